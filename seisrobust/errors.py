@@ -1,0 +1,28 @@
+"""The faults that a user can mend. Each ends a command with one message and its exit status."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SeisrobustError(Exception):
+    """Base of every error that seisrobust raises on purpose."""
+
+    exit_status = 1
+
+
+class InputError(SeisrobustError):
+    """The data is unreadable or does not suit the job."""
+
+
+class SettingsError(SeisrobustError):
+    """An option or a setting is wrong."""
+
+    exit_status = 2
+
+
+def suggestion(name: str, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest valid one, or all if they are few."""
+    names = sorted(valid)
+    if nearest := difflib.get_close_matches(name.lower(), names, n=1):
+        return f"; did you mean '{nearest[0]}'?"
+    return f"; choose from {', '.join(names)}" if len(names) <= 20 else ""

@@ -1,0 +1,176 @@
+"""Read traces from a SEG-Y or SU file as raw blocks."""
+
+import logging
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, runs
+from seisrobust.errors import InputError
+from seisrobust.segy import samples as formats
+from seisrobust.segy.headers import DEAD_CODES, HEADER_BYTES, Headers
+from seisrobust.segy.layout import Layout, Overrides, Probe
+
+log = logging.getLogger(__name__)
+_BLOCK_BYTES = 2**23
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Whole traces as the file stores them."""
+
+    raw: Array  # (traces, bytes)
+    layout: Layout
+
+    @property
+    def headers(self) -> Headers:
+        return Headers(self.raw[:, :HEADER_BYTES], self.layout.byte_order, self.layout.is_su)
+
+    def samples(self) -> Array:
+        return formats.decode(
+            self.raw[:, HEADER_BYTES:], self.layout.format, self.layout.byte_order
+        )
+
+    def live_samples(self) -> tuple[Array, Mask]:
+        """The samples with dead and non-finite traces zeroed, and which were non-finite."""
+        samples = self.samples()
+        non_finite = ~np.isfinite(samples).all(axis=1)
+        samples[non_finite | np.isin(self.headers["trid"], DEAD_CODES)] = 0
+        return samples, non_finite
+
+
+class SeismicFile:
+    """An input file. It holds no descriptor, so it can be sent to another process or machine."""
+
+    def __init__(self, path: Path, overrides: Overrides | None = None) -> None:
+        self.name, self.path = str(path), path.absolute()
+        self.overrides = overrides or Overrides()
+        try:
+            status = path.stat()
+            if not stat.S_ISREG(status.st_mode):
+                raise InputError("not a regular file")
+            with path.open("rb") as file:
+                probe = Probe(file.fileno())
+                self.layout = probe.detect(self.overrides)
+                self.traces = probe.traces(self.layout)
+            self._check_whole(probe.size)
+        except OSError as cause:
+            raise InputError(f"{path}: {cause.strerror}") from None
+        except InputError as cause:
+            raise InputError(f"{path}: {cause}") from None
+        self.identity = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
+        some = self.read(np.linspace(0, self.traces - 1, count).astype(np.int64))
+        self.dt, self.interval_fault = self._interval(some.headers)
+        payload, order = some.raw[:, HEADER_BYTES:], self.layout.byte_order
+        labelled_ibm = self.layout.format == formats.IBM and not self.overrides.format
+        if labelled_ibm and formats.looks_like_ieee(payload, order):
+            log.warning(f"{path}: floats labelled IBM look like IEEE; if so, give --format ieee")
+
+    @property
+    def length_unit(self) -> str:
+        return {1: "m", 2: "ft"}.get(self.layout.binary(3255), "")
+
+    def require_dt(self) -> float:
+        if self.dt is None:
+            raise InputError(f"{self.name}: {self.interval_fault}")
+        return self.dt
+
+    def read(self, rows: Array) -> Traces:
+        """The traces at `rows`, in that order; one read for each run of neighbours."""
+        size, start = self.layout.trace_bytes, len(self.layout.preamble)
+        raw = np.empty((len(rows), size), np.uint8)
+        target = raw.reshape(-1).data
+        spans = runs(np.diff(rows, prepend=-2) != 1)
+        offsets = start + rows[spans[:, 0]].astype(np.int64) * size
+        with self.path.open("rb", buffering=0) as file:
+            descriptor = file.fileno()
+            for (first, stop), offset in zip(
+                (spans * size).tolist(), offsets.tolist(), strict=True
+            ):
+                while first < stop:
+                    if not (got := os.preadv(descriptor, [target[first:stop]], offset)):
+                        raise InputError(f"{self.name}: the file shrank while it was being read")
+                    first, offset = first + got, offset + got
+        return Traces(raw, self.layout)
+
+    def read_or_blank(self, rows: Array) -> Traces:
+        """As `read`, with a trace of zero bytes for each negative row."""
+        raw = np.zeros((len(rows), self.layout.trace_bytes), np.uint8)
+        raw[rows >= 0] = self.read(rows[rows >= 0]).raw
+        return Traces(raw, self.layout)
+
+    def check_unchanged(self) -> None:
+        status = self.path.stat()
+        if (status.st_size, status.st_mtime_ns) != self.identity[:2]:
+            raise InputError(f"{self.name}: the file changed while the job was reading it")
+
+    def batches(self, rows: Array) -> Iterator[Array]:
+        """`rows` in pieces of a few megabytes of traces."""
+        step = 1 + _BLOCK_BYTES // self.layout.trace_bytes
+        return (rows[at : at + step] for at in range(0, len(rows), step))
+
+    def blocks(self) -> Iterator[Traces]:
+        """The whole file, a few megabytes at a time."""
+        lengths_checked = False
+        for rows in self.batches(np.arange(self.traces)):
+            block = self.read(rows)
+            stated = block.headers["ns"]
+            if not lengths_checked and (stated != stated[0]).any():
+                self._check_lengths()
+                lengths_checked = True
+            yield block
+
+    def columns(self, keys: Iterable[str]) -> dict[str, Array]:
+        """The values of some header keys, scalars applied, for every trace."""
+        columns, at = {key: np.empty(self.traces) for key in keys}, 0
+        for block in self.blocks():
+            headers = block.headers
+            for key, column in columns.items():
+                column[at : at + len(headers)] = headers.physical(key)
+            at += len(headers)
+        return columns
+
+    def _check_lengths(self) -> None:
+        with self.path.open("rb") as file:
+            try:
+                Probe(file.fileno()).check_lengths(self.layout)
+            except InputError as cause:
+                raise InputError(f"{self.name}: {cause}") from None
+
+    def _check_whole(self, size: int) -> None:
+        if size == len(self.layout.preamble) + self.traces * self.layout.trace_bytes:
+            return
+        fault = (
+            f"truncated inside trace {self.traces + 1}, after {self.traces} whole traces "
+            f"of {self.layout.samples} {formats.FORMATS[self.layout.format].name} samples"
+        )
+        if not self.traces:
+            raise InputError(fault)
+        if not self.overrides.salvage:
+            raise InputError(f"{fault}; --salvage processes those")
+        log.warning(f"{self.name}: {fault}; using those")
+
+    def _interval(self, headers: Headers) -> tuple[float | None, str]:
+        """The sample interval in seconds, or None and the reason why there is none."""
+        if self.overrides.dt:
+            return self.overrides.dt, ""
+        if self.layout.is_revision_2 and 1e-3 < (exact := self.layout.binary(3273, "f8")) < 1e9:
+            return exact / 1e6, ""
+        binary = self.layout.binary(3217)
+        sound = headers["ns"] == headers["ns"][0]  # others are damaged or were never filled in
+        stated = sorted({binary, *headers["dt"][sound].tolist()} - {0})
+        if len(stated) == 1:
+            return stated[0] / 1e6, ""
+        if not stated:
+            return None, "no header gives the sample interval; give it with --dt SECONDS"
+        first = binary or stated[0]
+        other = next(value for value in stated if value != first)
+        return None, (
+            f"the sample interval is {first} us in {'the binary' if binary else 'one trace'} header "
+            f"and {other} us in a trace header; give the right one with --dt SECONDS"
+        )

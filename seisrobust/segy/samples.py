@@ -1,0 +1,75 @@
+"""Sample formats: bytes to float32 and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrobust.arrays import Array
+
+
+class Format(NamedTuple):
+    name: str
+    kind: str  # NumPy's letter
+    size: int
+
+
+IBM, IEEE = 1, 5
+FORMATS = {
+    IBM: Format("ibm", "f", 4),
+    2: Format("int32", "i", 4),
+    3: Format("int16", "i", 2),
+    IEEE: Format("ieee", "f", 4),
+    6: Format("float64", "f", 8),
+    7: Format("int24", "i", 3),
+    8: Format("int8", "i", 1),
+    9: Format("int64", "i", 8),
+    10: Format("uint32", "u", 4),
+    11: Format("uint16", "u", 2),
+    12: Format("uint64", "u", 8),
+    15: Format("uint24", "u", 3),
+    16: Format("uint8", "u", 1),
+}
+
+# What a unit of the 24-bit fraction is worth, by the sign-and-exponent byte.
+_IBM_UNIT = np.outer([1, -1], 16.0 ** (np.arange(128) - 70)).ravel()
+
+
+def decode(raw: Array, code: int, byte_order: str) -> Array:
+    """(traces, bytes) to (traces, samples) float32. A value too large for that becomes infinite."""
+    _, kind, size = FORMATS[code]
+    if code == IBM:
+        # segyio's conversion misreads the unnormalised fractions that some recorders write.
+        words = raw.view(f"{byte_order}u4")
+        values = (words & 0xFFFFFF) * _IBM_UNIT[words >> 24]
+    elif size == 3:
+        triples = raw.reshape(len(raw), raw.shape[1] // 3, 3)[
+            ..., :: 1 if byte_order == ">" else -1
+        ]
+        values = np.pad(triples, ((0, 0), (0, 0), (0, 1))).view(f">{kind}4")[..., 0] >> 8
+    else:
+        values = raw.view(f"{byte_order}{kind}{size}")
+    with np.errstate(over="ignore", invalid="ignore"):
+        return values.astype(np.float32)
+
+
+def encode(samples: Array, code: int, byte_order: str) -> Array:
+    """(traces, samples) to (traces, bytes) in one of the float formats."""
+    if code != IBM:
+        with np.errstate(invalid="ignore"):
+            return samples.astype(f"{byte_order}f{FORMATS[code].size}", order="C").view(np.uint8)
+    fraction, twos = np.frexp(np.abs(samples))
+    sixteens = -(-twos // 4)
+    digits = np.rint(np.ldexp(fraction, 24 + twos - 4 * sixteens)).astype(np.uint32)
+    words = digits | (sixteens + 64).astype(np.uint32) << 24 | (samples < 0).astype(np.uint32) << 31
+    return (words * (digits != 0)).astype(f"{byte_order}u4", order="C").view(np.uint8)
+
+
+def looks_like_ieee(raw: Array, byte_order: str) -> bool:
+    """Whether floats labelled IBM are more likely IEEE.
+
+    IEEE floats read as IBM have about one fraction in twelve starting with a zero digit. IBM
+    writers normalise none to start so, or, if they keep a fixed exponent, most.
+    """
+    fractions = raw.view(f"{byte_order}u4") & 0xFFFFFF
+    fractions = fractions[fractions != 0]
+    return len(fractions) >= 50 and 0.02 < np.mean(fractions < 0x100000) < 0.2
