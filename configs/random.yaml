@@ -1,0 +1,3 @@
+# Random noise, by Wiener filtering in f-k windows.
+transform: {kind: fourier}
+solver: {name: wiener}
