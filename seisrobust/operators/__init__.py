@@ -1,0 +1,1 @@
+"""Linear operators, each a forward and its exact adjoint."""

@@ -1,0 +1,71 @@
+"""Blending: shots summed into a continuous record at their firing times."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.operators.base import Operator
+from seisrobust.operators.jit import kernel
+
+REACH = 16  # samples to each side that the interpolator of a fractional delay spans
+
+
+class Blending(Operator):
+    """b(t) = Σ d_s(t − t_s). The adjoint is pseudo-deblending.
+
+    `starts` are the firing times in samples, and may be fractional. The record is cut into
+    segments of `segment_samples`, of which only those that a shot reaches are held: row i of
+    the data starts at sample `segments[i] * segment_samples`.
+    """
+
+    def __init__(self, starts: Array, samples: int, segment_samples: int | None = None) -> None:
+        length = segment_samples or samples
+        nearest = np.round(starts).astype(np.int64)
+        fraction = starts - nearest
+        self._reach = np.where(np.abs(fraction) < 1e-4, 0, REACH)
+        self.is_fractional = bool(self._reach.any())
+        first = (nearest - self._reach) // length
+        last = (nearest + self._reach + samples - 1) // length
+        touched = first[:, None] + np.arange((last - first).max() + 1)
+        self.segments = np.unique(np.minimum(touched, last[:, None]))
+        self._starts = nearest + (np.searchsorted(self.segments, first) - first) * length
+        lag = np.arange(-REACH, REACH + 1) - fraction[:, None]
+        taper = np.i0(7 * np.sqrt(1 - (lag / (REACH + 1)) ** 2)) / np.i0(7)
+        self._taps = np.where(self._reach[:, None], np.sinc(lag) * taper, 1).astype(np.float32)
+        self.model_shape, self.data_shape = (len(starts), samples), (len(self.segments), length)
+
+    def forward(self, model: Array) -> Array:
+        return self._spread(model, self._reach, self._taps)
+
+    def adjoint(self, data: Array) -> Array:
+        shots = np.zeros(self.model_shape, np.float32)
+        record = np.ascontiguousarray(data, np.float32).reshape(-1)
+        _add_advanced(record, self._starts, self._reach, self._taps, shots)
+        return shots
+
+    def overlay(self, values: Array) -> Array:
+        """`forward` to the nearest sample: for weights and envelopes, which must not ring."""
+        return self._spread(values, 0 * self._reach, np.ones_like(self._taps))
+
+    def _spread(self, shots: Array, reach: Array, taps: Array) -> Array:
+        record = np.zeros(self.data_shape, np.float32)
+        shots = np.ascontiguousarray(shots, np.float32)
+        _add_delayed(shots, self._starts, reach, taps, record.reshape(-1))
+        return record
+
+
+@kernel
+def _add_delayed(shots: Array, starts: Array, reach: Array, taps: Array, record: Array) -> None:
+    for s in range(len(shots)):
+        for lag in range(-reach[s], reach[s] + 1):
+            shot, target, tap = shots[s], record[starts[s] + lag :], taps[s, REACH + lag]
+            for t in range(len(shot)):
+                target[t] += tap * shot[t]
+
+
+@kernel
+def _add_advanced(record: Array, starts: Array, reach: Array, taps: Array, shots: Array) -> None:
+    for s in range(len(shots)):
+        for lag in range(-reach[s], reach[s] + 1):
+            shot, source, tap = shots[s], record[starts[s] + lag :], taps[s, REACH + lag]
+            for t in range(len(shot)):
+                shot[t] += tap * source[t]

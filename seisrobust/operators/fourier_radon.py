@@ -1,0 +1,166 @@
+"""Time-invariant Radon transforms, applied frequency by frequency."""
+
+from typing import Self
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, remembered
+from seisrobust.operators import fft
+from seisrobust.operators.base import Embedding, Operator
+from seisrobust.operators.jit import kernel
+
+_BLOCK = 128  # frequencies at a time, so that a whole panel of them stays in cache
+
+
+class FourierRadon(Operator):
+    """D(x, f) = Σ_p M(p, f) exp(−2πi f delay[p, x]), between a τ-p model and t-x data.
+
+    The τ axis is the data's time axis with `margin` more samples at each end. Frequencies
+    outside `band`, in hertz, are dropped. Traces are padded, so nothing wraps around.
+    """
+
+    def __init__(
+        self,
+        delays: Array,
+        samples: int,
+        dt: float,
+        band: tuple[float, float] = (0, np.inf),
+        margin: int = 0,
+        length: int | None = None,
+    ) -> None:
+        self._delays, self._dt, self._band, self._margin = delays, dt, band, margin
+        self.model_shape = (len(delays), samples + 2 * margin)
+        self.data_shape = (delays.shape[1], samples)
+        reach = int(np.abs(delays).max() / dt) + 16
+        self._length = length or fft.fast_length(samples + margin + max(margin, reach))
+        hertz = np.fft.rfftfreq(self._length, dt)[:-1]  # Nyquist cannot carry a phase shift
+        self._bins = slice(*np.searchsorted(hertz, band).tolist())
+        self._edges = _even_runs(delays)
+        firsts = delays[self._edges[:-1]]
+        steps = (delays[self._edges[1:] - 1] - firsts) / (np.diff(self._edges) - 1).clip(1)[:, None]
+        self._first, self._step = (_phases(each, hertz[self._bins]) for each in (firsts, steps))
+
+    @classmethod
+    def linear(cls, positions: Array, slownesses: Array, samples: int, dt: float) -> Self:
+        """t = τ + p·x. For 3D, give (x, y) positions and (px, py) slownesses as rows."""
+        return cls(linear_delays(positions, slownesses), samples, dt)
+
+    @classmethod
+    def parabolic(
+        cls, positions: Array, curvatures: Array, samples: int, dt: float, apexes: Array | float = 0
+    ) -> Self:
+        """t = τ + q (x − apex)², with one apex for all curvatures or one for each."""
+        return cls(parabolic_delays(positions, curvatures, apexes), samples, dt)
+
+    def forward(self, model: Array) -> Array:
+        panel = self._spectra(model, 0)
+        gather = np.zeros((len(panel), self.data_shape[0], 2, _BLOCK), np.float32)
+        _spread(panel, self._edges, self._first, self._step, gather)
+        return self._signals(gather, self._margin, self.data_shape[1])
+
+    def adjoint(self, data: Array) -> Array:
+        gather = self._spectra(data, self._margin)
+        panel = np.zeros((len(gather), self.model_shape[0], 2, _BLOCK), np.float32)
+        _stack(gather, self._edges, self._first, self._step, panel)
+        return self._signals(panel, 0, self.model_shape[1])
+
+    def restrict(self, chosen: Mask) -> Operator:
+        """Costs in proportion to the rows of the model that hold anything chosen."""
+        rows = chosen.any(axis=1)
+        rest = (self.data_shape[1], self._dt, self._band, self._margin, self._length)
+        return FourierRadon(self._delays[rows], *rest) @ Embedding(chosen[rows])
+
+    def _spectra(self, rows: Array, start: int) -> Array:
+        """As (block, row, real or imaginary, frequency in block)."""
+        spectrum = fft.plan((len(rows), self._length)).forward_padded(rows, start)
+        blocks = np.zeros((len(self._first), len(rows), 2, _BLOCK), np.float32)
+        _to_blocks(spectrum, self._bins.start, self._bins.stop, blocks)
+        return blocks
+
+    def _signals(self, blocks: Array, start: int, samples: int) -> Array:
+        plan = fft.plan((blocks.shape[1], self._length))
+        plan.spectrum[:] = 0
+        _from_blocks(blocks, self._bins.start, self._bins.stop, plan.spectrum)
+        return plan.inverse()[:, start : start + samples] * np.float32(1 / self._length)
+
+
+def linear_delays(positions: Array, slownesses: Array) -> Array:
+    return slownesses.reshape(len(slownesses), -1) @ positions.reshape(len(positions), -1).T
+
+
+def parabolic_delays(positions: Array, curvatures: Array, apexes: Array | float = 0) -> Array:
+    return curvatures[:, None] * (positions - np.reshape(apexes, (-1, 1))) ** 2
+
+
+def _even_runs(delays: Array) -> Array:
+    """Edges of the runs of rows whose delays step evenly: Horner's rule sums each at once."""
+    bends = np.abs(np.diff(delays, 2, axis=0)).max(axis=1, initial=0)
+    edges = [0]
+    for row in (np.flatnonzero(bends > 1e-9 * np.abs(delays).max()) + 2).tolist():
+        if row - edges[-1] >= 2:
+            edges.append(row)
+    return np.array([*edges, len(delays)])
+
+
+@remembered(4)
+def _phases(delays: Array, hertz: Array) -> Array:
+    """exp(−2πi f delay) as (block, run, trace, real or imaginary, frequency in block)."""
+    blocks = np.pad(hertz, (0, -len(hertz) % _BLOCK)).reshape(-1, 1, 1, _BLOCK)
+    turns = blocks * delays[..., None]
+    angles = ((np.round(turns) - turns) * (2 * np.pi)).astype(np.float32)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=3)
+
+
+@kernel
+def _to_blocks(spectrum: Array, low: int, high: int, blocks: Array) -> None:
+    for b in range(len(blocks)):
+        for row in range(len(spectrum)):
+            source = spectrum[row, low + b * _BLOCK : min(low + (b + 1) * _BLOCK, high)]
+            for f in range(len(source)):
+                blocks[b, row, 0, f], blocks[b, row, 1, f] = source[f].real, source[f].imag
+
+
+@kernel
+def _from_blocks(blocks: Array, low: int, high: int, spectrum: Array) -> None:
+    for b in range(len(blocks)):
+        for row in range(len(spectrum)):
+            target = spectrum[row, low + b * _BLOCK : min(low + (b + 1) * _BLOCK, high)]
+            for f in range(len(target)):
+                target[f] = complex(blocks[b, row, 0, f], blocks[b, row, 1, f])
+
+
+@kernel
+def _spread(panel: Array, edges: Array, first: Array, step: Array, gather: Array) -> None:
+    re, im = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
+    for b, run, x in np.ndindex(step.shape[:3]):
+        re[:] = 0
+        im[:] = 0
+        cos, sin = step[b, run, x, 0], step[b, run, x, 1]
+        for p in range(edges[run + 1] - 1, edges[run] - 1, -1):
+            m_re, m_im = panel[b, p, 0], panel[b, p, 1]
+            for f in range(len(cos)):  # a constant bound would be unrolled, not vectorised
+                u, v = re[f], im[f]
+                re[f], im[f] = u * cos[f] - v * sin[f] + m_re[f], u * sin[f] + v * cos[f] + m_im[f]
+        cos, sin = first[b, run, x, 0], first[b, run, x, 1]
+        d_re, d_im = gather[b, x, 0], gather[b, x, 1]
+        for f in range(len(cos)):
+            d_re[f] += re[f] * cos[f] - im[f] * sin[f]
+            d_im[f] += re[f] * sin[f] + im[f] * cos[f]
+
+
+@kernel
+def _stack(gather: Array, edges: Array, first: Array, step: Array, panel: Array) -> None:
+    re, im = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
+    for b, run, x in np.ndindex(step.shape[:3]):
+        cos, sin = first[b, run, x, 0], first[b, run, x, 1]
+        d_re, d_im = gather[b, x, 0], gather[b, x, 1]
+        for f in range(len(cos)):
+            re[f], im[f] = d_re[f] * cos[f] + d_im[f] * sin[f], d_im[f] * cos[f] - d_re[f] * sin[f]
+        cos, sin = step[b, run, x, 0], step[b, run, x, 1]
+        for p in range(edges[run], edges[run + 1]):
+            m_re, m_im = panel[b, p, 0], panel[b, p, 1]
+            for f in range(len(cos)):
+                u, v = re[f], im[f]
+                re[f], im[f] = u * cos[f] + v * sin[f], v * cos[f] - u * sin[f]
+                m_re[f] += u
+                m_im[f] += v

@@ -1,0 +1,112 @@
+"""Hyperbolic Radon transforms, applied in time."""
+
+import copy
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.operators.base import Operator
+from seisrobust.operators.jit import kernel
+
+
+class HyperbolicRadon(Operator):
+    """d(t, x) = Σ m(τ, v) along t² = τ² + ((x − apex) / v)², interpolated linearly in t.
+
+    `apexes` is one for all velocities or one for each. τ and t both start at `start` seconds.
+    """
+
+    def __init__(
+        self,
+        positions: Array,
+        velocities: Array,
+        samples: int,
+        dt: float,
+        start: float = 0,
+        apexes: Array | float = 0,
+    ) -> None:
+        moveouts = (positions - np.reshape(apexes, (-1, 1))) / velocities[:, None] / dt
+        self._moveouts = (moveouts**2).astype(np.float32)
+        self._start = np.float32(start / dt)
+        self._taus = np.tile(np.arange(samples, dtype=np.float32), len(velocities)) + self._start
+        self._rows = np.arange(len(velocities) + 1) * samples
+        self.model_shape, self.data_shape = (len(velocities), samples), (len(positions), samples)
+
+    def forward(self, model: Array) -> Array:
+        data = np.empty(self.data_shape, np.float32)
+        flat = np.ascontiguousarray(model, np.float32).reshape(-1)
+        _spread(flat, self._taus, self._rows, self._moveouts, self._start, data)
+        return data
+
+    def adjoint(self, data: Array) -> Array:
+        model = np.zeros(len(self._taus), np.float32)
+        data = np.ascontiguousarray(data, np.float32)
+        _stack(data, self._taus, self._rows, self._moveouts, self._start, model)
+        return model.reshape(self.model_shape)
+
+    def restrict(self, chosen: Mask) -> Operator:
+        """Costs in proportion to the number of chosen coefficients."""
+        subset, flat = copy.copy(self), chosen.reshape(-1)
+        subset._taus = self._taus[flat]
+        subset._rows = np.searchsorted(np.flatnonzero(flat), self._rows)
+        subset.model_shape = subset._taus.shape
+        return subset
+
+
+@kernel
+def _arrivals(taus: Array, moveout: float, start: float, at: Array, late: Array) -> int:
+    """The sample before each arrival and how far past it; returns how many are on the trace."""
+    end = np.float32(len(at))
+    count, stride = 0, len(taus)
+    while stride:  # bisection: arrivals are in order of τ
+        tau = taus[min(count + stride, len(taus)) - 1]
+        if count + stride <= len(taus) and (tau < 0 or tau * tau + moveout < (end + start) ** 2):
+            count += stride
+        else:
+            stride //= 2
+    for n in range(count):
+        time = min(max(np.sqrt(taus[n] * taus[n] + moveout) - start, np.float32(0)), end)
+        time = time if taus[n] >= 0 else end  # no apex lies before time zero: use a spare sample
+        sample = np.int32(time)
+        at[n], late[n] = sample, time - np.float32(sample)
+    return count
+
+
+@kernel
+def _spread(
+    model: Array, taus: Array, rows: Array, moveouts: Array, start: float, data: Array
+) -> None:
+    samples = data.shape[1]
+    at, late = np.empty(samples, np.uint32), np.empty(samples, np.float32)
+    whole, passed = np.empty(samples + 1, np.float32), np.empty(samples + 1, np.float32)
+    for x in range(len(data)):
+        whole[:] = 0
+        passed[:] = 0  # the share that belongs to the next sample
+        for p in range(len(moveouts)):
+            row = model[rows[p] : rows[p + 1]]
+            for n in range(_arrivals(taus[rows[p] : rows[p + 1]], moveouts[p, x], start, at, late)):
+                value, sample, share = row[n], at[n], late[n]
+                whole[sample] += value
+                passed[sample] += value * share
+        for t in range(samples):
+            data[x, t] = whole[t] - passed[t] + (passed[t - 1] if t else 0)
+
+
+@kernel
+def _stack(
+    data: Array, taus: Array, rows: Array, moveouts: Array, start: float, model: Array
+) -> None:
+    samples = data.shape[1]
+    at, late = np.empty(samples, np.uint32), np.empty(samples, np.float32)
+    # Each sample and the slope to the next are fetched as one word.
+    lines, fetched = np.zeros(2 * samples + 2, np.float32), np.empty(2 * samples, np.float32)
+    line_words, fetched_words = lines.view(np.uint64), fetched.view(np.uint64)
+    for x in range(len(data)):
+        for t in range(samples - 1, -1, -1):
+            lines[2 * t], lines[2 * t + 1] = data[x, t], lines[2 * t + 2] - data[x, t]
+        for p in range(len(moveouts)):
+            row = model[rows[p] : rows[p + 1]]
+            count = _arrivals(taus[rows[p] : rows[p + 1]], moveouts[p, x], start, at, late)
+            for n in range(count):
+                fetched_words[n] = line_words[at[n]]
+            for n in range(count):
+                row[n] += fetched[2 * n] + late[n] * fetched[2 * n + 1]

@@ -1,0 +1,68 @@
+"""The short-time Fourier transform of each trace."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.operators import fft
+from seisrobust.operators.jit import kernel
+
+
+def sine_taper(length: int) -> Array:
+    """Its square sums to one when overlapped by half."""
+    return np.sin(np.pi * (np.arange(length) + 0.5) / length).astype(np.float32)
+
+
+class ShortTimeFourier:
+    """Half-overlapping tapered windows; `synthesise` undoes `analyse` exactly.
+
+    White noise of unit variance gives coefficients of unit power. `shift`, from 0 to 1, slides the
+    windows by that much of a hop.
+    """
+
+    def __init__(self, samples: int, window: int, shift: float = 0) -> None:
+        self.samples, self.window, hop = samples, window, window // 2
+        self.starts = (np.arange(-(-samples // hop) + 2) - 1) * hop - int(shift * hop)
+        if not shift:
+            self.starts = self.starts[:-1]
+        self._taper = sine_taper(window)
+
+    def analyse(self, traces: Array) -> Array:
+        """(traces, samples) to (traces, windows, frequencies), in a buffer that is reused."""
+        plan = fft.plan((len(traces), len(self.starts), self.window))
+        taper = self._taper / np.float32(np.sqrt(self.window / 2))
+        _cut_windows(np.ascontiguousarray(traces), self.starts, taper, plan.signal)
+        return plan.forward()
+
+    def synthesise(self, spectra: Array) -> Array:
+        """Frequencies that `spectra` lacks at the top are taken as zero."""
+        plan = fft.plan((len(spectra), len(self.starts), self.window))
+        plan.spectrum[..., : spectra.shape[-1]] = spectra
+        plan.spectrum[..., spectra.shape[-1] :] = 0
+        traces = np.zeros((len(spectra), self.samples), np.float32)
+        taper = self._taper / np.float32(np.sqrt(self.window * 2))
+        _add_windows(plan.inverse(), self.starts, taper, traces)
+        return traces
+
+
+@kernel
+def _cut_windows(traces: Array, starts: Array, taper: Array, windows: Array) -> None:
+    for x in range(len(traces)):
+        for w in range(len(starts)):
+            skip, window = max(-starts[w], 0), windows[x, w]
+            source = traces[x, max(starts[w], 0) : max(starts[w] + len(taper), 0)]
+            if len(source) < len(taper):
+                window[:] = 0
+            target, weights = window[skip:], taper[skip:]
+            for t in range(len(source)):
+                target[t] = weights[t] * source[t]
+
+
+@kernel
+def _add_windows(windows: Array, starts: Array, taper: Array, traces: Array) -> None:
+    for x in range(len(traces)):
+        for w in range(len(starts)):
+            skip = max(-starts[w], 0)
+            target = traces[x, max(starts[w], 0) : max(starts[w] + len(taper), 0)]
+            source, weights = windows[x, w, skip:], taper[skip:]
+            for t in range(len(target)):
+                target[t] += weights[t] * source[t]

@@ -1,0 +1,92 @@
+"""Filtering in overlapping f-k windows of a section or a cube."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.operators import fft
+from seisrobust.operators.jit import kernel
+from seisrobust.operators.short_time import ShortTimeFourier, sine_taper
+
+# Steps whose multiples fill the unit cube evenly, so that no two rounds share a window grid.
+_SHIFT_STEPS = np.array([0.8191725, 0.618034, 0.7548777])
+
+
+class WindowedFourier:
+    """A tight frame on (lines, traces, samples) arrays; a section is one line.
+
+    Coefficients come a column of windows at a time, as (ky, kx, time window, frequency), scaled so
+    that white noise of unit variance has unit power. `turn` picks one of many window grids.
+    """
+
+    def __init__(self, shape: tuple[int, ...], window: tuple[int, ...], turn: int = 0) -> None:
+        shifts = (turn + 1) * _SHIFT_STEPS % 1
+        self._shape = shape
+        self._time = ShortTimeFourier(shape[2], window[2], shifts[2])
+        self._tapers = [sine_taper(size) for size in window[:2]]
+        self._corners = list(itertools.product(*map(_starts, shape[:2], window[:2], shifts)))
+        self._taper = np.outer(*self._tapers)
+        self._norm = np.linalg.norm(self._taper)
+
+    def columns(self, cube: Array) -> Iterator[Array]:
+        """The coefficients of `cube`. Each column's buffer is reused for the next."""
+        spectra = self._time.analyse(cube.reshape(-1, self._shape[2]))
+        plan, taper = self._plan(), self._taper / self._norm
+        spectra = _as_floats(spectra.reshape(*self._shape[:2], -1).copy())
+        for y, x in self._corners:
+            _cut_column(spectra, y, x, taper, _as_floats(plan.signal))
+            yield plan.forward()
+
+    def coverage(self, live: Array) -> Iterator[float]:
+        """For each column, the share of its taper's energy that falls on `live` traces."""
+        column = np.empty((*self._taper.shape, 1), np.float32)
+        for y, x in self._corners:
+            _cut_column(live[..., None].astype(np.float32), y, x, self._taper / self._norm, column)
+            yield float(np.sum(column**2))
+
+    def filter(self, cube: Array, change: Callable[[Array], None]) -> Array:
+        """The cube rebuilt after `change` has altered each column of coefficients in place."""
+        plan = self._plan()
+        taper = self._taper * self._norm / self._taper.size
+        rebuilt = np.zeros((*self._shape[:2], *plan.signal.shape[2:]), np.complex64)
+        for (y, x), column in zip(self._corners, self.columns(cube), strict=True):
+            change(column)
+            _add_column(_as_floats(plan.inverse()), y, x, taper, _as_floats(rebuilt))
+        return self._time.synthesise(rebuilt.reshape(-1, *rebuilt.shape[2:])).reshape(self._shape)
+
+    def _plan(self) -> fft.Plan:
+        shape = (*self._taper.shape, len(self._time.starts), self._time.window // 2 + 1)
+        return fft.plan(shape, axes=(0, 1), real=False)
+
+
+def _starts(count: int, window: int, shift: float) -> range:
+    hop = window // 2
+    return range(-hop - int(shift * hop), count, hop) if hop else range(count)
+
+
+def _as_floats(spectra: Array) -> Array:
+    return spectra.reshape(*spectra.shape[:2], -1).view(np.float32)
+
+
+@kernel
+def _cut_column(cube: Array, y: int, x: int, taper: Array, column: Array) -> None:
+    for j in range(taper.shape[0]):
+        for i in range(taper.shape[1]):
+            target, weight = column[j, i], taper[j, i]
+            if 0 <= y + j < cube.shape[0] and 0 <= x + i < cube.shape[1]:
+                source = cube[y + j, x + i]
+                for n in range(len(target)):
+                    target[n] = weight * source[n]
+            else:
+                target[:] = 0
+
+
+@kernel
+def _add_column(column: Array, y: int, x: int, taper: Array, cube: Array) -> None:
+    for j in range(max(-y, 0), min(taper.shape[0], cube.shape[0] - y)):
+        for i in range(max(-x, 0), min(taper.shape[1], cube.shape[1] - x)):
+            source, target, weight = column[j, i], cube[y + j, x + i], taper[j, i]
+            for n in range(len(target)):
+                target[n] += weight * source[n]
