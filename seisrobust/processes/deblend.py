@@ -1,0 +1,108 @@
+"""Separate the shots in the pseudo-deblended gathers of one receiver or of a few adjacent ones."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisrobust.arrays import Array, remembered
+from seisrobust.operators.blending import REACH, Blending
+from seisrobust.operators.windowed_fourier import WindowedFourier
+from seisrobust.processes import geometry
+from seisrobust.processes.gather import Gather, Outcome, in_order, unworkable
+from seisrobust.processes.spectrum import Spectrum
+from seisrobust.settings.schema import Projection, Settings
+from seisrobust.solvers import projection, shrinkage
+
+_FLOOR = 0.0015  # of the largest coefficient: lower thresholds change nothing more
+_SECTION_WINDOW, _CUBE_WINDOW = (1, 20), (12, 16)
+_WINDOW_PERIODS = 6
+_FEWEST_RECEIVERS = 6
+_SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
+_blending = remembered(2)(Blending)  # every receiver has the same firing times
+
+
+def deblend(gather: Gather, times: Array, settings: Settings, receivers: Array) -> Outcome:
+    """Each trace has a firing time in seconds and a receiver, numbered from 0 along the line.
+
+    Receivers are solved together if events carry on from one to the next. Dead traces stay dead.
+    """
+    count = int(receivers.max()) + 1
+    if count >= _FEWEST_RECEIVERS and not unworkable(gather):
+        cube = replace(gather, positions=np.column_stack([receivers, gather.positions]))
+        if _is_coherent(cube):
+            # Each receiver has its own record: put them one after another.
+            span = np.ceil(np.ptp(times) / gather.dt) + gather.samples.shape[1] + 2 * REACH + 2
+            outcome = _deblend(cube, times + receivers * span * gather.dt, settings)
+            outcome.chosen["solver.receivers"] = count
+            return _with_dither_notice(outcome, times, gather)
+    outcome = Outcome(np.empty_like(gather.samples))
+    for rows in (np.flatnonzero(receivers == each) for each in np.unique(receivers)):
+        one = _deblend(gather.take(rows), times[rows], settings)
+        outcome.samples[rows] = one.samples
+        outcome.chosen = outcome.chosen or one.chosen
+        outcome.iterations = max(outcome.iterations, one.iterations)
+        outcome.notices += one.notices
+    return _with_dither_notice(outcome, times, gather)
+
+
+def _deblend(gather: Gather, times: Array, settings: Settings) -> Outcome:
+    if reason := unworkable(gather):
+        return Outcome(gather.samples, notices=[reason])
+    return in_order(gather, lambda ordered, order: _separate(ordered, times[order], settings))
+
+
+def _separate(gather: Gather, times: Array, settings: Settings) -> Outcome:
+    solver, samples = settings.solver, gather.samples.shape[1]
+    assert isinstance(solver, Projection)
+    cells = geometry.cells(gather.positions, samples)
+    extent = [int(cell.max()) + 1 for cell in cells]
+    wanted = _CUBE_WINDOW if extent[0] > 1 else _SECTION_WINDOW
+    if settings.window == "none":
+        wanted = 2 * extent[0], 2 * extent[1]
+    elif settings.window.traces != "auto":
+        wanted = settings.window.traces, settings.window.traces
+    lines, traces = map(geometry.even_window, wanted, extent)
+    length = Spectrum.of(gather).window_samples(settings.window, _WINDOW_PERIODS, samples)
+
+    blending = _blending(times / gather.dt, samples)
+    result = projection.solve(
+        blending,
+        *projection.rebuild_record(blending, gather.samples, gather.recorded),
+        cells,
+        window=(lines, traces, length),
+        iterations=solver.iterations,
+        floor=_FLOOR if solver.floor == "auto" else solver.floor,
+        stop_at_noise=solver.floor == "auto",
+        despike=solver.despike,
+    )
+    outcome = Outcome(result.shots * gather.live[:, None], iterations=solver.iterations)
+    outcome.chosen = {
+        "window.traces": traces,
+        "window.seconds": length * gather.dt,
+        "solver.floor": result.last_threshold,
+    }
+    if result.had_spikes:
+        outcome.notices.append("spikes in the recording were left out")
+    return outcome
+
+
+def _is_coherent(gather: Gather) -> bool:
+    """Whether windows across receivers give sparser coefficients than each receiver's own do."""
+    lines, traces = geometry.cells(gather.positions, gather.samples.shape[1])
+    if not lines.any():
+        return False
+    cube = np.zeros((lines.max() + 1, traces.max() + 1, gather.samples.shape[1]), np.float32)
+    cube[lines, traces] = gather.samples / np.abs(gather.samples).max()
+    alone, across = (
+        shrinkage.spread(WindowedFourier(cube.shape, (size, _CUBE_WINDOW[1], 32)), cube)
+        for size in (1, _CUBE_WINDOW[0])
+    )
+    return across < _SPARSER * alone
+
+
+def _with_dither_notice(outcome: Outcome, times: Array, gather: Gather) -> Outcome:
+    intervals = np.diff(np.unique(times))
+    overlapping = len(intervals) > 2 and intervals.max() < gather.samples.shape[1] * gather.dt
+    if overlapping and np.ptp(intervals) < gather.dt:
+        outcome.notices.append("the firing times have no dither, so shots cannot be told apart")
+    return outcome

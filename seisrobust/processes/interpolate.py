@@ -1,0 +1,79 @@
+"""Fill the missing traces of a gather."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.processes import geometry
+from seisrobust.processes.gather import Gather, Outcome, between, in_order, unworkable
+from seisrobust.processes.model import model
+from seisrobust.settings.schema import Settings
+
+_GAP_IN_STEPS = 8  # of the grid
+_GAP_IN_SPACINGS = 5  # of the live traces
+
+
+def interpolate(gather: Gather, settings: Settings, denoise: bool = False) -> Outcome:
+    """Traces in gaps that are too wide stay zero. Live ones change only with `denoise`."""
+    if reason := unworkable(gather):
+        return Outcome(gather.samples, notices=[reason])
+    if gather.live.all() and not denoise:
+        return Outcome(gather.samples)
+    outcome = in_order(gather, lambda ordered, _: _fill(ordered, settings))
+    if not denoise:
+        outcome.samples[gather.live] = gather.samples[gather.live]
+    return outcome
+
+
+def _fill(gather: Gather, settings: Settings) -> Outcome:
+    limit = _usual_limit(gather) if settings.max_gap == "auto" else settings.max_gap
+    reached = gather.live | _within(gather.positions, gather.live, limit)
+    near = gather.take(reached)
+    outcome = model(near, settings, predict_missing=True)
+    samples = np.zeros_like(gather.samples)
+    samples[reached] = outcome.samples * _unmuted(near)
+    outcome = replace(outcome, samples=samples, chosen=outcome.chosen | {"max_gap": limit})
+    if not reached.all():
+        outcome.notices.append(f"traces in gaps wider than max_gap ({limit:.4g}) were left dead")
+    return outcome
+
+
+def _usual_limit(gather: Gather) -> float:
+    live = gather.positions[gather.live]
+    if live.shape[1] == 1:
+        apart = geometry.spacing(live[:, 0])
+    else:
+        apart = float(np.median(geometry.nearest(live, live, 5)[0][:, -1]))
+    return max(_GAP_IN_STEPS * geometry.spacings(gather.positions).max(), _GAP_IN_SPACINGS * apart)
+
+
+def _within(positions: Array, live: Mask, limit: float) -> Mask:
+    """Traces that are not in a gap wider than `limit`. Past the last live trace, half is allowed."""
+    limit *= 1 + 1e-6
+    if positions.shape[1] == 1:
+        along, known = positions[:, 0], positions[live, 0]
+        fences = np.concatenate([[2 * along[0] - known[0]], known, [2 * along[-1] - known[-1]]])
+        return np.diff(fences)[np.cumsum(live)] <= limit
+    # On a plane, a gap is an empty circle of that diameter.
+    clearance = geometry.nearest(positions[live], positions, 1)[0][:, 0]
+    if not (deep := clearance > limit / 2).any():
+        return ~deep
+    return geometry.nearest(positions[deep], positions, 1)[0][:, 0] > limit / 2
+
+
+def _unmuted(gather: Gather) -> Mask:
+    """New traces take their mutes from the live ones around them."""
+    live, positions = np.flatnonzero(gather.live), gather.positions
+    if positions.shape[1] == 1:
+        before = np.cumsum(gather.live) - 1
+        around = live[np.column_stack([before, before + 1]).clip(0, len(live) - 1)]
+    else:
+        around = geometry.neighbours(positions, gather.live, 4)
+    closeness = 1 / (np.linalg.norm(positions[around] - positions[:, None], axis=2) + 1e-9)
+    first, stop = (
+        np.average(bound[around], axis=1, weights=closeness).round() for bound in gather.mute_bounds
+    )
+    return gather.live[:, None] | between(first, stop, gather.samples.shape[1]) & gather.recorded[
+        around
+    ].any(axis=1)

@@ -1,0 +1,99 @@
+"""Group-sparse orthogonal matching pursuit (Li and Liu 2024). A group is one slowness."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrobust.arrays import Array, energy
+from seisrobust.operators.base import Operator
+from seisrobust.solvers.common import Solution, loud_level, robust_deviation
+
+_STANDING_OUT = 1.2  # times the norm that noise reaches
+
+
+class Groups(NamedTuple):
+    slownesses: Array  # the grid, with the chosen rows moved to their refined values
+    solution: Solution
+
+
+def solve(
+    transform: Callable[[Array], Operator],
+    grid: Array,
+    data: Array,
+    fit: Callable[[Operator, Array], Solution],
+    rounds: int,
+    robust: bool,
+    stagewise: float | None = None,
+    refine: bool = True,
+) -> Groups:
+    """Add the group with most energy in the residual's adjoint; `fit` the chosen groups alone.
+
+    `transform` gives the operator for any rows of slownesses, and `grid` lists the candidates. The
+    stagewise form adds every peak whose norm is at least `stagewise` times the largest. Pursuit
+    ends early when no group stands out from those of noise.
+    """
+    whole, slownesses = transform(grid), grid.copy()
+    cell = np.array([np.diff(np.unique(axis)).min(initial=np.inf) for axis in grid.T])
+    cell[np.isinf(cell)] = 0
+    model, residual = np.zeros(whole.model_shape, np.float32), data
+    chosen, total = np.zeros(len(grid), bool), 0
+    for _ in range(rounds):
+        evidence = _tamed(residual, data) if robust else residual
+        norms = np.linalg.norm(whole.adjoint(evidence), axis=1)
+        if chosen.all() or (
+            chosen.any() and norms[~chosen].max() < _STANDING_OUT * _noise_norm(whole, evidence)
+        ):
+            break
+        norms[chosen] = 0
+        added = np.flatnonzero(norms >= (stagewise or 1) * norms.max())
+        chosen[added] = True
+        if refine and not stagewise:
+            slownesses[added[0]] = _refined(transform, grid[added[0]], cell, evidence)
+        model[chosen], residual, used = _fitted(transform(slownesses[chosen]), data, fit)
+        total += used + 1
+    for row in np.flatnonzero(chosen) if refine and not stagewise else ():
+        alone = transform(slownesses[[row]]).forward(model[[row]])
+        evidence = alone + (_tamed(residual, data) if robust else residual)
+        slownesses[row] = _refined(transform, slownesses[row], cell / 2, evidence)
+    if refine and not stagewise:
+        model[chosen], residual, used = _fitted(transform(slownesses[chosen]), data, fit)
+        total += used
+    return Groups(slownesses, Solution(model, total))
+
+
+def _fitted(
+    operator: Operator, data: Array, fit: Callable[[Operator, Array], Solution]
+) -> tuple[Array, Array, int]:
+    model, used = fit(operator, data)
+    return model, data - operator.forward(model), used
+
+
+def _tamed(residual: Array, data: Array) -> Array:
+    """Clipped, and with loud traces turned down, so that outliers cannot choose a group."""
+    limit = max(3 * robust_deviation(residual), 0.1 * loud_level(data))
+    clipped = np.clip(residual, -limit, limit)
+    levels = np.einsum("xt,xt->x", clipped, clipped) + np.float32(1e-30)
+    return clipped * np.minimum(np.median(levels) / levels, 1)[:, None]
+
+
+def _noise_norm(operator: Operator, evidence: Array) -> float:
+    """The largest group norm once random polarities have destroyed all coherence."""
+    polarity = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (len(evidence), 1))
+    return float(np.linalg.norm(operator.adjoint(polarity * evidence), axis=1).max())
+
+
+def _refined(
+    transform: Callable[[Array], Operator], start: Array, cell: Array, evidence: Array
+) -> Array:
+    """The slowness of most energy within a cell of `start`, on ever finer local grids."""
+    offsets = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * len(cell)), axis=-1).reshape(
+        -1, len(cell)
+    )
+    best = start
+    for zoom in 3.0 ** -np.arange(4):
+        candidates = best + offsets * cell * zoom
+        best = candidates[
+            np.argmax([energy(row) for row in transform(candidates).adjoint(evidence)])
+        ]
+    return best

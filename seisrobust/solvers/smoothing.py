@@ -1,0 +1,51 @@
+"""Local averages and order statistics of time-frequency power."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.operators.jit import kernel
+
+
+def smooth(power: Array, frequencies: int, beside: float) -> Array:
+    """The mean over `frequencies` on the first axis, and over the last with neighbours' weight `beside`."""
+    rows = np.ascontiguousarray(power, np.float32).reshape(len(power), -1)
+    return _smooth(rows, frequencies // 2, power.shape[-1], np.float32(beside)).reshape(power.shape)
+
+
+@kernel
+def _smooth(power: Array, reach: int, windows: int, beside: float) -> Array:
+    smoothed, total = np.empty_like(power), np.empty(power.shape[1], np.float32)
+    scale = np.float32(1 / ((2 * reach + 1) * (1 + 2 * beside)))
+    for f in range(len(power)):
+        total[:] = 0
+        for near in range(f - reach, f + reach + 1):
+            row = power[min(max(near, 0), len(power) - 1)]
+            for n in range(len(total)):
+                total[n] += scale * row[n]
+        out = smoothed[f]
+        for n in range(len(total) - 2):
+            out[n + 1] = total[n + 1] + beside * (total[n] + total[n + 2])
+        for first in range(0, len(total), windows):
+            last = first + windows - 1
+            out[first] = total[first] + beside * total[min(first + 1, last)]
+            out[last] = total[last] + beside * total[max(last - 1, first)]
+    return smoothed
+
+
+@kernel
+def ranked_among(values: Array, neighbours: Array, rank: int) -> Array:
+    """For each trace of (·, trace, lanes), the value of that rank, from 0, among its neighbours."""
+    count, lanes = neighbours.shape[1], values.shape[2]
+    ranked, pool = np.empty_like(values), np.empty((count, lanes), values.dtype)
+    for f, x in np.ndindex(values.shape[:2]):
+        for i in range(count):
+            for n in range(lanes):
+                pool[i, n] = values[f, neighbours[x, i], n]
+        for i in range(rank + 1):
+            for j in range(i + 1, count):
+                for n in range(lanes):
+                    low, high = min(pool[i, n], pool[j, n]), max(pool[i, n], pool[j, n])
+                    pool[i, n], pool[j, n] = low, high
+        for n in range(lanes):
+            ranked[f, x, n] = pool[rank, n]
+    return ranked
