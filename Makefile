@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SEISROBUST := $(BIN)/seisrobust
+INSTALLED := .venv/.installed
+
+.PHONY: install demo test lint wheel-check bench bench-scale reproduce clean
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: $(INSTALLED)
+	$(SEISROBUST) synth survey data/shots.sgy
+	$(SEISROBUST) blend data/shots.sgy data/blended.sgy --write-times data/times.csv --fold 2
+	$(SEISROBUST) pseudodeblend data/blended.sgy data/pseudo.sgy --times data/times.csv --like data/shots.sgy
+	$(SEISROBUST) deblend data/pseudo.sgy data/deblended.sgy --times data/times.csv
+	$(SEISROBUST) qc data/deblended.sgy --input data/pseudo.sgy --reference data/shots.sgy \
+		--times data/times.csv --report data/report.html --figure data/deblended.png > data/qc.txt
+	@sed -n 's|^S/N *\(.*\) (input: \(.*\))|S/N before: \2\nS/N after:  \1|p' data/qc.txt
+	@echo "Report: data/report.html"
+
+test: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: $(INSTALLED)
+	PYTHON=$(BIN)/python .ci/check-install
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks.speed
+
+bench-scale: $(INSTALLED)
+	$(BIN)/python -m benchmarks.scale
+
+reproduce: $(INSTALLED)
+	$(BIN)/python -m benchmarks.reproduce
+
+clean:
+	git clean -fdX data

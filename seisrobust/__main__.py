@@ -1,0 +1,3 @@
+from seisrobust.cli.main import main
+
+main()

@@ -1,0 +1,42 @@
+from functools import partial
+from typing import Any
+
+import click
+
+from seisrobust.cli import solving
+
+
+@click.command("denoise")
+@solving.options("erratic")
+def command(**given: Any) -> None:
+    """Remove erratic, blending or random noise.
+
+    \b
+    erratic   swell, spikes and bad traces; changes only what it finds to be noise
+    blending  interference from other shots; run it on receiver, offset or CMP gathers
+    random    incoherent noise, before or after stack
+
+    Reads the gather and axis keys, trid and delrt. Changes no header. Dead traces and mutes stay
+    as they are.
+
+    \b
+    Examples:
+      seisrobust denoise shots.sgy clean.sgy --removed noise.sgy
+      seisrobust denoise cube.sgy clean.sgy --config random --axis iline,xline
+    """
+    settings = solving.resolve("denoise", "erratic", given)
+
+    from seisrobust.jobs.gathers import ProcessJob, plan_gathers
+    from seisrobust.jobs.survey import Survey
+    from seisrobust.processes.denoise import denoise
+
+    solving.solve(
+        "denoise",
+        settings,
+        given,
+        lambda file, encoders, grouping: plan_gathers(
+            ProcessJob(file, encoders, partial(denoise, settings=settings)),
+            Survey(file, grouping),
+            settings,
+        ),
+    )

@@ -1,0 +1,111 @@
+"""The command group, and the one place where a fault becomes a message and an exit status."""
+
+import io
+import logging
+import os
+import signal
+import sys
+from contextlib import suppress
+from types import FrameType
+from typing import NoReturn
+
+import click
+
+from seisrobust._version import __version__
+from seisrobust.cli import (
+    blend,
+    completion,
+    deblend,
+    demultiple,
+    denoise,
+    interpolate,
+    messages,
+    presets,
+    pseudodeblend,
+    qc,
+    radon,
+    sort,
+    synth,
+)
+from seisrobust.errors import SeisrobustError
+
+log = logging.getLogger(__name__)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="seisrobust")
+def seisrobust() -> None:
+    """Deblend, denoise, demultiple and interpolate SEG-Y and SU files.
+
+    Exit status: 0 done, 1 bad input or a failed job, 2 bad usage or settings, 3 a qc threshold
+    missed. Results go to stdout and everything else to stderr.
+    """
+
+
+for _module in (
+    blend,
+    pseudodeblend,
+    deblend,
+    sort,
+    denoise,
+    interpolate,
+    demultiple,
+    radon,
+    qc,
+    synth,
+    presets,
+    completion,
+):
+    seisrobust.add_command(_module.command)
+
+
+class _Stopped(BaseException):
+    """A signal, raised so that pending files are put in order on the way out."""
+
+
+def main() -> NoReturn:
+    _prepare_process()
+    try:
+        status = seisrobust.main(prog_name="seisrobust", standalone_mode=False) or 0
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except SeisrobustError as error:
+        status = _fail(str(error), error.exit_status)
+    except OSError as error:
+        status = _fail(f"{error.filename or 'input or output'}: {error.strerror or error}", 1)
+    except MemoryError:
+        status = _fail("out of memory", 1)
+    except _Stopped as stop:
+        status = _fail(f"stopped by {signal.Signals(stop.args[0]).name}", 128 + stop.args[0])
+    if not status:
+        sys.exit(0)
+    # After a failure a pool's threads may be waiting on workers that are gone.
+    with suppress(OSError):
+        sys.stdout.flush()
+    os._exit(status)
+
+
+def _fail(message: str, status: int) -> int:
+    log.error(message)
+    return status
+
+
+def _prepare_process() -> None:
+    # Work is spread by gather, so threads inside the libraries would only compete.
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    # If Dask is installed, pyFFTW imports its arrays, which takes as long as a small job does.
+    if not any(word.startswith("--scheduler") for word in sys.argv):
+        sys.modules.setdefault("dask.array", None)  # type: ignore[arg-type]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    messages.configure()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+
+
+def _stop(number: int, frame: FrameType | None) -> NoReturn:
+    raise _Stopped(number)

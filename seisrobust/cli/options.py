@@ -1,0 +1,140 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from seisrobust.cli import messages
+from seisrobust.errors import SettingsError
+
+if TYPE_CHECKING:
+    from seisrobust.segy.reader import SeismicFile
+
+Command = Callable[..., Any]
+Options = dict[str, Any]
+# Whether a file exists is the reader's to say, with exit status 1.
+FILE = click.Path(path_type=Path, readable=False)
+FORMAT_NAMES = (
+    "ibm",
+    "ieee",
+    "float64",
+    "int8",
+    "int16",
+    "int24",
+    "int32",
+    "int64",
+    "uint8",
+    "uint16",
+    "uint24",
+    "uint32",
+    "uint64",
+)
+
+
+class Number(click.FloatRange):
+    """A finite number; the base class lets NaN through."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not math.isfinite(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a finite number", param, ctx)
+        return number
+
+    def _describe_range(self) -> str:
+        return "" if self.min is None else super()._describe_range()
+
+
+POSITIVE = Number(min=0, min_open=True)
+
+
+def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def files(source: str, required: bool = True) -> Callable[[Command], Command]:
+    return together(
+        click.argument("source", metavar=source, type=FILE, required=required),
+        click.argument("output", metavar="OUT", type=FILE, required=required),
+    )
+
+
+def gather(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--gather",
+        metavar="KEY[,KEY]",
+        help=f"Header keys that make a gather; none for the whole file. Default: {default}.",
+    )
+
+
+def times(required: bool = False) -> Callable[[Command], Command]:
+    return click.option(
+        "--times",
+        type=FILE,
+        metavar="T.csv",
+        required=required,
+        help="Firing times: columns shot (fldr) and time (seconds or ISO 8601).",
+    )
+
+
+reading = together(
+    click.option(
+        "--dt",
+        type=Number(min=1e-9, max=1e3),
+        metavar="SECONDS",
+        help="Sample interval, if the file's is wrong or absent.",
+    ),
+    click.option(
+        "--endian", type=click.Choice(["big", "little"]), help="Byte order. Default: detected."
+    ),
+    click.option(
+        "--format",
+        type=click.Choice(FORMAT_NAMES, case_sensitive=False),
+        metavar="NAME",
+        help=f"Sample format, if the file's code is wrong: {', '.join(FORMAT_NAMES)}.",
+    ),
+    click.option("--salvage", is_flag=True, help="Use the whole traces of a truncated file."),
+    click.option(
+        "-q",
+        "--quiet",
+        is_flag=True,
+        expose_value=False,
+        callback=lambda _, __, quiet: quiet and messages.be_quiet(),
+        help="Print only warnings and errors.",
+    ),
+)
+
+
+def open_input(path: Path, options: Options) -> "SeismicFile":
+    from seisrobust.segy.layout import Overrides
+    from seisrobust.segy.reader import SeismicFile
+
+    return SeismicFile(
+        path, Overrides(options["dt"], options["endian"], options["format"], options["salvage"])
+    )
+
+
+def keys(text: str | None, default: tuple[str, ...] | None = None) -> tuple[str, ...] | None:
+    from seisrobust.segy.headers import canonical
+
+    if text is None:
+        return default
+    names = () if text.lower() == "none" else tuple(canonical(key) for key in text.split(","))
+    if len(set(names)) < len(names):
+        raise SettingsError(f"'{text}' names one header key twice")
+    return names
+
+
+def receiver_keys(text: str | None) -> tuple[str, ...]:
+    names = keys(text, ("tracf",)) or ()
+    if "fldr" in names:
+        raise SettingsError("--gather must name a receiver here, and fldr is the shot")
+    return names

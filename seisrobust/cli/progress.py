@@ -1,0 +1,103 @@
+"""Tell the user how a job is going: a bar or log lines, and a JSON line for each gather."""
+
+import json
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import timedelta
+from pathlib import Path
+from typing import TextIO
+
+from seisrobust.jobs.runner import Observer
+from seisrobust.jobs.task import Plan, Result, Task
+from seisrobust.segy.index import plain
+
+log = logging.getLogger(__name__)
+_SECONDS_BETWEEN_LINES = 30
+
+
+@contextmanager
+def reporting(
+    command: str, log_path: Path | None = None, append: bool = False
+) -> Iterator[Observer]:
+    with ExitStack() as stack:
+        yield _Reporter(command, stack, log_path, append)
+
+
+class _Reporter(Observer):
+    def __init__(self, command: str, stack: ExitStack, log_path: Path | None, append: bool) -> None:
+        self._command, self._stack, self._log_path, self._append = command, stack, log_path, append
+        self._log: TextIO | None = None
+        self._announced = False
+
+    def started(self, plan: Plan, done: int) -> None:
+        self._plan, self._resumed, self._done = plan, done, done
+        self._started = self._shown = time.monotonic()
+        if self._log_path:
+            self._log = self._stack.enter_context(
+                self._log_path.open("a" if self._append else "w", buffering=1)
+            )
+        self._bar = None
+        if sys.stderr.isatty() and log.isEnabledFor(logging.INFO):
+            from rich.console import Console
+            from rich.progress import Progress
+
+            # Refreshed by hand: a drawing thread would not be safe to fork workers beside.
+            bar = Progress(console=Console(stderr=True), auto_refresh=False, transient=True)
+            self._bar = bar, bar.add_task(self._command, total=plan.size, completed=done)
+            self._stack.enter_context(bar)
+
+    def finished(self, task: Task, result: Result) -> None:
+        self._done += task.size
+        chosen = {
+            key: float(f"{value:.4g}") if isinstance(value, float) else value
+            for key, value in result.chosen.items()
+        }
+        if self._plan.chosen and task.keys and not (self._announced or result.error):
+            settings = ", ".join(
+                f"{key}={value}" for key, value in (self._plan.chosen | chosen).items()
+            )
+            log.info(
+                f"{self._command} chose {settings}"
+                + (f" (at {task.label})" if task.size < self._plan.size else "")
+            )
+            self._announced = True
+        if self._log:
+            self._log.writelines(json.dumps(line) + "\n" for line in _lines(task, result, chosen))
+        self._show(time.monotonic())
+
+    def _show(self, now: float) -> None:
+        if now - self._shown < (0.1 if self._bar else _SECONDS_BETWEEN_LINES):
+            return
+        self._shown = now
+        if self._bar:
+            self._bar[0].update(self._bar[1], completed=self._done, refresh=True)
+            return
+        left = (
+            (now - self._started)
+            * (self._plan.size - self._done)
+            / max(self._done - self._resumed, 1)
+        )
+        log.info(
+            f"{self._done:,} of {self._plan.size:,} traces, {timedelta(seconds=round(left))} left"
+        )
+
+
+def _lines(
+    task: Task, result: Result, chosen: dict[str, float | str]
+) -> Iterator[dict[str, object]]:
+    for key, removed in zip(
+        task.keys, result.energy_removed or [None] * len(task.keys), strict=True
+    ):
+        yield {
+            "key": plain(key),
+            "tile": task.part or None,
+            "seconds": round(result.seconds / len(task.keys), 4),
+            "iterations": result.iterations,
+            "energy_removed": removed,
+            "chosen": chosen,
+            "notices": sorted(set(result.notices)),
+            "error": str(result.error) if result.error else None,
+        }

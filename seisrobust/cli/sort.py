@@ -1,0 +1,48 @@
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from seisrobust.cli import options
+
+
+@click.command("sort")
+@options.files("IN")
+@click.option(
+    "--by",
+    required=True,
+    metavar="KEY[,KEY]",
+    help="Header keys, the slowest first; -KEY sorts descending.",
+)
+@options.reading
+def command(source: Path, output: Path, by: str, **given: Any) -> None:
+    """Reorder traces by header keys. Ties keep their order.
+
+    Reads the keys, with their scalars applied. Traces are copied byte for byte, unless OUT's name
+    asks for the other of SEG-Y and SU. Samples are never held in memory.
+
+    \b
+    Example:
+      seisrobust sort shots.sgy receivers.sgy --by tracf,-fldr
+    """
+    from seisrobust.cli.progress import reporting
+    from seisrobust.jobs import runner
+    from seisrobust.jobs.sorting import plan_sort
+    from seisrobust.segy.encoder import Encoder
+    from seisrobust.segy.headers import canonical
+    from seisrobust.segy.output import check_distinct
+
+    words = [word.strip() for word in by.split(",")]
+    keys = [(canonical(word.lstrip("+-")), word.startswith("-")) for word in words]
+    check_distinct([source], [output])
+    file = options.open_input(source, given)
+    history = "sort --by " + ",".join("-" * descending + key for key, descending in keys)
+    encoder = Encoder.like(file, output, history, keep_integers=True)
+    with reporting("sort") as observer:
+        runner.run(
+            [(output, encoder)],
+            partial(plan_sort, file, encoder, keys),
+            runner.Execution(),
+            observer,
+        )

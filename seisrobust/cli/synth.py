@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import click
+
+from seisrobust.cli import options
+
+
+@click.command("synth")
+@click.argument("name")
+@click.argument("output", metavar="OUT", type=options.FILE)
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    metavar="N",
+    help="Moves the events and the noise.",
+)
+def command(name: str, output: Path, seed: int) -> None:
+    """Write a synthetic survey or gather, sampled at 4 ms.
+
+    \b
+    survey       64 shots into a fixed spread of 32 receivers
+    shot         one marine shot of 120 channels
+    shot-swell   the same with swell, spikes and a bad trace
+    shot-gaps    the same with half its traces dead
+    cmp          an NMO-corrected CMP gather with multiples
+    primaries    the same without them
+    cube         a faulted stack of 24 by 40 traces
+    cube-noisy   the same with random noise at 0 dB
+
+    Writes tracl, tracr, trid and each name's geometry (fldr, tracf, cdp, offset, sx, gx, or
+    iline, xline, cdpx, cdpy), in metres.
+
+    \b
+    Example:
+      seisrobust synth survey shots.sgy --seed 3
+    """
+    import numpy as np
+
+    from seisrobust import synth
+    from seisrobust.segy.encoder import Encoder
+    from seisrobust.segy.layout import Layout
+    from seisrobust.segy.output import TraceWriter
+    from seisrobust.segy.samples import IEEE
+
+    samples, headers = synth.make(name, seed)
+    encoder = Encoder.create(
+        Layout(b"", ">", IEEE, samples.shape[1]), synth.DT, output, f"synth {name} --seed {seed}"
+    )
+    with TraceWriter(output, encoder.layout) as writer:
+        writer.put(np.arange(len(samples)), encoder.encode(headers, samples))
+        writer.complete(len(samples))
+        writer.commit()

@@ -1,0 +1,1 @@
+"""A process mapped over the gathers of a file."""

@@ -1,0 +1,174 @@
+"""A file against its input and its reference, gather by gather."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrobust.arrays import Array, energy
+from seisrobust.errors import InputError
+from seisrobust.qc import matching
+from seisrobust.qc.measures import decibels, similarity
+from seisrobust.qc.summary import Facts
+from seisrobust.segy.index import GatherIndex, default_keys, plain
+from seisrobust.segy.reader import SeismicFile
+
+_MOST_TRACES = 640  # read or shown at once
+_MOST_SHOWN = 6
+_AXIS_KEYS = ("offset", "xline", "cdp", "fldr", "tracf", "iline")
+
+
+class Sums(NamedTuple):
+    """Energies, and the two sums of `similarity`. They add over traces."""
+
+    output: float = 0
+    input: float = 0
+    removed: float = 0
+    shared: float = 0
+    bound: float = 0
+    signal: float = 0
+    error: float = 0
+    input_error: float = 0
+
+
+@dataclass(frozen=True)
+class View:
+    """One gather, or the part of a large one that lost most, ready to draw."""
+
+    label: str
+    panels: dict[str, Array]  # by name; (traces, samples)
+    axis: Array
+    axis_name: str
+    axis_unit: str
+    dt: float | None
+    start: float
+
+
+class Comparison:
+    def __init__(
+        self,
+        file: SeismicFile,
+        before: SeismicFile | None,
+        reference: SeismicFile | None,
+        keys: tuple[str, ...] | None,
+    ) -> None:
+        self.file, self.before, self.reference = file, before, reference
+        self._columns = file.columns({*matching.KEYS, *(keys or ())})
+        self.keys = default_keys(self._columns) if keys is None else keys
+        self.index = GatherIndex(self._columns, self.keys)
+        if not len(self.index):
+            raise InputError(f"{file.name}: it holds only auxiliary traces")
+        self._partners = {
+            other: matching.partners(file, self._columns, other)
+            for other in (before, reference)
+            if other
+        }
+        self._sums, self._worst_part = np.zeros((len(self.index), len(Sums._fields))), []
+        for at, group in enumerate(self.index):
+            parts = np.array([self._measure(rows) for rows in _parts(group.rows)])
+            self._sums[at] = parts.sum(axis=0)
+            totals = Sums(*parts.T)
+            self._worst_part.append(int(np.argmax(totals.error if reference else totals.removed)))
+        if reference and not Sums(*self._sums.sum(axis=0)).signal:
+            raise InputError(f"{reference.name}: the reference is all zeros, so there is no S/N")
+        self.gathers = [self._facts(Sums(*sums)) for sums in self._sums.tolist()]
+
+    def facts(self) -> Facts:
+        if not self._partners:
+            return {}
+        gathers = [
+            {"key": plain(group.key)} | facts
+            for group, facts in zip(self.index, self.gathers, strict=True)
+        ]
+        matched = min(int((rows >= 0).sum()) for rows in self._partners.values())
+        return self._facts(Sums(*self._sums.sum(axis=0).tolist())) | {
+            "matched_traces": matched,
+            "gathers": gathers,
+        }
+
+    def rms(self) -> Array:
+        sizes = np.array([len(group.rows) for group in self.index]) * self.file.layout.samples
+        return np.sqrt(self._sums[:, Sums._fields.index("output")] / sizes)
+
+    def notable(self) -> list[tuple[int, str]]:
+        """The gathers to show, each with the reason: the worst first, then some along the line."""
+        reasons: dict[int, list[str]] = {}
+        for name, sign, reason in (
+            ("snr_db", -1, "lowest S/N"),
+            ("leakage", 1, "most leakage"),
+            ("energy_removed", 1, "most removed"),
+        ):
+            if name in self.gathers[0]:
+                reasons.setdefault(
+                    int(np.argmax([sign * each[name] for each in self.gathers])), []
+                ).append(reason)
+        for at in np.linspace(0, len(self.index) - 1, _MOST_SHOWN - len(reasons)).round():
+            reasons.setdefault(int(at), [])
+        return [(at, ", ".join(why)) for at, why in reasons.items()]
+
+    def view(self, at: int) -> View:
+        group = self.index[at]
+        rows = _parts(group.rows)[self._worst_part[at]]
+        part = (
+            f", {len(rows)} of its {len(group.rows):,} traces"
+            if len(rows) < len(group.rows)
+            else ""
+        )
+        for key in _AXIS_KEYS:
+            axis = self._columns[key][rows]
+            if len(rows) > 1 and len(np.unique(axis)) == len(rows):
+                rows, axis = rows[np.argsort(axis)], np.sort(axis)
+                unit = (self.file.length_unit or "file units") if key == "offset" else ""
+                break
+        else:
+            key, unit, axis = "trace", "", np.arange(len(rows)) + 1.0
+        after = _finite(self.file, rows)
+        panels = {"Data": after}
+        if self.before:
+            before = _finite(self.before, self._partners[self.before][rows])
+            panels = {"Before": before, "After": after, "Removed": before - after}
+        elif self.reference:
+            reference = _finite(self.reference, self._partners[self.reference][rows])
+            panels = {"Reference": reference, "Data": after, "Difference": after - reference}
+        start = float(self.file.read(rows[:1]).headers.delay[0])
+        return View(group.label + part, panels, axis, key, unit, self.file.dt, start)
+
+    def _measure(self, rows: Array) -> Sums:
+        after = _finite(self.file, rows)
+        sums = Sums(output=energy(after))
+        if self.before:
+            before = _finite(self.before, self._partners[self.before][rows])
+            # A trace that the input lacked was rebuilt, and nothing was removed from it.
+            removed = (before - after) * before.any(axis=1)[:, None]
+            shared, bound = similarity(after, removed)
+            sums = sums._replace(
+                input=energy(before), removed=energy(removed), shared=shared, bound=bound
+            )
+        if self.reference:
+            partners = self._partners[self.reference][rows]
+            clean, known = _finite(self.reference, partners), partners >= 0
+            sums = sums._replace(signal=energy(clean), error=energy((after - clean)[known]))
+            if self.before:
+                sums = sums._replace(input_error=energy((before - clean)[known]))
+        return sums
+
+    def _facts(self, sums: Sums) -> Facts:
+        facts = {}
+        if self.before:
+            facts["energy_removed"] = sums.removed / (sums.input or 1)
+            facts["leakage"] = sums.shared / (sums.bound or 1)
+        if self.reference:
+            facts["snr_db"] = decibels(sums.signal, sums.error)
+        if self.before and self.reference:
+            facts["input_snr_db"] = decibels(sums.signal, sums.input_error)
+        return facts
+
+
+def _parts(rows: Array) -> list[Array]:
+    return np.array_split(rows, -(-len(rows) // _MOST_TRACES))
+
+
+def _finite(file: SeismicFile, rows: Array) -> Array:
+    samples = file.read_or_blank(rows).samples().astype(np.float64)
+    samples[~np.isfinite(samples).all(axis=1)] = 0
+    return samples

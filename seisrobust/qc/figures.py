@@ -1,0 +1,170 @@
+"""Pictures of gathers, spectra, and measures along the line."""
+
+import io
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+
+from seisrobust.arrays import Array
+from seisrobust.firing import FiringTimes
+from seisrobust.qc.comparison import Comparison, View
+
+_CLIP_PERCENTILE = 99
+_FLOOR_DB = -60
+
+
+def clip(view: View) -> float:
+    """One clip for every panel, from the result, so that loud noise does not wash the rest out."""
+    result = np.abs(view.panels.get("After", view.panels.get("Data", np.zeros(1))))
+    return float(np.percentile(result[result > 0], _CLIP_PERCENTILE)) if result.any() else 1.0
+
+
+def panel(view: View, name: str) -> bytes:
+    """Panels of one view have the same margins, so that flipping moves nothing but the data."""
+    figure = Figure(figsize=(5.6, 7))
+    _draw_gather(figure.add_axes((0.12, 0.07, 0.85, 0.885)), view, name)
+    return _encoded(figure, "jpeg")
+
+
+def main_panels(view: View, kind: str) -> bytes:
+    figure = Figure(figsize=(1.5 + 3.6 * len(view.panels), 5.5), layout="constrained")
+    row = figure.subplots(1, len(view.panels), sharey=True, squeeze=False)[0]
+    for axes, name in zip(row, view.panels, strict=True):
+        image = _draw_gather(axes, view, name)
+        axes.label_outer()
+    figure.colorbar(image, ax=row, label="amplitude", aspect=40)
+    figure.suptitle(view.label)
+    return _encoded(figure, kind)
+
+
+def spectra(view: View) -> bytes:
+    """Amplitude spectra, and an f-k spectrum of each panel, in dB below the loudest."""
+    figure = Figure(figsize=(14, 3.8), layout="constrained")
+    first, *rest = figure.subplots(1, 1 + len(view.panels))
+    traces, samples = next(iter(view.panels.values())).shape
+    frequencies, label = (
+        np.fft.rfftfreq(samples, view.dt or 1),
+        f"frequency ({'Hz' if view.dt else 'cycles a sample'})",
+    )
+    by_trace = {name: np.fft.rfft(data) for name, data in view.panels.items()}
+    means = _below_peak(
+        {name: np.sqrt(np.mean(np.abs(each) ** 2, axis=0)) for name, each in by_trace.items()}
+    )
+    for name, level in means.items():
+        first.plot(frequencies, level, label=name, linewidth=1)
+    first.set(title="Amplitude spectra", xlabel=label, ylabel="dB", ylim=(_FLOOR_DB, 3))
+    first.legend()
+    taper = np.hanning(traces + 2)[1:-1, None]
+    planes = _below_peak(
+        {
+            name: np.abs(np.fft.fftshift(np.fft.fft(taper * each, axis=0), 0))[::-1]
+            for name, each in by_trace.items()
+        }
+    )
+    step = float(np.median(np.diff(view.axis))) if view.axis_unit and traces > 1 else 1
+    unit = view.axis_unit.replace("file units", "unit") or "trace"
+    for axes, (name, plane) in zip(rest, planes.items(), strict=True):
+        extent = (-0.5 / step, 0.5 / step, 0, max(frequencies[-1], 1e-9))
+        image = axes.imshow(
+            plane.T,
+            aspect="auto",
+            origin="lower",
+            extent=extent,
+            vmin=_FLOOR_DB,
+            vmax=0,
+            cmap="magma",
+        )
+        axes.set(title=f"f-k: {name.lower()}", xlabel=f"wavenumber (cycles / {unit})", ylabel=label)
+    figure.colorbar(image, ax=rest, label="dB")
+    return _encoded(figure, "jpeg")
+
+
+def along_line(comparison: Comparison) -> bytes:
+    gathers = comparison.gathers
+    charts = {
+        "energy removed (%)": {"energy_removed": 100},
+        "leakage": {"leakage": 1},
+        "S/N (dB)": {"snr_db": 1, "input_snr_db": 1},
+    }
+    curves = {
+        title: {
+            name: scale * np.array([each[name] for each in gathers])
+            for name, scale in names.items()
+            if name in gathers[0]
+        }
+        for title, names in charts.items()
+    }
+    curves = {title: lines for title, lines in curves.items() if lines} or {
+        "rms amplitude": {"rms": comparison.rms()}
+    }
+    one_key = len(comparison.keys) == 1
+    place = np.array(
+        [
+            group.key[comparison.keys[0]] if one_key else at + 1
+            for at, group in enumerate(comparison.index)
+        ]
+    )
+    figure = Figure(figsize=(14, 3.2), layout="constrained")
+    for axes, (title, lines) in zip(
+        figure.subplots(1, len(curves), squeeze=False)[0], curves.items(), strict=True
+    ):
+        for name, values in lines.items():
+            axes.plot(
+                place,
+                values,
+                ".",
+                markersize=_marker_size(len(place)),
+                label="input" if "input" in name else "output",
+            )
+        axes.set(xlabel=comparison.keys[0] if one_key else "gather", ylabel=title)
+        axes.grid(alpha=0.3)
+        if len(lines) > 1:
+            axes.legend()
+    return _encoded(figure, "png")
+
+
+def firing_times(table: FiringTimes) -> bytes:
+    figure = Figure(figsize=(14, 3.2), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    times = table.seconds(table.shots)
+    order, size = np.argsort(times), _marker_size(len(times))
+    left.plot(table.shots, times, ".", markersize=size)
+    left.set(xlabel="shot (fldr)", ylabel="time after the first shot (s)")
+    right.plot(table.shots[order][1:], np.diff(times[order]), ".", markersize=size)
+    right.set(xlabel="shot (fldr)", ylabel="time since the last shot (s)")
+    return _encoded(figure, "png")
+
+
+def _draw_gather(axes: Axes, view: View, name: str) -> AxesImage:
+    data, limit, dt = view.panels[name], clip(view), view.dt or 1
+    start = view.start if view.dt else 0
+    extent = (-0.5, len(data) - 0.5, start + (data.shape[1] - 0.5) * dt, start - dt / 2)
+    image = axes.imshow(data.T, aspect="auto", cmap="gray", vmin=-limit, vmax=limit, extent=extent)
+    # Traces are drawn side by side and labelled with their own positions, which may be uneven.
+    ticks = np.unique(np.linspace(0, len(data) - 1, 7)[1:-1].round().astype(int))
+    axes.set_xticks(ticks, [f"{value:.10g}" for value in view.axis[ticks]])
+    unit = f" ({view.axis_unit})" if view.axis_unit else ""
+    axes.set(title=name, xlabel=view.axis_name + unit, ylabel="time (s)" if view.dt else "sample")
+    return image
+
+
+def _below_peak(amplitudes: dict[str, Array]) -> dict[str, Array]:
+    peak = max(each.max() for each in amplitudes.values()) or 1
+    return {name: 20 * np.log10(np.maximum(each / peak, 1e-9)) for name, each in amplitudes.items()}
+
+
+def _marker_size(points: int) -> float:
+    return 6 if points < 200 else 2
+
+
+def _encoded(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    if kind == "jpeg":
+        figure.savefig(buffer, format=kind, dpi=110, pil_kwargs={"quality": 88})
+    else:
+        figure.savefig(
+            buffer, format=kind, dpi=110, metadata={"CreationDate": None} if kind == "pdf" else None
+        )
+    return buffer.getvalue()

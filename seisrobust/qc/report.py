@@ -1,0 +1,52 @@
+"""The QC report: one HTML page that needs nothing else."""
+
+import base64
+from importlib.resources import files
+
+import jinja2
+
+from seisrobust._version import __version__
+from seisrobust.firing import FiringTimes
+from seisrobust.qc import figures, summary
+from seisrobust.qc.comparison import Comparison
+from seisrobust.segy import text
+
+_MOST_LISTED = 100
+
+
+def render(comparison: Comparison, facts: summary.Facts, table: FiringTimes | None) -> str:
+    shown = []
+    for at, reason in comparison.notable():
+        view = comparison.view(at)
+        shown.append({
+            "label": view.label,
+            "reason": reason,
+            "facts": comparison.gathers[at],
+            "clip": figures.clip(view),
+            "panels": {name: _address(figures.panel(view, name), "jpeg") for name in view.panels},
+            "spectra": _address(figures.spectra(view), "jpeg"),
+        })  # fmt: skip
+    ranked = sorted(
+        zip(comparison.index, comparison.gathers, strict=True),
+        key=lambda pair: pair[1].get("snr_db", -pair[1].get("leakage", 0)),
+    )
+    others = {"input": comparison.before, "reference": comparison.reference, "times": table}
+    source = (files("seisrobust.qc") / "report.html").read_text("utf-8")
+    return jinja2.Template(
+        source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    ).render(
+        version=__version__,
+        name=comparison.file.name,
+        rows=summary.rows(facts) + [(role, each.name) for role, each in others.items() if each],
+        headers=summary.header_rows(facts),
+        cards=text.cards(comparison.file.layout.preamble[: text.BYTES]),
+        shown=shown,
+        along_line=_address(figures.along_line(comparison), "png"),
+        firing_times=table and _address(figures.firing_times(table), "png"),
+        ranked=[(group.label, each) for group, each in ranked[:_MOST_LISTED] if each],
+        gathers=len(ranked),
+    )
+
+
+def _address(image: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
