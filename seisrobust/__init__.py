@@ -1,4 +1,5 @@
-"""Deblend, denoise, demultiple and interpolate seismic data. Only the names in `__all__` are public."""
+"""Deblend, denoise, demultiple and interpolate seismic data. Only the names in `__all__` are
+public."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

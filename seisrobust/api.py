@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, zero_non_finite
 from seisrobust.errors import InputError
 from seisrobust.operators.base import Operator as Operator
 from seisrobust.operators.base import Sampling as Sampling
@@ -50,7 +50,9 @@ def deblend(
     fired = _one_a_trace("times", times, gather.samples)[:, 0]
     receivers = np.zeros(len(fired), int)
     settings = _settings("deblend", "deblend", config, overrides, gather)
-    return _run(lambda: deblending.deblend(gather, fired - fired.min(), settings, receivers))
+    return _run(
+        lambda: deblending.deblend(gather, fired - fired.min(), settings, receivers, receivers == 0)
+    )
 
 
 def denoise(
@@ -62,7 +64,8 @@ def denoise(
     config: Config = None,
     overrides: Sequence[str] = (),
 ) -> Traces:
-    """Remove noise. `positions` has a value for each trace, or two in 3D; the default is their order."""
+    """Remove noise. `positions` has a value for each trace, or two in 3D; the default is their
+    order."""
     gather = _gather(data, dt, positions, start)
     settings = _settings("denoise", "erratic", config, overrides, gather)
     return _run(lambda: denoising.denoise(gather, settings))
@@ -108,7 +111,7 @@ def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: floa
         raise InputError(f"data must be (traces, samples), not {samples.shape}")
     if not 0 < dt < np.inf:
         raise InputError(f"dt must be a number of seconds above zero, not {dt}")
-    samples[~np.isfinite(samples).all(axis=1)] = 0
+    zero_non_finite(samples)
     given = np.arange(len(samples)) if positions is None else positions
     return Gather(samples, _one_a_trace("positions", given, samples), dt, start)
 
@@ -126,7 +129,7 @@ def _one_a_trace(name: str, values: ArrayLike, samples: Array) -> Array:
 def _settings(
     command: str, preset: str, config: Config, overrides: Sequence[str], gather: Gather
 ) -> Settings:
-    settings = load.load(preset, config and os.fspath(config), overrides)
+    settings = load.load(preset, os.fspath(config or preset), overrides)
     pairing.check(command, settings, gather.positions.shape[1])
     return settings
 

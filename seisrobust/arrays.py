@@ -25,6 +25,24 @@ def energy(values: Array) -> float:
     return float(np.einsum("i,i->", flat, flat, dtype=np.float64))
 
 
+def not_silent(traces: Array) -> Mask:
+    """Which traces hold anything but zeros."""
+    return np.asarray(traces.any(axis=-1))
+
+
+def zero_non_finite(traces: Array) -> Mask:
+    """Silence, in place, each trace that holds NaN or infinity, and say which those were."""
+    spoiled = not_silent(~np.isfinite(traces))
+    traces[spoiled] = 0
+    return spoiled
+
+
+def grid(limits: Array, counts: list[int]) -> Array:
+    """Even steps between each pair of limits, in every combination: (*counts, len(counts))."""
+    axes = [np.linspace(low, high, n) for (low, high), n in zip(limits, counts, strict=True)]
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+
+
 def ricker(hertz: float, times: Array) -> Array:
     phase = np.minimum((np.pi * hertz * times) ** 2, 60)
     return (1 - 2 * phase) * np.exp(-phase)

@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     "--dither",
     type=options.Number(min=0, max=1e6),
     metavar="SECONDS",
-    help="With --write-times: the most that a shot fires early or late. Default: half the interval.",
+    help="With --write-times: the most that a shot fires early or late. Default: half "
+    "the interval.",
 )
 @click.option(
     "--seed",

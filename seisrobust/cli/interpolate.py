@@ -18,7 +18,8 @@ from seisrobust.cli import options, solving
     "--spacing",
     type=options.POSITIVE,
     metavar="DX",
-    help="Write an even grid of this step, in the axis's unit, leaving out recorded traces that are off it.",
+    help="Write an even grid of this step, in the axis's unit, leaving out recorded "
+    "traces that are off it.",
 )
 @solving.options("interpolate, or erratic with --denoise")
 def command(denoise: bool, upsample: int | None, spacing: float | None, **given: Any) -> None:

@@ -25,5 +25,5 @@ def configure() -> None:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it complains of having no HOME
 
 
-def be_quiet() -> None:
-    _LOGGER.setLevel(logging.WARNING)
+def set_quiet(quiet: bool) -> None:
+    _LOGGER.setLevel(logging.WARNING if quiet else logging.INFO)

@@ -107,7 +107,7 @@ reading = together(
         "--quiet",
         is_flag=True,
         expose_value=False,
-        callback=lambda _, __, quiet: quiet and messages.be_quiet(),
+        callback=lambda _, __, quiet: messages.set_quiet(quiet),
         help="Print only warnings and errors.",
     ),
 )

@@ -85,8 +85,8 @@ def command(
 
     keys = options.keys(given["gather"], ("tracf",) if times else None)
     check_distinct([path, before, reference, times], [report, figure])
-    file, *others = (each and options.open_input(each, given) for each in (path, before, reference))
-    assert file is not None
+    file = options.open_input(path, given)
+    others = [options.open_input(each, given) if each else None for each in (before, reference)]
     table = read_times(times) if times else None
     with ExitStack() as stack:
         page, picture = (

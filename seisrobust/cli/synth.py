@@ -39,14 +39,17 @@ def command(name: str, output: Path, seed: int) -> None:
     import numpy as np
 
     from seisrobust import synth
-    from seisrobust.segy.encoder import Encoder
+    from seisrobust.segy.encoder import Encoder, new_preamble
     from seisrobust.segy.layout import Layout
     from seisrobust.segy.output import TraceWriter
     from seisrobust.segy.samples import IEEE
 
     samples, headers = synth.make(name, seed)
     encoder = Encoder.create(
-        Layout(b"", ">", IEEE, samples.shape[1]), synth.DT, output, f"synth {name} --seed {seed}"
+        Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1]),
+        synth.DT,
+        output,
+        f"synth {name} --seed {seed}",
     )
     with TraceWriter(output, encoder.layout) as writer:
         writer.put(np.arange(len(samples)), encoder.encode(headers, samples))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energy
+from seisrobust.arrays import Array, Mask, energy, not_silent
 from seisrobust.errors import InputError
 from seisrobust.jobs import tiles
 from seisrobust.jobs.survey import Survey
@@ -44,31 +44,26 @@ class Loaded:
         self.traces = file.read_or_blank(task.rows)
         self.samples, self.non_finite = self.traces.live_samples()
         dt, length = file.require_dt(), file.layout.samples
-        live, self.delays = self.samples.any(axis=1), self.traces.headers.delay
+        live, self.delays = not_silent(self.samples), self.traces.headers.delay
         start = float(self.delays[live].min()) if live.any() else 0.0
         self.delays[~live] = start
-        self._shifts = self.shifts(self.delays, start, dt)
-        if self._shifts.max() > _WIDEST_DELAYS * length:
+        shifts = _whole_samples(self.delays - start, dt)
+        self.misalignment = self.delays - start - shifts * dt  # less than a sample, in seconds
+        if shifts.max() > _WIDEST_DELAYS * length:
             raise InputError(
                 f"its traces start from {start:g} to {self.delays.max():g} s (delrt), "
                 f"too far apart for traces {length * dt:g} s long"
             )
         aligned = self.samples
-        if self._shifts.any():
-            aligned = np.zeros((len(live), length + self._shifts.max()), np.float32)
-            np.put_along_axis(aligned, self._shifts[:, None] + np.arange(length), self.samples, 1)
+        if shifts.any():
+            aligned = np.zeros((len(live), length + shifts.max()), np.float32)
+            np.put_along_axis(aligned, shifts[:, None] + np.arange(length), self.samples, 1)
         self.gather = Gather(aligned, task.positions, dt, start)
-
-    @staticmethod
-    def shifts(delays: Array, start: float, dt: float) -> Array:
-        return np.round((delays - start) / dt).astype(np.int64)
 
     def unaligned(self, samples: Array, headers: Headers, rows: Mask) -> Array:
         """Some rows of a result, each back on the time axis that its header gives."""
-        shifts, length = (
-            self.shifts(headers.delay, self.gather.start, self.gather.dt),
-            self.samples.shape[1],
-        )
+        shifts = _whole_samples(headers.delay - self.gather.start, self.gather.dt)
+        length = self.samples.shape[1]
         if not shifts.any():
             return samples[rows, :length]
         times = shifts[:, None] + np.arange(length)
@@ -87,7 +82,7 @@ class GatherJob(Job):
         if not np.isfinite(outcome.samples).all():
             raise InputError("the solution is not finite")
         traces = Traces(loaded.traces.raw[task.core], self.file.layout)
-        self._complete_headers(traces.headers, task, outcome.samples[task.core].any(axis=1), loaded)
+        self._complete_headers(traces.headers, task, not_silent(outcome.samples)[task.core], loaded)
         before, after = (
             loaded.samples[task.core],
             loaded.unaligned(outcome.samples, traces.headers, task.core),
@@ -133,6 +128,10 @@ class ProcessJob(GatherJob):
 
     def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
         return self.process(loaded.gather)
+
+
+def _whole_samples(seconds: Array, dt: float) -> Array:
+    return np.round(seconds / dt).astype(np.int64)
 
 
 def gather_tiles(positions: Array, settings: Settings) -> Iterator[tiles.Tile]:

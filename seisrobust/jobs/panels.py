@@ -12,7 +12,8 @@ from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.settings.schema import Settings
 
-# What one unit of the header is worth: ns for each unit of position, µs, units of position a second.
+# What one unit of the header is worth: ns for each unit of position, µs, units of position a
+# second.
 _HEADER_UNITS = {"linear": 1e-9, "parabolic": 1e-6, "hyperbolic": 1}
 
 

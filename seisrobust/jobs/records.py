@@ -11,7 +11,7 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.firing import FiringTimes
-from seisrobust.jobs.deblending import check_times, shots_of
+from seisrobust.jobs.shots import check_times, shots_of
 from seisrobust.jobs.survey import Grouping, Survey
 from seisrobust.jobs.task import Job, Plan, Result, Task
 from seisrobust.operators.blending import Blending
@@ -160,7 +160,8 @@ def plan_cut(
             | (middle - before > (file.layout.samples + 1) * dt * 1e6)
         ).any():
             raise InputError(
-                f"{table.name}: shot {shots[outside][0]:.0f} fires outside the record in {file.name}"
+                f"{table.name}: shot {shots[outside][0]:.0f} fires outside the record "
+                f"in {file.name}"
             )
         return table.seconds(shots, int(starts[rows].min()))
 

@@ -94,7 +94,8 @@ def _grid_step(gaps: Array) -> float:
 
 
 def _spaced(values: Array, spacing: float, traces: int) -> Array:
-    """An even grid over the values: on multiples of `spacing`, unless starting at the first keeps more."""
+    """An even grid over the values: on multiples of `spacing`, unless starting at the first keeps
+    more."""
 
     def kept(origin: float) -> int:
         return int(

@@ -53,7 +53,7 @@ class HyperbolicRadon(Operator):
 
 
 @kernel
-def _arrivals(taus: Array, moveout: float, start: float, at: Array, late: Array) -> int:
+def _arrivals(taus: Array, moveout: float, start: np.float32, at: Array, late: Array) -> int:
     """The sample before each arrival and how far past it; returns how many are on the trace."""
     end = np.float32(len(at))
     count, stride = 0, len(taus)
@@ -73,7 +73,7 @@ def _arrivals(taus: Array, moveout: float, start: float, at: Array, late: Array)
 
 @kernel
 def _spread(
-    model: Array, taus: Array, rows: Array, moveouts: Array, start: float, data: Array
+    model: Array, taus: Array, rows: Array, moveouts: Array, start: np.float32, data: Array
 ) -> None:
     samples = data.shape[1]
     at, late = np.empty(samples, np.uint32), np.empty(samples, np.float32)
@@ -93,7 +93,7 @@ def _spread(
 
 @kernel
 def _stack(
-    data: Array, taus: Array, rows: Array, moveouts: Array, start: float, model: Array
+    data: Array, taus: Array, rows: Array, moveouts: Array, start: np.float32, model: Array
 ) -> None:
     samples = data.shape[1]
     at, late = np.empty(samples, np.uint32), np.empty(samples, np.float32)

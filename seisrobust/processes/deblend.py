@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisrobust.arrays import Array, remembered
+from seisrobust.arrays import Array, Mask, remembered
 from seisrobust.operators.blending import REACH, Blending
 from seisrobust.operators.windowed_fourier import WindowedFourier
 from seisrobust.processes import geometry
@@ -16,27 +16,32 @@ from seisrobust.solvers import projection, shrinkage
 _FLOOR = 0.0015  # of the largest coefficient: lower thresholds change nothing more
 _SECTION_WINDOW, _CUBE_WINDOW = (1, 20), (12, 16)
 _WINDOW_PERIODS = 6
-_FEWEST_RECEIVERS = 6
+FEWEST_RECEIVERS = 6
 _SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
 _blending = remembered(2)(Blending)  # every receiver has the same firing times
 
 
-def deblend(gather: Gather, times: Array, settings: Settings, receivers: Array) -> Outcome:
-    """Each trace has a firing time in seconds and a receiver, numbered from 0 along the line.
+def deblend(
+    gather: Gather, times: Array, settings: Settings, receivers: Array, wanted: Mask
+) -> Outcome:
+    """Each trace has a firing time in seconds and a receiver, numbered along the line.
 
-    Receivers are solved together if events carry on from one to the next. Dead traces stay dead.
+    Receivers are solved together if events carry on from one to the next. Traces that are not
+    `wanted` only help the others. Dead traces stay dead.
     """
-    count = int(receivers.max()) + 1
-    if count >= _FEWEST_RECEIVERS and not unworkable(gather):
+    count = int(np.ptp(receivers)) + 1
+    if count >= FEWEST_RECEIVERS and not unworkable(gather):
         cube = replace(gather, positions=np.column_stack([receivers, gather.positions]))
         if _is_coherent(cube):
             # Each receiver has its own record: put them one after another.
             span = np.ceil(np.ptp(times) / gather.dt) + gather.samples.shape[1] + 2 * REACH + 2
-            outcome = _deblend(cube, times + receivers * span * gather.dt, settings)
-            outcome.chosen["solver.receivers"] = count
+            outcome = _deblend(
+                cube, times + (receivers - receivers.min()) * span * gather.dt, settings
+            )
+            outcome.chosen["solver.receivers"] = len(np.unique(receivers[wanted]))
             return _with_dither_notice(outcome, times, gather)
-    outcome = Outcome(np.empty_like(gather.samples))
-    for rows in (np.flatnonzero(receivers == each) for each in np.unique(receivers)):
+    outcome = Outcome(np.zeros_like(gather.samples))
+    for rows in (np.flatnonzero(receivers == each) for each in np.unique(receivers[wanted])):
         one = _deblend(gather.take(rows), times[rows], settings)
         outcome.samples[rows] = one.samples
         outcome.chosen = outcome.chosen or one.chosen

@@ -34,7 +34,8 @@ def _subtract(gather: Gather, cut: float, settings: Settings) -> Outcome:
 
 
 def _gain(gather: Gather) -> Array:
-    """A slow gain that lifts late arrivals to within 12 dB of the strongest: sparsity would drop them."""
+    """A slow gain that lifts late arrivals to within 12 dB of the strongest: sparsity would drop
+    them."""
     samples = gather.samples.shape[1]
     block = max(round(_GAIN_PERIODS / 2 * Spectrum.of(gather).period / gather.dt), 1)
     starts = np.arange(0, samples, block)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, not_silent
 from seisrobust.processes.geometry import is_one_point
 
 _SHORTEST_MUTE = 8  # zeros in a row that count as a mute in the middle of a trace
@@ -26,7 +26,7 @@ class Gather:
 
     @cached_property
     def live(self) -> Mask:
-        return self.samples.any(axis=1)
+        return not_silent(self.samples)
 
     @cached_property
     def mute_bounds(self) -> tuple[Array, Array]:

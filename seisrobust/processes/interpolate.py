@@ -49,7 +49,8 @@ def _usual_limit(gather: Gather) -> float:
 
 
 def _within(positions: Array, live: Mask, limit: float) -> Mask:
-    """Traces that are not in a gap wider than `limit`. Past the last live trace, half is allowed."""
+    """Traces that are not in a gap wider than `limit`. Past the last live trace, half is
+    allowed."""
     limit *= 1 + 1e-6
     if positions.shape[1] == 1:
         along, known = positions[:, 0], positions[live, 0]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisrobust.arrays import Array, remembered
+from seisrobust.arrays import Array, grid, remembered
 from seisrobust.errors import SettingsError
 from seisrobust.machine import require_memory
 from seisrobust.operators.panels import Panel, PlaneWaves, cover
@@ -157,8 +157,7 @@ def _counts(ranges: Array, aperture: Array, period: float, count: int | str) -> 
 
 @remembered(4)
 def _waves(hertz: Array, ranges: Array, counts: list[int]) -> PlaneWaves:
-    axes = [np.linspace(*limits, count) for limits, count in zip(ranges, counts, strict=True)]
-    return PlaneWaves(hertz, np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1))
+    return PlaneWaves(hertz, grid(ranges, counts))
 
 
 def _steepest(

@@ -13,7 +13,8 @@ from seisrobust.settings.schema import Settings
 
 @dataclass(frozen=True)
 class RadonPanel:
-    """`outcome.samples` has a trace for each row of `axis`, which is in the units of the settings."""
+    """`outcome.samples` has a trace for each row of `axis`, which is in the units of the
+    settings."""
 
     outcome: Outcome
     axis: Array

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisrobust.arrays import not_silent
 from seisrobust.processes import geometry
 from seisrobust.processes.gather import Gather, Outcome
 from seisrobust.processes.spectrum import Spectrum
@@ -34,7 +35,7 @@ def filter_random(gather: Gather, settings: Settings, solver: Wiener) -> Outcome
         for across, along in _SHAPES
     ]
     given = None if solver.noise_level == "auto" else solver.noise_level / gather.unit
-    filtered, level = wiener.solve(cube, cube.any(axis=2), windows, given, solver.strength)
+    filtered, level = wiener.solve(cube, not_silent(cube), windows, given, solver.strength)
     outcome = Outcome(filtered[cells] * gather.live[:, None], iterations=2)
     outcome.chosen = {
         "window.traces": traces,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seisrobust.arrays import Array, power, ricker
+from seisrobust.arrays import Array, grid, power, ricker
 from seisrobust.machine import require_memory
 from seisrobust.operators.base import Operator
 from seisrobust.operators.fourier_radon import FourierRadon, linear_delays, parabolic_delays
@@ -87,7 +87,8 @@ class Scan:
         return radon if self.wavelet is None else Convolution(self.wavelet, shape) @ radon
 
     def fitted_to(self, gather: Gather) -> tuple["Scan", Array]:
-        """The scan with a τ axis long enough for its rows, and the rows: as set, or as `gather` needs."""
+        """The scan with a τ axis long enough for its rows, and the rows: as set, or as `gather`
+        needs."""
         transform, positions = self.transform, gather.positions[gather.live]
         if transform.kind == "s-transform":
             low, high = max(self.band[0], 0.15 / self.period), self.band[1]
@@ -172,7 +173,8 @@ class Scan:
         return 0.7 * spread if kind == "apex-hyperbolic" else (0.7 * spread / self.far) ** 2
 
     def _widest(self, positions: Array) -> Array:
-        """Limits, for each parameter, beyond which events would leave the window or be too aliased."""
+        """Limits, for each parameter, beyond which events would leave the window or be too
+        aliased."""
         kind, duration = self.transform.kind, self.samples * self.dt
         apertures = self._apertures(positions)
         steps = (
@@ -181,10 +183,10 @@ class Scan:
             else geometry.spacing(positions[:, 0])
         )
         if kind in ("linear", "local"):
-            top = np.minimum(
+            tops = np.minimum(
                 (0.75 if len(apertures) == 2 else 1.5) * self.period / steps, duration / apertures
             )
-            return np.column_stack([-top, top])
+            return np.column_stack([-tops, tops])
         if kind.endswith("hyperbolic"):
             top = (duration + max(self.start, 0)) / max(
                 apertures[0], self.far * (not self._has_apex)
@@ -257,5 +259,4 @@ class Scan:
 
 def _grid(limits: Array, counts: list[int]) -> Array:
     """Every combination, as rows, with the first parameter changing fastest."""
-    axes = [np.linspace(*pair, count) for pair, count in zip(limits, counts, strict=True)]
-    return np.stack(np.meshgrid(*axes[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(axes))
+    return grid(limits, counts).T.reshape(len(counts), -1).T

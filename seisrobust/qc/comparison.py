@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisrobust.arrays import Array, energy
+from seisrobust.arrays import Array, energy, not_silent, zero_non_finite
 from seisrobust.errors import InputError
 from seisrobust.qc import matching
 from seisrobust.qc.measures import decibels, similarity
@@ -139,7 +139,7 @@ class Comparison:
         if self.before:
             before = _finite(self.before, self._partners[self.before][rows])
             # A trace that the input lacked was rebuilt, and nothing was removed from it.
-            removed = (before - after) * before.any(axis=1)[:, None]
+            removed = (before - after) * not_silent(before)[:, None]
             shared, bound = similarity(after, removed)
             sums = sums._replace(
                 input=energy(before), removed=energy(removed), shared=shared, bound=bound
@@ -170,5 +170,5 @@ def _parts(rows: Array) -> list[Array]:
 
 def _finite(file: SeismicFile, rows: Array) -> Array:
     samples = file.read_or_blank(rows).samples().astype(np.float64)
-    samples[~np.isfinite(samples).all(axis=1)] = 0
+    zero_non_finite(samples)
     return samples

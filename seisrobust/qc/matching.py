@@ -57,7 +57,8 @@ def partners(file: SeismicFile, ours: Columns, other: SeismicFile) -> Array:
         return np.where(recorded, np.cumsum(recorded) - 1, -1)
     if not same_size:
         raise InputError(
-            f"{file.name} has {file.traces} traces and {other.name} {other.traces}, and no headers match them"
+            f"{file.name} has {file.traces} traces and {other.name} {other.traces}, "
+            "and no headers match them"
         )
     log.warning(
         f"no headers match the traces of {file.name} and {other.name}: taking them in order"

@@ -45,7 +45,8 @@ def describe(file: SeismicFile) -> Facts:
         log.warning(f"{file.name}: {file.interval_fault}")
     if counts["non_finite_traces"]:
         log.warning(
-            f"{file.name}: {counts['non_finite_traces']:,} trace(s) hold NaN or infinity and count as dead"
+            f"{file.name}: {counts['non_finite_traces']:,} trace(s) hold NaN or "
+            "infinity and count as dead"
         )
     return {
         "file": file.name,
@@ -82,7 +83,8 @@ def rows(facts: Facts) -> list[tuple[str, str]]:
         ("file", facts["file"]),
         (
             "format",
-            f"{facts['kind']}, {facts['format']}, {facts['endian']}-endian, {facts['bytes']:,} bytes",
+            f"{facts['kind']}, {facts['format']}, {facts['endian']}-endian, "
+            f"{facts['bytes']:,} bytes",
         ),
         ("traces", ", ".join([f"{facts['traces']:,}", f"{facts['dead_traces']:,} dead", *others])),
         ("samples", f"{facts['samples']}, {timing}, from {facts['first_sample_s'] * 1000:g} ms"),

@@ -82,11 +82,16 @@ class Encoder:
         return raw
 
 
+def new_preamble(byte_order: str, in_metres: bool = False) -> bytes:
+    """File headers for revision 1, with traces of fixed length."""
+    binary = np.zeros(200, byte_order + "u2")
+    binary[[(3255 - 3201) // 2, (3501 - 3201) // 2, (3503 - 3201) // 2]] = in_metres, 0x0100, 1
+    return text.blank() + binary.tobytes()
+
+
 def _preamble(layout: Layout, dt: float | None, history: str) -> bytes:
     """The input's file headers, or new ones, telling the truth about the traces that follow."""
     fields: dict[int, tuple[str, float]] = {3225: ("u2", layout.format)}
-    if layout.is_su:
-        fields |= {3501: ("u1", 1), 3503: ("u2", 1)}
     if layout.samples <= _MOST_IN_16_BITS:
         fields[3221] = ("u2", layout.samples)
     if dt and round(dt * 1e6) <= _MOST_IN_16_BITS:
@@ -97,7 +102,7 @@ def _preamble(layout: Layout, dt: float | None, history: str) -> bytes:
             fields[3269] = ("i4", layout.samples)
         if dt and layout.binary(3273, "f8"):
             fields[3273] = ("f8", round(dt * 1e6, 9))
-    block = bytearray(layout.preamble or text.blank() + bytes(400))
+    block = bytearray(layout.preamble or new_preamble(layout.byte_order))
     for byte, (kind, value) in fields.items():
         np.frombuffer(block, layout.byte_order + kind, 1, byte - 1)[0] = value
     card = f"seisrobust {__version__} {history}"

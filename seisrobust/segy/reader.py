@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, runs
+from seisrobust.arrays import Array, Mask, runs, zero_non_finite
 from seisrobust.errors import InputError
 from seisrobust.segy import samples as formats
 from seisrobust.segy.headers import DEAD_CODES, HEADER_BYTES, Headers
@@ -38,8 +38,8 @@ class Traces:
     def live_samples(self) -> tuple[Array, Mask]:
         """The samples with dead and non-finite traces zeroed, and which were non-finite."""
         samples = self.samples()
-        non_finite = ~np.isfinite(samples).all(axis=1)
-        samples[non_finite | np.isin(self.headers["trid"], DEAD_CODES)] = 0
+        non_finite = zero_non_finite(samples)
+        samples[np.isin(self.headers["trid"], DEAD_CODES)] = 0
         return samples, non_finite
 
 
@@ -171,6 +171,7 @@ class SeismicFile:
         first = binary or stated[0]
         other = next(value for value in stated if value != first)
         return None, (
-            f"the sample interval is {first} us in {'the binary' if binary else 'one trace'} header "
+            f"the sample interval is {first} us in "
+            f"{'the binary' if binary else 'one trace'} header "
             f"and {other} us in a trace header; give the right one with --dt SECONDS"
         )

@@ -40,7 +40,8 @@ def check(command: str, settings: Settings, dimensions: int = 1) -> None:
         )
     if kind == "fourier" and solver not in _TIED:
         raise SettingsError(
-            f"solver {solver} cannot use transform fourier: that is a filter, with no model to solve for"
+            f"solver {solver} cannot use transform fourier: that is a filter, with no "
+            "model to solve for"
         )
     if (solver, kind) == ("greedy", "s-transform"):
         raise SettingsError(

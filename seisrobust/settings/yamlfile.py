@@ -18,7 +18,7 @@ class _Loader(yaml.SafeLoader):
         seen = set()
         for key, _ in node.value:
             if (name := str(key.value).lower()) in seen:
-                raise yaml.MarkedYAMLError(None, None, f"'{name}' is set twice", key.start_mark)
+                raise _fault(f"'{name}' is set twice", key.start_mark)
             seen.add(name)
         return super().construct_mapping(node, deep)
 
@@ -50,16 +50,17 @@ def parse(text: str, source: str) -> Any:
 
 def _check_limits(text: str) -> None:
     depth = 0
-    for event in yaml.parse(text, _Loader):  # type: ignore[no-untyped-call]
+    for event in yaml.parse(text, _Loader):
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
-        if depth > MOST_DEPTH or isinstance(event, yaml.AliasEvent):
-            fault = (
-                f"nested more than {MOST_DEPTH} deep"
-                if depth > MOST_DEPTH
-                else "aliases are not read; use extends"
-            )
-            raise yaml.MarkedYAMLError(None, None, fault, event.start_mark)
+        if depth > MOST_DEPTH:
+            raise _fault(f"nested more than {MOST_DEPTH} deep", event.start_mark)
+        if isinstance(event, yaml.AliasEvent):
+            raise _fault("aliases are not read; use extends", event.start_mark)
+
+
+def _fault(problem: str, mark: Any) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
 
 
 def _lowered(value: Any) -> Any:

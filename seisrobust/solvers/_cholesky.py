@@ -16,7 +16,7 @@ def solve_systems(lags: Array, pairs: Array, noise: Array, data: Array) -> tuple
     """
     systems = len(data) * data.shape[-1]
     lanes = [np.moveaxis(each, 0, -2).reshape(-1, systems) for each in (lags, noise, data)]
-    solution, diagonal = _solve(*map(np.ascontiguousarray, lanes), pairs)
+    solution, diagonal = _solve(pairs, *map(np.ascontiguousarray, lanes))
     by_frequency = (len(pairs), len(data), data.shape[-1])
     return (
         np.ascontiguousarray(np.moveaxis(solution.reshape(2, *by_frequency), 2, 0)),
@@ -25,7 +25,7 @@ def solve_systems(lags: Array, pairs: Array, noise: Array, data: Array) -> tuple
 
 
 @kernel
-def _solve(lags: Array, noise: Array, data: Array, pairs: Array) -> tuple[Array, Array]:
+def _solve(pairs: Array, lags: Array, noise: Array, data: Array) -> tuple[Array, Array]:
     size, systems = noise.shape
     solution, diagonal = np.empty_like(data), np.empty_like(noise)
     # The factor's last row carries the data, which the factorisation turns into L⁻¹ d.

@@ -11,7 +11,8 @@ from seisrobust.solvers.common import Solution, loud_level, relative_change, rob
 
 Misfit = Literal[1, 2, "huber", "tukey"]
 
-# In deviations of the residual; each keeps 95% of the efficiency of least squares on Gaussian noise.
+# In deviations of the residual; each keeps 95% of the efficiency of least squares on Gaussian
+# noise.
 _HUBER, _TUKEY = 1.345, 4.685
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisrobust.arrays import Array, energy
+from seisrobust.arrays import Array, energy, grid
 from seisrobust.operators.base import Operator
 from seisrobust.solvers.common import Solution, loud_level, robust_deviation
 
@@ -19,7 +19,7 @@ class Groups(NamedTuple):
 
 def solve(
     transform: Callable[[Array], Operator],
-    grid: Array,
+    candidates: Array,
     data: Array,
     fit: Callable[[Operator, Array], Solution],
     rounds: int,
@@ -29,15 +29,15 @@ def solve(
 ) -> Groups:
     """Add the group with most energy in the residual's adjoint; `fit` the chosen groups alone.
 
-    `transform` gives the operator for any rows of slownesses, and `grid` lists the candidates. The
+    `transform` gives the operator for any rows of slownesses, and `candidates` lists those to scan. The
     stagewise form adds every peak whose norm is at least `stagewise` times the largest. Pursuit
     ends early when no group stands out from those of noise.
     """
-    whole, slownesses = transform(grid), grid.copy()
-    cell = np.array([np.diff(np.unique(axis)).min(initial=np.inf) for axis in grid.T])
+    whole, slownesses = transform(candidates), candidates.copy()
+    cell = np.array([np.diff(np.unique(axis)).min(initial=np.inf) for axis in candidates.T])
     cell[np.isinf(cell)] = 0
     model, residual = np.zeros(whole.model_shape, np.float32), data
-    chosen, total = np.zeros(len(grid), bool), 0
+    chosen, total = np.zeros(len(candidates), bool), 0
     for _ in range(rounds):
         evidence = _tamed(residual, data) if robust else residual
         norms = np.linalg.norm(whole.adjoint(evidence), axis=1)
@@ -49,7 +49,7 @@ def solve(
         added = np.flatnonzero(norms >= (stagewise or 1) * norms.max())
         chosen[added] = True
         if refine and not stagewise:
-            slownesses[added[0]] = _refined(transform, grid[added[0]], cell, evidence)
+            slownesses[added[0]] = _refined(transform, candidates[added[0]], cell, evidence)
         model[chosen], residual, used = _fitted(transform(slownesses[chosen]), data, fit)
         total += used + 1
     for row in np.flatnonzero(chosen) if refine and not stagewise else ():
@@ -87,12 +87,10 @@ def _refined(
     transform: Callable[[Array], Operator], start: Array, cell: Array, evidence: Array
 ) -> Array:
     """The slowness of most energy within a cell of `start`, on ever finer local grids."""
-    offsets = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * len(cell)), axis=-1).reshape(
-        -1, len(cell)
-    )
+    offsets = grid(np.outer(cell, [-1, 1]), [5] * len(cell)).reshape(-1, len(cell))
     best = start
     for zoom in 3.0 ** -np.arange(4):
-        candidates = best + offsets * cell * zoom
+        candidates = best + offsets * zoom
         best = candidates[
             np.argmax([energy(row) for row in transform(candidates).adjoint(evidence)])
         ]

@@ -7,13 +7,14 @@ from seisrobust.operators.jit import kernel
 
 
 def smooth(power: Array, frequencies: int, beside: float) -> Array:
-    """The mean over `frequencies` on the first axis, and over the last with neighbours' weight `beside`."""
+    """The mean over `frequencies` on the first axis, and over the last with neighbours' weight
+    `beside`."""
     rows = np.ascontiguousarray(power, np.float32).reshape(len(power), -1)
     return _smooth(rows, frequencies // 2, power.shape[-1], np.float32(beside)).reshape(power.shape)
 
 
 @kernel
-def _smooth(power: Array, reach: int, windows: int, beside: float) -> Array:
+def _smooth(power: Array, reach: int, windows: int, beside: np.float32) -> Array:
     smoothed, total = np.empty_like(power), np.empty(power.shape[1], np.float32)
     scale = np.float32(1 / ((2 * reach + 1) * (1 + 2 * beside)))
     for f in range(len(power)):
