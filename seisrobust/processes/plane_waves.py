@@ -143,7 +143,7 @@ def _panel_size(gather: Gather, settings: schema.Settings) -> int:
         return len(gather.live)
     if settings.window.traces != "auto":
         return max(round(settings.window.traces**dimensions * share), 2)
-    return max(round(13 * share), 7) if dimensions == 1 else max(round(25 * share), 16)
+    return max(round(13 * share), 7) if dimensions == 1 else max(round(25 * share), 18)
 
 
 def _counts(ranges: Array, aperture: Array, period: float, count: int | str) -> list[int]:

@@ -10,7 +10,7 @@ from seisrobust.settings.schema import Settings, Wiener
 from seisrobust.solvers import wiener
 
 # Sizes, across and along time, of the windows that are averaged, relative to the middle one.
-_SHAPES = ((1, 1), (0.5, 0.5), (2, 2), (0.5, 2), (2, 0.5))
+_SHAPES = ((1, 1), (0.5, 0.5), (2, 2), (2, 0.5))
 
 
 def filter_random(gather: Gather, settings: Settings, solver: Wiener) -> Outcome:
@@ -23,7 +23,7 @@ def filter_random(gather: Gather, settings: Settings, solver: Wiener) -> Outcome
     else:
         usual = 16 if len(cube) > 1 else 32
         traces = usual if settings.window.traces == "auto" else settings.window.traces
-    length = Spectrum.of(gather).window_samples(settings.window, 4, samples)
+    length = Spectrum.of(gather).window_samples(settings.window, 5, samples)
 
     even = geometry.even_window
     windows = [

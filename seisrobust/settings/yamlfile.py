@@ -28,12 +28,12 @@ _Loader.yaml_implicit_resolvers = {
     first: [(tag, rule) for tag, rule in rules if tag in (_TAG + "bool", _TAG + "null")]
     for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
 }
-for _name, _rule, _parse in (
-    ("int", r"[-+]?[0-9]{1,30}$", int),
-    ("float", r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$", float),
+for _name, _rule in (
+    ("int", r"[-+]?[0-9]{1,30}$"),
+    ("float", r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"),
 ):
     _Loader.add_implicit_resolver(_TAG + _name, re.compile(_rule), list("-+.0123456789"))
-    _Loader.add_constructor(_TAG + _name, lambda _, node, parse=_parse: parse(node.value))  # type: ignore[misc]
+_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
 
 
 def parse(text: str, source: str) -> Any:

@@ -29,9 +29,9 @@ def solve(
 ) -> Groups:
     """Add the group with most energy in the residual's adjoint; `fit` the chosen groups alone.
 
-    `transform` gives the operator for any rows of slownesses, and `candidates` lists those to scan. The
-    stagewise form adds every peak whose norm is at least `stagewise` times the largest. Pursuit
-    ends early when no group stands out from those of noise.
+    `transform` gives the operator for any rows of slownesses; `candidates` are those to scan.
+    The stagewise form adds every group whose norm is at least `stagewise` times the largest.
+    Pursuit ends early when no group stands out from those of noise.
     """
     whole, slownesses = transform(candidates), candidates.copy()
     cell = np.array([np.diff(np.unique(axis)).min(initial=np.inf) for axis in candidates.T])

@@ -9,7 +9,8 @@ from seisrobust.arrays import Array, Mask, power
 from seisrobust.operators.windowed_fourier import WindowedFourier
 from seisrobust.solvers import shrinkage
 
-_PILOT_THRESHOLD = 2.0  # times the noise power
+# Times the noise power. In a cube more neighbours are averaged, so noise strays less far.
+_SECTION_THRESHOLD, _CUBE_THRESHOLD = 2.0, 1.6
 _FILLING_ROUNDS = 6
 
 
@@ -36,7 +37,10 @@ def solve(
 def _steady(noise: Array) -> Array:
     """Noise varies slowly with time and frequency; what stands out is leaked signal."""
     padded = np.pad(noise, ((3, 3), (1, 1)), mode="reflect" if len(noise) > 3 else "edge")
-    return np.median(np.lib.stride_tricks.sliding_window_view(padded, (7, 3)), axis=(2, 3))
+    local = np.median(np.lib.stride_tricks.sliding_window_view(padded, (7, 3)), axis=(2, 3))
+    # So is a modest rise above the usual level, which is far better measured.
+    usual = np.float32(np.quantile(local, 0.4))
+    return np.where((local > usual / 1.5) & (local < usual * 1.5), usual, local)
 
 
 def _fill_holes(cube: Array, live: Mask, frame: WindowedFourier, noise: Array) -> Array:
@@ -49,7 +53,8 @@ def _fill_holes(cube: Array, live: Mask, frame: WindowedFourier, noise: Array) -
 
 
 def _pilot(cube: Array, frame: WindowedFourier, noise: Array) -> Array:
-    thresholds = (_PILOT_THRESHOLD * share * noise for share in _coverage(frame, cube))
+    margin = _CUBE_THRESHOLD if len(cube) > 1 else _SECTION_THRESHOLD
+    thresholds = (margin * share * noise for share in _coverage(frame, cube))
     return frame.filter(cube, lambda column: shrinkage.shrink(column, next(thresholds)))
 
 
