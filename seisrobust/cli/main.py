@@ -65,21 +65,7 @@ class _Stopped(BaseException):
 
 def main() -> NoReturn:
     _prepare_process()
-    try:
-        status = seisrobust.main(prog_name="seisrobust", standalone_mode=False) or 0
-        sys.stdout.flush()
-    except click.ClickException as error:
-        error.show()
-        status = error.exit_code
-    except SeisrobustError as error:
-        status = _fail(str(error), error.exit_status)
-    except OSError as error:
-        status = _fail(f"{error.filename or 'input or output'}: {error.strerror or error}", 1)
-    except MemoryError:
-        status = _fail("out of memory", 1)
-    except _Stopped as stop:
-        status = _fail(f"stopped by {signal.Signals(stop.args[0]).name}", 128 + stop.args[0])
-    if not status:
+    if not (status := run(sys.argv[1:])):
         sys.exit(0)
     # After a failure a pool's threads may be waiting on workers that are gone.
     with suppress(OSError):
@@ -87,8 +73,27 @@ def main() -> NoReturn:
     os._exit(status)
 
 
-def _fail(message: str, status: int) -> int:
-    log.error(message)
+def run(words: list[str]) -> int:
+    """Run one command line and give its exit status."""
+    try:
+        status = seisrobust.main(words, prog_name="seisrobust", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except SeisrobustError as error:
+        return _fail(error, str(error), error.exit_status)
+    except OSError as error:
+        return _fail(error, f"{error.filename or 'input or output'}: {error.strerror or error}", 1)
+    except MemoryError as error:
+        return _fail(error, "out of memory", 1)
+    except _Stopped as stop:
+        return _fail(stop, f"stopped by {signal.Signals(stop.args[0]).name}", 128 + stop.args[0])
+    return status or 0
+
+
+def _fail(error: BaseException, message: str, status: int) -> int:
+    log.error("; ".join([message, *getattr(error, "__notes__", [])]))
     return status
 
 

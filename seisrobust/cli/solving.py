@@ -156,15 +156,7 @@ def solve(
         Encoder.like(file, path, history + role)
         for path, role in zip(paths, ("", " removed"), strict=False)
     )
-    identity = (
-        __version__,
-        command,
-        digest,
-        file.identity,
-        file.overrides,
-        given["on_error"],
-        encoders,
-    )
+    identity = (__version__, command, digest, file.identity, file.overrides, encoders)
     execution = runner.Execution(
         given["workers"] or machine.cores(),
         given["scheduler"],

@@ -21,8 +21,9 @@ from seisrobust.segy.reader import SeismicFile
 from seisrobust.settings.schema import Settings
 
 # Fields that vary evenly from trace to trace; a new trace takes all others from its nearest.
-_GRADUAL = ("fldr", "tracf", "ep", "cdp", "cdpt", "offset", "gelev", "selev", "swdep", "gwdep")
-_GRADUAL_POSITIONS = ("sx", "sy", "gx", "gy", "cdpx", "cdpy", "iline", "xline")
+_DISTANCES = ("offset", "sx", "sy", "gx", "gy", "cdpx", "cdpy", "gelev", "selev", "swdep", "gwdep")
+_NUMBERS = ("fldr", "tracf", "ep", "cdp", "cdpt", "iline", "xline")
+_NOT_IN_SU = ("cdpx", "cdpy", "iline", "xline")  # those bytes hold its own fields
 # The key that counts the traces of each kind of gather.
 _COUNTERS = {
     "fldr": "tracf",
@@ -70,7 +71,7 @@ class InterpolateJob(ProcessJob):
             anchors = self.file.read(rows).headers
             slots = slots.reshape(task.anchors.shape)
             made = anchors.take(slots[:, 0])
-            for key in _GRADUAL + _GRADUAL_POSITIONS[: 4 if made.is_su else None]:
+            for key in set(_DISTANCES + _NUMBERS).difference(_NOT_IN_SU * made.is_su):
                 made.set_physical(key, (anchors.physical(key)[slots] * task.weights).sum(axis=1))
             made["trid"] = DEAD_CODES[0]
             headers.raw[new] = made.raw
@@ -97,7 +98,9 @@ def plan_interpolate(
                 raise InputError(
                     "--spacing needs positions, and offset gives none; name them with --axis"
                 )
-            return axis, regrid(axis.positions, upsample, spacing)
+            nodes = regrid(axis.positions, upsample, spacing)
+            _check_resolution(file, group, axis, nodes, spacing)
+            return axis, nodes
         except InputError as cause:
             raise InputError(f"{file.name}: gather {group.label}: {cause}") from None
 
@@ -137,6 +140,20 @@ def plan_interpolate(
 
     job = InterpolateJob(file, encoders, partial(interpolate, settings=settings, denoise=denoise))
     return Plan(job, tasks(), size, chosen=survey.describe(true_offsets))
+
+
+def _check_resolution(
+    file: SeismicFile, group: Group, axis: Axis, nodes: Nodes, spacing: float | None
+) -> None:
+    """Headers hold whole numbers, which must still tell the new positions apart."""
+    if (nodes.source >= 0).all():
+        return
+    header = file.read(group.rows[:1]).headers
+    for key, values in zip(axis.keys, nodes.positions[nodes.written].T, strict=False):
+        unit, distinct = header.resolution(key)[0], np.unique(values)
+        is_fixed = spacing or key in _DISTANCES  # line numbers can be spread apart instead
+        if is_fixed and len(np.unique(np.round(distinct / unit))) < len(distinct):
+            raise InputError(f"{key} counts in steps of {unit:g} and cannot hold a grid so fine")
 
 
 def _tasks(
@@ -196,8 +213,7 @@ def _whole_numbers(axis: Axis, nodes: Nodes, upsample: int) -> dict[str, Array]:
     return {
         key: values.min() + (values - values.min()) * upsample
         for key, values in zip(axis.keys, nodes.positions.T, strict=False)
-        if key not in ("offset", *_GRADUAL_POSITIONS[:6])
-        and not np.allclose(values, np.round(values), 0, 1e-6)
+        if key not in _DISTANCES and not np.allclose(values, np.round(values), 0, 1e-6)
     }
 
 

@@ -57,8 +57,8 @@ def run(
         ]
         plan = make_plan()
         ledger = _Ledger(writers, execution.fingerprint)
-        stack.callback(ledger.close)
-        tasks = ledger.remaining(iter(plan.tasks), execution.resume)
+        stack.push(ledger.close)
+        tasks = ledger.remaining(iter(plan.tasks), execution)
         for writer in writers if plan.size_is_output else ():
             writer.require_space(writer.offset(plan.size))
         observer.started(plan, ledger.size)
@@ -86,15 +86,16 @@ class _Ledger:
         self.entries: list[Entry] = []
         self.traces = self.size = 0
 
-    def remaining(self, tasks: Iterator[Task], resume: bool) -> Iterator[Task]:
-        earlier = self._journal.entries() if resume else []
+    def remaining(self, tasks: Iterator[Task], execution: Execution) -> Iterator[Task]:
+        earlier = self._journal.entries() if execution.resume else []
         if earlier is None:
             log.warning(
                 "the input or the settings have changed since the interrupted run: starting afresh"
             )
         for entry, task in zip(earlier or [], tasks, strict=False):
             rows = self._rows(task, entry.traces)
-            if checksum(writer.get(rows) for writer in self._writers) != entry.checksum:
+            intact = checksum(writer.get(rows) for writer in self._writers) == entry.checksum
+            if not intact or (entry.failure and not execution.copy_on_error):
                 tasks = itertools.chain([task], tasks)
                 break
             self._count(task, entry)
@@ -128,13 +129,11 @@ class _Ledger:
             writer.commit()
             writer.keep = False
 
-    def close(self) -> None:
+    def close(self, kind: object, error: BaseException | None, trace: object) -> None:
         if not self._writers[0].keep:
             self._journal.remove()
-        else:
-            log.info(
-                f"{self.traces:,} finished traces are kept: add --resume to carry on from them"
-            )
+        elif error and self.traces:
+            error.add_note(f"{self.traces:,} finished traces are kept for --resume")
 
     def _rows(self, task: Task, count: int) -> Array:
         return self.traces + np.arange(count) if task.targets is None else task.targets

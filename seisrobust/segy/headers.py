@@ -89,6 +89,11 @@ class Headers:
         scalar = self._scalar(key)
         self[key] = np.where(scalar < 0, values * -scalar, values / scalar)
 
+    def resolution(self, key: str) -> Array:
+        """What a stored 1 is worth."""
+        scalar = self._scalar(key)
+        return np.abs(scalar) ** np.sign(scalar)
+
     @property
     def delay(self) -> Array:
         """Time of each trace's first sample, in seconds."""
