@@ -1,0 +1,65 @@
+import logging
+import os
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from seisrobust.cli import main, messages
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command line in this process, on one worker, and checks its status."""
+
+    def run(line, *more, status=0):
+        words = [*line.split(), *map(str, more)]
+        if words[0] in ("deblend", "denoise", "interpolate", "demultiple", "radon"):
+            words[1:1] = ["--workers", "1"]
+        messages.configure()
+        capsys.readouterr()
+        ran = Ran(main.run(words), *capsys.readouterr())
+        assert status is None or ran.status == status, ran.err
+        return ran
+
+    yield run
+    logging.getLogger("seisrobust").handlers.clear()
+
+
+@pytest.fixture
+def refused(cli):
+    """Checks that a command fails with one message holding these words, and changes no file."""
+
+    def snapshot():
+        return {
+            entry.name: (entry.stat().st_size, entry.stat().st_mtime_ns) for entry in os.scandir()
+        }
+
+    def run(line, *words, status=1):
+        before = snapshot()
+        ran = cli(line, status=status)
+        assert len(ran.err.splitlines()) == 1, ran.err
+        assert all(word in ran.err for word in words), ran.err
+        assert snapshot() == before
+
+    return run
