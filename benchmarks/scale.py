@@ -1,0 +1,141 @@
+"""How the commands scale with workers and with the file: python -m benchmarks.scale
+
+Needs 5 GB free in the temporary folder. Exits with status 1 if a bound is missed.
+"""
+
+import filecmp
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from distributed import LocalCluster
+
+from benchmarks import common
+from seisrobust import synth
+from seisrobust.segy.encoder import Encoder, new_preamble
+from seisrobust.segy.layout import Layout
+from seisrobust.segy.samples import IEEE
+
+_BIN = Path(sys.executable).parent
+# A child's peak memory counts that of the process it was forked from, so this small one forks it.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
+def run(command, rounds=1):
+    """The least seconds and peak megabytes of some runs."""
+    environment = os.environ | {"PATH": f"{_BIN}{os.pathsep}{os.environ['PATH']}"}
+    words = [sys.executable, "-c", _MEASURE, *shlex.split(command)]
+    runs = [subprocess.check_output(words, env=environment).split() for _ in range(rounds)]
+    return np.array(runs, float).min(axis=0)
+
+
+def write_copies(path, name, key, copies, stretch=1):
+    """A synthetic repeated, with `key` counting on through the copies."""
+    samples, headers = synth.make(name, 0)
+    samples = np.tile(samples, stretch)
+    layout = Layout(new_preamble(">"), ">", IEEE, samples.shape[1])
+    encoder, first = Encoder.create(layout, synth.DT, Path(path), "benchmark"), headers[key]
+    with open(path, "wb") as file:
+        file.write(encoder.layout.preamble)
+        for copy in range(copies):
+            headers[key] = first + copy * first.max()
+            file.write(encoder.encode(headers, samples))
+    return copies * len(samples)
+
+
+def workers():
+    write_copies("many.sgy", "shot-swell", "fldr", 160)
+    run("seisrobust denoise many.sgy out.sgy -q --select fldr=1")  # compiles the kernels
+    times = [
+        [run(f"seisrobust denoise many.sgy w{n}.sgy -q --workers {n}")[0] for n in (1, 2)]
+        for _ in range(2)
+    ]
+    one, two = np.min(times, axis=0)
+    yield "Speed of two workers over one", one / two, ">=", 1.8
+
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        run(f"seisrobust denoise many.sgy dask.sgy -q --scheduler {cluster.scheduler_address}")
+    different = sum(
+        not filecmp.cmp("w1.sgy", other, shallow=False) for other in ("w2.sgy", "dask.sgy")
+    )
+    yield "Outputs of two workers and of Dask that differ from one worker's", different, "<=", 0
+
+
+def growth(rates):
+    costs = {}
+    for copies in (2, 20):
+        traces = write_copies("survey.sgy", "survey", "tracf", copies)
+        shots = write_copies("shots.sgy", "shot-swell", "fldr", 4 * copies)
+        write_copies("gaps.sgy", "shot-gaps", "fldr", 4 * copies)
+        for count, command in (
+            (traces, "blend survey.sgy blended.sgy --write-times times.csv"),
+            (traces, "pseudodeblend blended.sgy pseudo.sgy --times times.csv --like survey.sgy"),
+            (traces, "deblend pseudo.sgy out.sgy --times times.csv --workers 1"),
+            (shots, "denoise shots.sgy out.sgy --workers 1"),
+            (shots, "interpolate gaps.sgy out.sgy --workers 1"),
+        ):
+            cost = run(f"seisrobust {command} -q", rounds=2 if copies == 2 else 1)
+            costs.setdefault(command.split()[0], []).append((count, *cost))
+    for name, (small, large) in costs.items():
+        yield f"{name}: time for ten times the traces", large[1] / small[1], "<=", 11
+        yield f"{name}: memory for ten times the traces", large[2] / small[2], "<=", 1.3
+        rates[name] = (large[0] - small[0]) / (large[1] - small[1])
+
+
+def large_file():
+    write_copies("large.sgy", "shot", "fldr", 2672, stretch=2)
+    os.sync()
+    copies, sorts = [], []
+    for _ in range(3):
+        for costs, command in (
+            (copies, "cp --reflink=never large.sgy out.sgy"),
+            (sorts, "seisrobust sort large.sgy out.sgy --by tracf,fldr"),
+        ):
+            os.remove("out.sgy")
+            os.sync()
+            costs.append(run(command))
+    (copy, _), (seconds, megabytes) = np.min(copies, axis=0), np.min(sorts, axis=0)
+    yield f"sort of 2 GB: time over cp's {copy:.1f} s", seconds / copy, "<=", 4
+    yield "sort of 2 GB: memory (MB)", megabytes, "<=", 500
+    yield "qc of 2 GB: memory (MB)", run("seisrobust qc large.sgy")[1], "<=", 500
+
+
+def start_up():
+    write_copies("one.sgy", "shot-swell", "fldr", 1)
+    yield "seisrobust --help (s)", run("seisrobust --help", rounds=5)[0], "<=", 0.3
+    yield (
+        "denoise of one gather, start to end (s)",
+        run("seisrobust denoise one.sgy out.sgy -q", rounds=5)[0],
+        "<=",
+        1.5,
+    )
+
+
+def main():
+    missed, rates = [], {}
+    common.print_heading("Measure", "Found", "Bound")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for trial in (workers(), growth(rates), large_file(), start_up()):
+            for name, found, sense, bound in trial:
+                common.print_row(name, f"{found:.3g}", f"{sense} {bound}")
+                missed += [name] * bool(found < bound if sense == ">=" else found > bound)
+    common.print_heading("Command", "Traces a second on one core")
+    for name, rate in rates.items():
+        common.print_row(name, f"{float(f'{rate:.2g}'):,.0f}")
+    return f"Missed: {'; '.join(missed)}" if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
