@@ -1,16 +1,16 @@
 # Denoise every line in a folder and report on each:
 #
-#     make -j4 -f examples/Makefile LINES=raw OUT=clean
+#     make -j4 -f examples/Makefile RAW=raw OUT=clean
 #
 # Safe under -j and after an interruption: an output appears only when it is whole, a second job
 # for the same output is refused, and --resume carries on from what was finished.
 
-LINES ?= raw
+RAW ?= raw
 OUT ?= clean
 CONFIG ?= erratic
 MAX_LEAKAGE ?= 0.5
 
-names := $(basename $(notdir $(wildcard $(LINES)/*.sgy)))
+names := $(basename $(notdir $(wildcard $(RAW)/*.sgy)))
 
 .PHONY: all
 all: $(names:%=$(OUT)/%.sgy) $(names:%=$(OUT)/%.json)
@@ -19,11 +19,11 @@ all: $(names:%=$(OUT)/%.sgy) $(names:%=$(OUT)/%.json)
 .DELETE_ON_ERROR:
 
 # make runs the lines side by side, so each takes one core.
-$(OUT)/%.sgy: $(LINES)/%.sgy $(wildcard $(CONFIG)) | $(OUT)
+$(OUT)/%.sgy: $(RAW)/%.sgy $(wildcard $(CONFIG)) | $(OUT)
 	seisrobust denoise $< $@ --config $(CONFIG) --workers 1 --resume --quiet --log $(OUT)/$*.log
 
 $(OUT)/%.json: $(OUT)/%.sgy
-	seisrobust qc $< --input $(LINES)/$*.sgy --report $(OUT)/$*.html --max-leakage $(MAX_LEAKAGE) --json > $@
+	seisrobust qc $< --input $(RAW)/$*.sgy --report $(OUT)/$*.html --max-leakage $(MAX_LEAKAGE) --json > $@
 
 $(OUT):
 	mkdir -p $@

@@ -77,8 +77,10 @@ class Encoder:
         headers = Headers(raw[:, :HEADER_BYTES], self.layout.byte_order)
         for key, value in self.stamps.items():
             headers[key] = value
-        if self.layout.is_su and not source.is_su:
-            headers["delrt"] = source.physical("delrt")  # SU has no scalar for times
+        if self.layout.is_su != source.is_su:  # only SEG-Y has a scalar for times
+            scaled = headers.resolution("delrt") != 1
+            headers["delrt"] = source.physical("delrt")
+            headers["sctrh"] = np.where(scaled, 0, headers["sctrh"])
         return raw
 
 

@@ -72,7 +72,8 @@ class Probe:
             if self._fits(layout) and self.traces(layout) > 1 and self._repeats(layout):
                 return layout
         segy = self._segy_layouts(orders, code)
-        for layout in [*segy, *su]:
+        # A multiple of the true trace length fits too, so a count that the traces state is first.
+        for layout in [*sorted(segy, key=self._disputed), *su]:
             if self._fits(layout) and self._repeats(layout):
                 return layout
         for layout in [*segy, *su]:
@@ -161,6 +162,9 @@ class Probe:
         last = self.traces(layout) - 1
         starts = len(layout.preamble) + layout.trace_bytes * np.clip([0, 1, 2, last], 0, last)
         return last >= 0 and len({self._stated(at, layout.byte_order) for at in starts}) == 1
+
+    def _disputed(self, layout: Layout) -> bool:
+        return self._stated(len(layout.preamble), layout.byte_order) != layout.samples
 
     def _stated_by_first(self, layout: Layout) -> bool:
         """Whether the first trace has a sample count to agree on, and is not just text."""
