@@ -10,7 +10,9 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 def kernel(function: Function) -> Function:
     """Compile for one thread, keeping the machine code on disk if anywhere is writable."""
-    options = {"fastmath": True, "nogil": True, "error_model": "numpy"}
+    # No fastmath: it rounds a loop's vector and scalar forms differently, and which of the two
+    # runs depends on where the arrays happen to lie in memory.
+    options = {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
