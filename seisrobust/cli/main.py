@@ -1,5 +1,6 @@
 """The command group, and the one place where a fault becomes a message and an exit status."""
 
+import gc
 import io
 import logging
 import os
@@ -66,6 +67,7 @@ class _Stopped(BaseException):
 def main() -> NoReturn:
     _prepare_process()
     if not (status := run(sys.argv[1:])):
+        gc.freeze()  # or Python would search all of numba for garbage on its way out
         sys.exit(0)
     # After a failure a pool's threads may be waiting on workers that are gone.
     with suppress(OSError):
@@ -101,9 +103,12 @@ def _prepare_process() -> None:
     # Work is spread by gather, so threads inside the libraries would only compete.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    # If Dask is installed, pyFFTW imports its arrays, which takes as long as a small job does.
+    # Imports take most of a small job's time. They make many objects and no garbage, and pyFFTW
+    # would add these two packages only to offer drop-in versions of their transforms.
+    gc.set_threshold(50_000)
     if not any(word.startswith("--scheduler") for word in sys.argv):
-        sys.modules.setdefault("dask.array", None)  # type: ignore[arg-type]
+        for package in ("dask.array", "scipy.fftpack"):
+            sys.modules.setdefault(package, None)  # type: ignore[arg-type]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     messages.configure()

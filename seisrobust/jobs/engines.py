@@ -8,7 +8,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any
 
 from seisrobust._version import __version__
@@ -29,6 +29,12 @@ def run(work: Work, tasks: Iterator[Task], workers: int, scheduler: str | None) 
     if len(first) > 1:
         return _on_cores(work, tasks, len(first))
     return ((task, work(task)) for task in tasks)
+
+
+def run_ahead(work: Work, tasks: Iterator[Task]) -> Results:
+    """For tasks that only read: a thread keeps ahead of the caller, who writes."""
+    with ThreadPoolExecutor(1) as thread:
+        yield from _in_order(lambda task: thread.submit(work, task), tasks, lambda: 1, ())
 
 
 def _in_order(

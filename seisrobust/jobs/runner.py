@@ -15,7 +15,7 @@ from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.jobs import engines
 from seisrobust.jobs.journal import Entry, Journal, checksum
-from seisrobust.jobs.task import Plan, Result, Task, perform
+from seisrobust.jobs.task import CopyJob, Plan, Result, Task, perform
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.output import TraceWriter
 
@@ -63,7 +63,11 @@ def run(
             writer.require_space(writer.offset(plan.size))
         observer.started(plan, ledger.size)
         work = partial(perform, plan.job, copy_on_error=execution.copy_on_error)
-        with closing(engines.run(work, tasks, execution.workers, execution.scheduler)) as results:
+        if isinstance(plan.job, CopyJob):
+            results = engines.run_ahead(work, tasks)
+        else:
+            results = engines.run(work, tasks, execution.workers, execution.scheduler)
+        with closing(results):
             for task, result in results:
                 if result.outputs:
                     ledger.write(task, result)

@@ -64,8 +64,11 @@ class Job(ABC):
         return self._copied(self.file.read(task.rows))
 
     def _copied(self, traces: Traces) -> Result:
-        silence = np.zeros((len(traces.raw), traces.layout.samples), np.float32)
-        removed = [encoder.encode(traces.headers, silence) for encoder in self.encoders[1:]]
+        shape = len(traces.raw), traces.layout.samples
+        removed = [
+            encoder.encode(traces.headers, np.zeros(shape, np.float32))
+            for encoder in self.encoders[1:]
+        ]
         return Result([self.encoders[0].copy(traces), *removed])
 
 

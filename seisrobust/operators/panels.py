@@ -1,7 +1,7 @@
 """Overlapping panels of a few live traces each, and the plane waves that cross them."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -76,9 +76,8 @@ class PlaneWaves:
 
     def __init__(self, frequencies: Array, slownesses: Array) -> None:
         self.grid_shape = slownesses.shape[:-1]
-        self._frequencies = frequencies.astype(np.float32)[:, None, None]
         self.slownesses = slownesses.reshape(-1, slownesses.shape[-1])
-        self._cached = lru_cache(maxsize=64)(self._phases)
+        self._cached = lru_cache(maxsize=64)(partial(_phases, frequencies, self.slownesses))
 
     def phases(self, offsets: Array) -> Array:
         """(frequency, real or imaginary, offset, slowness)."""
@@ -110,7 +109,9 @@ class PlaneWaves:
         real = parts[:, 0, :, :windows] - parts[:, 1, :, windows:]
         return np.stack([real, parts[:, 0, :, windows:] + parts[:, 1, :, :windows]], axis=1)
 
-    def _phases(self, packed: bytes) -> Array:
-        offsets = np.frombuffer(packed).reshape(-1, self.slownesses.shape[1])
-        angles = self._frequencies * (-2 * np.pi * offsets @ self.slownesses.T).astype(np.float32)
-        return np.stack([np.cos(angles), np.sin(angles)], axis=1)
+
+def _phases(frequencies: Array, slownesses: Array, packed: bytes) -> Array:
+    offsets = np.frombuffer(packed).reshape(-1, slownesses.shape[1])
+    radians_a_hertz = (-2 * np.pi * offsets @ slownesses.T).astype(np.float32)
+    angles = frequencies.astype(np.float32)[:, None, None] * radians_a_hertz
+    return np.stack([np.cos(angles), np.sin(angles)], axis=1)

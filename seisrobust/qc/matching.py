@@ -49,11 +49,11 @@ def partners(file: SeismicFile, ours: Columns, other: SeismicFile) -> Array:
     if unchanged:
         return in_order
     recorded = ours["nvs"] != REBUILT
-    was_regridded = file.traces > other.traces and not recorded.all()
-    for keys in _BY_POSITION + _BY_NUMBER * (not was_regridded):
-        if (rows := _matched(ours, theirs, keys, was_regridded)) is not None:
+    has_rebuilt = not recorded.all()
+    for keys in _BY_POSITION + _BY_NUMBER * (not has_rebuilt):
+        if (rows := _matched(ours, theirs, keys, has_rebuilt)) is not None:
             return rows
-    if was_regridded and recorded.sum() == other.traces:
+    if has_rebuilt and recorded.sum() == other.traces:
         return np.where(recorded, np.cumsum(recorded) - 1, -1)
     if not same_size:
         raise InputError(
