@@ -107,7 +107,7 @@ def _solve(operator: Operator, data: Array, solver: schema.AnySolver, noise: flo
                 )
                 sensing = GaussianSensing((len(data), data.shape[1]), measurements)
                 operator, data = sensing @ operator, sensing.forward(data)
-                noise /= solver.sensing**0.5
+                noise *= (1 + 1 / solver.sensing) ** 0.5  # as ΦᵀΦ returns it
             penalty = _penalty(operator, data, solver.trade_off, noise)
             p = solver.p if isinstance(solver, schema.Lp) else 0
             return log_sum.solve(

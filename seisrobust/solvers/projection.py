@@ -14,6 +14,7 @@ _MOMENTUM = np.float32(0.6)
 _FIRST_THRESHOLD = 0.6  # of the largest coefficient
 _NOISE_MARGIN = 2  # times the noise power
 _BLOCK = 16
+_RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,10 @@ def solve(
 
 def _without_nyquist(record: Array) -> Array:
     """A spike cut out between samples rings near Nyquist along the whole of its trace."""
-    lowpass = np.sinc(0.85 * np.arange(-24, 25)) * np.kaiser(49, 8)
+    lags = np.arange(-_RINGING, _RINGING + 1)
+    lowpass = np.sinc(0.8 * lags) * np.kaiser(len(lags), 8)
     filtered = np.convolve(record.ravel(), (lowpass / lowpass.sum()).astype(np.float32))
-    return filtered[24:-24].reshape(record.shape)
+    return filtered[_RINGING:-_RINGING].reshape(record.shape)
 
 
 def _find_spikes(blending: Blending, record: Array, shots: Array) -> Mask:
@@ -112,7 +114,10 @@ def _find_spikes(blending: Blending, record: Array, shots: Array) -> Mask:
     loud = np.flatnonzero((level > 3 * bound) & (bound > 0))
     # A wavelet can be louder than its neighbours, but is not so brief.
     brief = level[loud] > 5 * np.median(level[near(loud, 4)], axis=1)
-    ringing = near(loud[brief | (level[loud] > 30 * bound[loud])], 2 * REACH).ravel()
+    found = loud[brief | (level[loud] > 30 * bound[loud])]
+    beside = near(found, 2 * REACH).ravel()
     spikes = np.zeros(len(level), bool)
-    spikes[near(ringing[level[ringing] > bound[ringing]], 1)] = True
+    spikes[near(beside[level[beside] > bound[beside]], 1)] = True
+    if blending.is_fractional:
+        spikes[near(found, _RINGING)] = True
     return spikes.reshape(record.shape)
