@@ -1,5 +1,6 @@
 import logging
 import os
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -26,6 +27,13 @@ class Ran(NamedTuple):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def field():
+    if not (folder := Path(os.environ.get("SEISROBUST_FIELD_DATA", "unset"))).is_dir():
+        pytest.skip("SEISROBUST_FIELD_DATA names no folder")
+    return folder
 
 
 @pytest.fixture

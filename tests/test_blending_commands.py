@@ -80,7 +80,8 @@ def test_made_up_times_are_seeded_and_within_the_dither(cli):
     line("shots.sgy")
     for name, seed in (("a", 1), ("b", 1), ("c", 2)):
         cli(
-            f"blend shots.sgy {name}.sgy --write-times {name}.csv --fold 4 --dither 0.05 --seed {seed}"
+            f"blend shots.sgy {name}.sgy --write-times {name}.csv --seed {seed} "
+            "--fold 4 --dither 0.05"
         )
     cli("blend shots.sgy again.sgy --times a.csv")
     a, b, c, again = (Path(f"{name}.sgy").read_bytes() for name in ("a", "b", "c", "again"))
@@ -112,12 +113,21 @@ def test_two_sources_firing_in_each_record(cli):
     assert snr(clean, read("out.sgy")) > 20
 
 
-def test_adjacent_receivers_help_each_other(cli):
+def test_adjacent_receivers_help_each_other_on_field_data(cli, field):
+    cli("sort", field / "marine-line.sgy", "shots.sgy", "--by", "tracf,fldr")
+    cli("blend shots.sgy blended.sgy --write-times t.csv")
+    chain(cli, "--select tracf=1:12")
+    cli("deblend pseudo.sgy alone.sgy --times t.csv --select tracf=1:12 --set solver.receivers=1")
+    clean = read("shots.sgy")[: 12 * 64]
+    assert snr(clean, read("out.sgy")) > snr(clean, read("alone.sgy")) + 1
+
+
+def test_adjacent_receivers_are_solved_together(cli):
     clean = line("shots.sgy", shots=32, receivers=18, samples=128)
     write_times("t.csv", dithered_times(np.random.default_rng(3), 32, 128, fold=3))
     chain(cli, "--log log.jsonl")
     cli("deblend pseudo.sgy alone.sgy --times t.csv --set solver.receivers=1")
-    assert snr(clean, read("out.sgy")) > snr(clean, read("alone.sgy")) + 1
+    assert snr(clean, read("out.sgy")) > snr(clean, read("alone.sgy")) > 22
     logged = [
         json.loads(text)["key"]["tracf"] for text in Path("log.jsonl").read_text().splitlines()
     ]

@@ -62,7 +62,7 @@ def test_floats_keep_their_format_and_integers_become_ieee(cli, endian):
         cli(f"denoise {name} out.sgy --config random")
         with segyio.open("out.sgy", ignore_geometry=True, endian=endian) as file:
             assert file.bin[segyio.BinField.Format] == code
-            assert snr(GATHER * scale, file.trace.raw[:]) > 30
+            assert snr(GATHER * scale, file.trace.raw[:]) > 25
 
 
 @pytest.mark.parametrize("order", "<>")

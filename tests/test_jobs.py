@@ -89,6 +89,14 @@ def test_workers_give_the_same_bytes_and_a_log_line_a_gather(expected):
     assert first["chosen"]["window.traces"] == 13
 
 
+def test_every_process_gives_the_same_bytes(cli):
+    """Each has its arrays at other addresses, which must not change how anything is rounded."""
+    cli("synth shot-swell in.sgy")
+    ran = shell("for n in 1 2 3 4 5 6; do seisrobust denoise in.sgy out$n.sgy -q || exit; done")
+    assert ran.returncode == 0, ran.stderr
+    assert len({path.read_bytes() for path in Path().glob("out?.sgy")}) == 1
+
+
 def test_cluster_gives_the_same_bytes_though_a_worker_is_killed(expected):
     local = "--host 127.0.0.1 --no-dashboard --scheduler-file scheduler.json"
     with ExitStack() as stack:
@@ -222,7 +230,8 @@ def test_cron_with_a_read_only_install_and_no_home(cli):
         )
     shell("chmod -R a-w install")
     as_user = "setpriv --bounding-set -dac_override" * (os.geteuid() == 0)
-    cron = f"{as_user} env -i LC_ALL=C XDG_CACHE_HOME=install/cache PYTHONPATH=install $(which seisrobust)"
+    bare = "env -i LC_ALL=C XDG_CACHE_HOME=install/cache PYTHONPATH=install"
+    cron = f"{as_user} {bare} $(which seisrobust)"
     ran = shell(
         f"{cron} denoise --config random 'línea 線 1.sgy' 'out 線.sgy'", stdin=subprocess.DEVNULL
     )
@@ -264,7 +273,8 @@ def test_example_makefile(cli):
 def test_help_loads_no_numerical_code_and_completion_knows_presets():
     imported = shell("PYTHONPROFILEIMPORTTIME=1 seisrobust --help").stderr
     assert "click" in imported and "numpy" not in imported
-    script = 'eval "$(seisrobust completion bash)"; COMP_WORDS=(seisrobust denoise --config er); COMP_CWORD=3'
+    script = 'eval "$(seisrobust completion bash)"'
+    script += "; COMP_WORDS=(seisrobust denoise --config er); COMP_CWORD=3"
     assert (
         shell(f'{script}; _seisrobust_completion seisrobust; echo "$COMPREPLY"').stdout
         == "erratic\n"

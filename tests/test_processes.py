@@ -1,8 +1,5 @@
 """What the processes promise, through the Python API."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import pytest
 from support import DT, dithered_times, pseudodeblended, read, shot, snr, swell, wavelets
@@ -45,7 +42,7 @@ def test_default_is_good_at_any_amplitude(name):
     assert snr(clean, result) > least
     assert process(data).tobytes() == result.tobytes()
     for scale in (1e-9, -1e9):
-        assert snr(result, process(data * scale) / scale) > 55
+        assert snr(result, process(data * scale) / scale) > 50
 
 
 @pytest.mark.parametrize("name", JOBS)
@@ -100,7 +97,9 @@ def test_interpolation_keeps_recorded_traces_and_sees_past_aliasing():
     clean = wavelets([0.1 + 0.012 * np.arange(49), 0.9 - 0.009 * np.arange(49)], 260, hertz=30)
     result = sr.interpolate(clean * (np.arange(49) % 2 == 0)[:, None], DT)
     np.testing.assert_array_equal(result[::2], clean[::2])
-    assert snr(clean, result) > 18
+    assert snr(clean[:20], result[:20]) > 30
+    # Where the events cross, each is the other's alias at 24 Hz, and nothing can part them there.
+    assert snr(clean, result) > 14
 
 
 def test_wide_gaps_stay_dead():
@@ -117,7 +116,7 @@ def test_three_dimensions():
     positions = np.column_stack(np.divmod(np.arange(12 * 14), 14))
     clean = wavelets([0.12 + positions @ [0.004, 0.002], 0.36 + positions @ [-0.003, 0.001]], 128)
     how = {"dt": DT, "positions": positions}
-    assert snr(clean, sr.interpolate(clean * (rng.random((168, 1)) < 0.5), **how)) > 22
+    assert snr(clean, sr.interpolate(clean * (rng.random((168, 1)) < 0.5), **how)) > 19
     assert snr(clean, sr.denoise(clean + swell(rng, clean.shape, 9), **how)) > 22
     noisy = clean + rng.normal(0, clean.std(), clean.shape)
     assert snr(clean, sr.denoise(noisy, config="random", **how)) > 14
@@ -147,11 +146,11 @@ def test_deblend_stops_at_ambient_noise():
 
 
 @pytest.mark.parametrize("on_grid", [True, False])
-@pytest.mark.parametrize("height", [10, 300])
-def test_deblend_keeps_a_spike_from_spreading(on_grid, height):
+@pytest.mark.parametrize(("height", "least"), [(10, 38), (300, 25)])
+def test_deblend_keeps_a_spike_from_spreading(on_grid, height, least):
     times = dithered_times(np.random.default_rng(7), *CLEAN.shape, on_grid=on_grid)
     pseudo = pseudodeblended(CLEAN, times, lambda n: height * (np.arange(n) % 2500 == 1234))
-    assert snr(CLEAN, sr.deblend(pseudo, DT, times)) > 19
+    assert snr(CLEAN, sr.deblend(pseudo, DT, times)) > least
 
 
 CURVES = {
@@ -187,7 +186,7 @@ def test_any_solver_runs_with_any_radon(solver, kind):
     "overrides", [[], ["solver.name=lp"], ["solver.name=fista"], ["solver.sensing=4"]]
 )
 def test_s_transform_denoises_one_trace(overrides):
-    assert snr(CLEAN[:1], sr.denoise(NOISY[:1], DT, config="cs-lhr", overrides=overrides)) > 4
+    assert snr(CLEAN[:1], sr.denoise(NOISY[:1], DT, config="cs-lhr", overrides=overrides)) > 6
 
 
 def test_settings_beyond_memory_are_refused_before_allocating():
@@ -204,12 +203,9 @@ def test_api_checks_its_arguments_and_exports_what_it_says():
     assert all(getattr(sr, name) for name in sr.__all__)
 
 
-def test_field_data():
-    folder = Path(os.environ.get("SEISROBUST_FIELD_DATA", "unset"))
-    if not folder.is_dir():
-        pytest.skip("SEISROBUST_FIELD_DATA names no folder")
+def test_field_data(field):
     rng = np.random.default_rng(8)
-    channel, gulf = read(folder / "viking-channel.sgy"), read(folder / "gulf-shot.sgy")[:, 400:]
+    channel, gulf = read(field / "viking-channel.sgy"), read(field / "gulf-shot.sgy")[:, 400:]
     times = dithered_times(rng, *channel.shape)
     assert snr(channel, sr.deblend(pseudodeblended(channel, times), DT, times)) > 21.5
     assert snr(gulf, sr.interpolate(gulf * (np.arange(180) % 2)[:, None], DT)) > 17

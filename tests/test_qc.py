@@ -80,7 +80,8 @@ def test_report_is_self_contained_bounded_and_keeps_text_as_text(cli):
     write(name, CLEAN + NOISE / 3, fldr=FLDR, tracf=TRACF, offset=20 * TRACF, text=text)
     write_times("t.csv", np.arange(12) * 0.3)
     cli(
-        "qc --input noisy.sgy --reference clean.sgy --times t.csv --gather fldr --report r.html --figure f.pdf",
+        "qc --input noisy.sgy --reference clean.sgy --times t.csv --gather fldr "
+        "--report r.html --figure f.pdf",
         name,
     )
     page = Path("r.html").read_text()

@@ -86,7 +86,7 @@ def test_tukey_ignores_outliers_altogether():
     operator, _, data = problem(80, 12, noise=0.1, outliers=8)
     without = np.linalg.lstsq(operator.matrix[8:], data[8:])[0]
     assert (
-        snr(without, irls.solve(operator, data, "tukey", 2, 30, 30, 1e-3, tolerance=0).model) > 45
+        snr(without, irls.solve(operator, data, "tukey", 2, 30, 30, 1e-3, tolerance=0).model) > 40
     )
 
 

@@ -49,7 +49,8 @@ def test_encodings_and_newlines(encoding, newline):
         "# shot time\n1 0.001\n2 1.5\n3 2.25\n",
         'note,time,FFID\n"late, windy",2.25,3.0\n,0.001,1\nx,1.5,2\n',
         "shot,time_ms\n1,1\n2,1500\n3,2250\n",
-        "shot,time\n1,1970-01-01T00:00:00.001Z\n2,1970-01-01 01:00:01.5+01:00\n3,1970-01-01T00:00:02.25\n",
+        "shot,time\n1,1970-01-01T00:00:00.001Z\n"
+        "2,1970-01-01 01:00:01.5+01:00\n3,1970-01-01T00:00:02.25\n",
     ],
 )
 def test_tables_give_the_clean_result(text):

@@ -17,8 +17,8 @@ class Plan:
 
     def __init__(self, shape: tuple[int, ...], axes: tuple[int, ...], real: bool) -> None:
         self.signal: Array = pyfftw.zeros_aligned(shape, np.float32 if real else np.complex64)
-        last = shape[-1] // 2 + 1 if real else shape[-1]
-        self.spectrum: Array = pyfftw.zeros_aligned((*shape[:-1], last), np.complex64)
+        halved = (*shape[:-1], shape[-1] // 2 + 1)
+        self.spectrum: Array = pyfftw.zeros_aligned(halved, np.complex64) if real else self.signal
         self._forward = pyfftw.FFTW(self.signal, self.spectrum, axes, "FFTW_FORWARD", _FLAGS)
         self._inverse = pyfftw.FFTW(self.spectrum, self.signal, axes, "FFTW_BACKWARD", _FLAGS)
 

@@ -12,6 +12,7 @@ from seisrobust.operators.short_time import ShortTimeFourier, sine_taper
 
 # Steps whose multiples fill the unit cube evenly, so that no two rounds share a window grid.
 _SHIFT_STEPS = np.array([0.8191725, 0.618034, 0.7548777])
+_ALL = slice(None)
 
 
 class WindowedFourier:
@@ -26,16 +27,16 @@ class WindowedFourier:
         self._shape = shape
         self._time = ShortTimeFourier(shape[2], window[2], shifts[2])
         self._tapers = [sine_taper(size) for size in window[:2]]
-        self._corners = list(itertools.product(*map(_starts, shape[:2], window[:2], shifts)))
+        self._corners = np.array([*itertools.product(*map(_starts, shape[:2], window[:2], shifts))])
         self._taper = np.outer(*self._tapers)
         self._norm = np.linalg.norm(self._taper)
 
-    def columns(self, cube: Array) -> Iterator[Array]:
+    def columns(self, cube: Array, chosen: Array | slice = _ALL) -> Iterator[Array]:
         """The coefficients of `cube`. Each column's buffer is reused for the next."""
         spectra = self._time.analyse(cube.reshape(-1, self._shape[2]))
         plan, taper = self._plan(), self._taper / self._norm
         spectra = _as_floats(spectra.reshape(*self._shape[:2], -1).copy())
-        for y, x in self._corners:
+        for y, x in self._corners[chosen]:
             _cut_column(spectra, y, x, taper, _as_floats(plan.signal))
             yield plan.forward()
 

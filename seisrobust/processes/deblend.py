@@ -14,7 +14,7 @@ from seisrobust.settings.schema import Projection, Settings
 from seisrobust.solvers import projection, shrinkage
 
 _FLOOR = 0.0015  # of the largest coefficient: lower thresholds change nothing more
-_SECTION_WINDOW, _CUBE_WINDOW = (1, 20), (12, 16)
+_WINDOW = 12, 20  # receivers or lines of shots, and shots
 _WINDOW_PERIODS = 6
 FEWEST_RECEIVERS = 6
 _SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
@@ -61,7 +61,7 @@ def _separate(gather: Gather, times: Array, settings: Settings) -> Outcome:
     assert isinstance(solver, Projection)
     cells = geometry.cells(gather.positions, samples)
     extent = [int(cell.max()) + 1 for cell in cells]
-    wanted = _CUBE_WINDOW if extent[0] > 1 else _SECTION_WINDOW
+    wanted = _WINDOW
     if settings.window == "none":
         wanted = 2 * extent[0], 2 * extent[1]
     elif settings.window.traces != "auto":
@@ -99,8 +99,8 @@ def _is_coherent(gather: Gather) -> bool:
     cube = np.zeros((lines.max() + 1, traces.max() + 1, gather.samples.shape[1]), np.float32)
     cube[lines, traces] = gather.samples / np.abs(gather.samples).max()
     alone, across = (
-        shrinkage.spread(WindowedFourier(cube.shape, (size, _CUBE_WINDOW[1], 32)), cube)
-        for size in (1, _CUBE_WINDOW[0])
+        shrinkage.spread(WindowedFourier(cube.shape, (size, 16, 32)), cube)
+        for size in (1, _WINDOW[0])
     )
     return across < _SPARSER * alone
 

@@ -49,11 +49,16 @@ def partners(file: SeismicFile, ours: Columns, other: SeismicFile) -> Array:
     if unchanged:
         return in_order
     recorded = ours["nvs"] != REBUILT
-    has_rebuilt = not recorded.all()
-    for keys in _BY_POSITION + _BY_NUMBER * (not has_rebuilt):
-        if (rows := _matched(ours, theirs, keys, has_rebuilt)) is not None:
-            return rows
-    if has_rebuilt and recorded.sum() == other.traces:
+    was_regridded = not (same_size or recorded.all())
+    matches = []
+    for keys in _BY_POSITION + _BY_NUMBER * (not was_regridded):
+        if (rows := _matched(ours, theirs, keys, partly=was_regridded)) is not None:
+            if not was_regridded:
+                return rows
+            matches.append(rows)
+    if matches:
+        return min(matches, key=lambda rows: np.sum(rows < 0))
+    if was_regridded and recorded.sum() == other.traces:
         return np.where(recorded, np.cumsum(recorded) - 1, -1)
     if not same_size:
         raise InputError(

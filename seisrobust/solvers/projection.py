@@ -66,7 +66,8 @@ def solve(
             spikes = _find_spikes(blending, record, blending.adjoint(record))
     weights = share * ~spikes
     cube[at] = blending.adjoint(weights * record)
-    peak = shrinkage.peak_power(WindowedFourier(cube.shape, window), cube)
+    # Of one line at a time, so that a threshold means the same however many a window spans.
+    peak = shrinkage.peak_power(WindowedFourier(cube.shape, (1, *window[1:])), cube)
     ahead = cube
     for turn, fraction in enumerate(np.geomspace(_FIRST_THRESHOLD, floor, iterations)):
         frame = WindowedFourier(cube.shape, window, turn)

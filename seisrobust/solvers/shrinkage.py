@@ -7,7 +7,7 @@ from seisrobust.operators.jit import kernel
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
 _NEIGHBOUR = np.float32(0.12)  # each neighbour's share in a coefficient's smoothed power
-_MOST_COLUMNS = 24
+_MOST_COLUMNS = 24  # of a section; those of a cube hold many more wavenumbers each
 
 
 def shrink(column: Array, threshold: Array) -> None:
@@ -41,11 +41,10 @@ def noise_power(frame: WindowedFourier, cube: Array, live: Mask) -> Array:
     """
     coverage = np.array(list(frame.coverage(live)))
     full = np.flatnonzero(coverage >= 0.7 * coverage.max())
-    chosen = set(full[:: 1 + len(full) // _MOST_COLUMNS].tolist())
+    chosen = full[:: 1 + len(full) // (_MOST_COLUMNS if len(cube) == 1 else _MOST_COLUMNS // 4)]
     powers = np.concatenate([
-        power(column).reshape(-1, *column.shape[2:]) / np.float32(coverage[at])
-        for at, column in enumerate(frame.columns(cube))
-        if at in chosen
+        power(column).reshape(-1, *column.shape[2:]) / np.float32(share)
+        for share, column in zip(coverage[chosen], frame.columns(cube, chosen), strict=True)
     ])  # fmt: skip
     ranked = np.sort(np.moveaxis(powers, 0, -1).copy())
     muted = (ranked == 0).sum(axis=-1, keepdims=True)
