@@ -2,6 +2,7 @@
 
 import csv
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -92,6 +93,7 @@ def read_times(path: Path) -> FiringTimes:
     columns, body = _find_columns(path, lines)
     if not body:
         raise InputError(f"{path}: no rows of shot and time")
+    columns = _without_blank_coordinates(columns, body)
     first_line: dict[int, int] = {}
     times, coordinates, dated = [], [], list[bool]()
     for number, line in body:
@@ -213,6 +215,20 @@ def _with_decimal_mark(columns: _Columns, body: list[tuple[int, str]]) -> _Colum
         return replace(columns, decimal_comma=bool(certain))
     grouped = re.search(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?!\d)", text)
     return replace(columns, decimal_comma=not (grouped and re.search(r"\d\.\d", text)))
+
+
+def _without_blank_coordinates(columns: _Columns, body: list[tuple[int, str]]) -> _Columns:
+    """A spreadsheet's template may have columns that nobody filled in."""
+
+    def is_filled(at: int) -> bool:
+        with suppress(csv.Error):  # reported with its line when the row is parsed
+            return any(any(_split(line, columns.delimiter)[at : at + 1]) for _, line in body)
+        return True
+
+    kept = {
+        key: at for key, at in columns.index.items() if key not in ("sx", "sy") or is_filled(at)
+    }
+    return replace(columns, index=kept)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -45,6 +45,7 @@ def test_encodings_and_newlines(encoding, newline):
         "  shot   time (s)\n 1   0.001\n 2   1.5\n 3   2.25\n",
         "Shot time table for line 4\n\nSHOT, Time\n1, 1e-3\n\n2, 1.5\n,\n3, 2.25\n",
         "1,0.001\n2,1.5\n3,2.25\n",
+        "shot,time,sx,sy\n1,0.001,,\n2,1.5,,\n3,2.25\n",
         "1 0,001\n2 1,5\n3 2,25\n",
         "# shot time\n1 0.001\n2 1.5\n3 2.25\n",
         'note,time,FFID\n"late, windy",2.25,3.0\n,0.001,1\nx,1.5,2\n',
@@ -105,7 +106,11 @@ def test_config_spellings_and_precedence():
     assert (
         load.load("erratic", "c.yaml", ["solver.rounds=3", "solver.name=admm"]).solver.rounds == 3
     )
+
+
+def test_an_empty_config_is_warned_of(cli):
     assert config("").solver.name == "group-radon"
+    assert "c.yaml: it holds no settings" in cli("denoise --config c.yaml --print-config").err
 
 
 @pytest.mark.parametrize(

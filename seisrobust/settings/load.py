@@ -1,5 +1,6 @@
 """Resolve a preset or a file, what it extends, and overrides into checked settings."""
 
+import logging
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,6 +15,7 @@ from seisrobust.settings import yamlfile
 from seisrobust.settings.schema import Settings
 from seisrobust.textfile import read_text
 
+log = logging.getLogger(__name__)
 _MOST_EXTENDS = 16
 Tree = dict[str, Any]
 
@@ -52,7 +54,10 @@ def _resolve(name: str, folder: Path, default: str, chain: list[Path]) -> Tree:
     if len(chain) > _MOST_EXTENDS:
         raise SettingsError(f"{chain[0]}: more than {_MOST_EXTENDS} files extend one another")
     tree = yamlfile.parse(read_text(path, yamlfile.MOST_BYTES, SettingsError), str(path))
-    if not isinstance(tree := {} if tree is None else tree, dict):
+    if tree is None:
+        log.warning(f"{path}: it holds no settings, so those of preset {default} apply")
+        tree = {}
+    if not isinstance(tree, dict):
         raise SettingsError(f"{path}: expected settings, as in 'solver: {{name: irls}}'")
     parent = tree.pop("extends", None if path in known.values() else default)
     if parent is None:
