@@ -103,6 +103,32 @@ def test_headers_are_built_without_like(cli):
     np.testing.assert_array_equal(built["offset"], original["gx"] - original["sx"])
 
 
+def test_a_record_of_many_batches_is_whole(cli):
+    clean = line("shots.sgy", shots=300, receivers=1, samples=12_000)
+    times = dithered_times(np.random.default_rng(4), 300, 12_000, fold=1.5)
+    write_times("t.csv", times)
+    cli("blend shots.sgy blended.sgy --times t.csv")
+    starts = np.round((times - times[0]) / DT).astype(int)
+    record = np.zeros(read("blended.sgy").size)
+    for start, trace in zip(starts, clean, strict=True):
+        record[start : start + 12_000] += trace
+    np.testing.assert_allclose(read("blended.sgy").ravel(), record, atol=1e-6)
+    assert headers("blended.sgy")["tracl"].tolist() == list(range(1, len(record) // 12_000 + 1))
+    for how in ("--like shots.sgy", "--length 48"):
+        cli(f"pseudodeblend blended.sgy pseudo.sgy --times t.csv {how}")
+        expected = record[starts[:, None] + np.arange(12_000)]
+        np.testing.assert_allclose(read("pseudo.sgy"), expected, atol=1e-6)
+
+
+def test_shot_that_one_receiver_did_not_record_is_silent(cli):
+    write("shots.sgy", shot([0, 10, 20]), fldr=[1, 1, 2], tracf=[1, 2, 1])
+    write_times("t.csv", [0, 30])
+    cli("blend shots.sgy blended.sgy --times t.csv")
+    write("like.sgy", shot([0, 0]), fldr=2, tracf=[1, 2])
+    cli("pseudodeblend blended.sgy pseudo.sgy --times t.csv --like like.sgy")
+    np.testing.assert_array_equal(read("pseudo.sgy"), shot([20, 20]) * [[1], [0]])
+
+
 def test_two_sources_firing_in_each_record(cli):
     turn = np.arange(80)
     clean = line("shots.sgy", shots=80, receivers=1, sx=15 * (turn // 2) - 500 * (turn % 2))

@@ -72,7 +72,8 @@ def command(
 
     from seisrobust.cli.progress import reporting
     from seisrobust.firing import dithered, read_times
-    from seisrobust.jobs import records, runner
+    from seisrobust.jobs import runner
+    from seisrobust.jobs.blending import plan_blend
     from seisrobust.jobs.survey import Grouping, Survey
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.output import PendingFile, check_distinct
@@ -84,14 +85,14 @@ def command(
     encoder = Encoder.like(file, output, "blend", samples=file.layout.samples)
 
     def plan() -> "Plan":
-        survey = Survey(file, grouping, ["fldr"])
+        survey = Survey(file, grouping, ["fldr", "delrt"])
         if table:
-            return records.plan_blend(survey, encoder, table)
+            return plan_blend(survey, encoder, table)
         shots = np.unique(survey.columns["fldr"])
         made = dithered(shots, interval, interval / 2 if dither is None else dither, seed or 0)
         for each in tables:
             each.fill(made.to_csv().encode())
-        return records.plan_blend(survey, encoder, made)
+        return plan_blend(survey, encoder, made)
 
     with ExitStack() as stack:
         tables = [stack.enter_context(PendingFile(write_times))] if write_times else []

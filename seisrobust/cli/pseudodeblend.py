@@ -42,7 +42,8 @@ def command(
 
     from seisrobust.cli.progress import reporting
     from seisrobust.firing import read_times
-    from seisrobust.jobs import records, runner
+    from seisrobust.jobs import runner
+    from seisrobust.jobs.cutting import plan_cut
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.output import check_distinct
 
@@ -52,6 +53,6 @@ def command(
     shots = options.open_input(like, given) if like else None
     samples = max(round(length / file.require_dt()), 1) if length else None
     encoder = Encoder.like(shots or file, output, "pseudodeblend", samples)
-    plan = partial(records.plan_cut, file, encoder, receivers, table, shots)
+    plan = partial(plan_cut, file, encoder, receivers, table, shots)
     with reporting("pseudodeblend") as observer:
         runner.run([(output, encoder)], plan, runner.Execution(), observer)

@@ -1,5 +1,7 @@
 """Blending: shots summed into a continuous record at their firing times."""
 
+from functools import cached_property
+
 import numpy as np
 
 from seisrobust.arrays import Array
@@ -20,17 +22,15 @@ class Blending(Operator):
     def __init__(self, starts: Array, samples: int, segment_samples: int | None = None) -> None:
         length = segment_samples or samples
         nearest = np.round(starts).astype(np.int64)
-        fraction = starts - nearest
-        self._reach = np.where(np.abs(fraction) < 1e-4, 0, REACH)
+        self._fraction = starts - nearest
+        self._reach = np.where(np.abs(self._fraction) < 1e-4, 0, REACH)
         self.is_fractional = bool(self._reach.any())
         first = (nearest - self._reach) // length
         last = (nearest + self._reach + samples - 1) // length
+        self.reached = first, last  # segments, for each shot
         touched = first[:, None] + np.arange((last - first).max() + 1)
         self.segments = np.unique(np.minimum(touched, last[:, None]))
         self._starts = nearest + (np.searchsorted(self.segments, first) - first) * length
-        lag = np.arange(-REACH, REACH + 1) - fraction[:, None]
-        taper = np.i0(7 * np.sqrt(1 - (lag / (REACH + 1)) ** 2)) / np.i0(7)
-        self._taps = np.where(self._reach[:, None], np.sinc(lag) * taper, 1).astype(np.float32)
         self.model_shape, self.data_shape = (len(starts), samples), (len(self.segments), length)
 
     def forward(self, model: Array) -> Array:
@@ -45,6 +45,12 @@ class Blending(Operator):
     def overlay(self, values: Array) -> Array:
         """`forward` to the nearest sample: for weights and envelopes, which must not ring."""
         return self._spread(values, 0 * self._reach, np.ones_like(self._taps))
+
+    @cached_property
+    def _taps(self) -> Array:
+        lag = np.arange(-REACH, REACH + 1) - self._fraction[:, None]
+        taper = np.i0(7 * np.sqrt(1 - (lag / (REACH + 1)) ** 2)) / np.i0(7)
+        return np.where(self._reach[:, None], np.sinc(lag) * taper, 1).astype(np.float32)
 
     def _spread(self, shots: Array, reach: Array, taps: Array) -> Array:
         record = np.zeros(self.data_shape, np.float32)

@@ -16,7 +16,7 @@ from seisrobust.segy.headers import DEAD_CODES, HEADER_BYTES, Headers
 from seisrobust.segy.layout import Layout, Overrides, Probe
 
 log = logging.getLogger(__name__)
-_BLOCK_BYTES = 2**23
+_BLOCK_BYTES = 2**22
 
 
 @dataclass(frozen=True)
@@ -109,9 +109,9 @@ class SeismicFile:
         if (status.st_size, status.st_mtime_ns) != self.identity[:2]:
             raise InputError(f"{self.name}: the file changed while the job was reading it")
 
-    def batches(self, rows: Array) -> Iterator[Array]:
-        """`rows` in pieces of a few megabytes of traces."""
-        step = 1 + _BLOCK_BYTES // self.layout.trace_bytes
+    def batches(self, rows: Array, samples: int = 0) -> Iterator[Array]:
+        """`rows` in pieces of a few megabytes of traces, even if they grow to `samples`."""
+        step = 1 + _BLOCK_BYTES // max(self.layout.trace_bytes, 4 * samples)
         return (rows[at : at + step] for at in range(0, len(rows), step))
 
     def blocks(self) -> Iterator[Traces]:
