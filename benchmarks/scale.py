@@ -38,10 +38,11 @@ def run(command, rounds=1):
     return np.array(runs, float).min(axis=0)
 
 
-def write_copies(path, name, key, copies, stretch=1):
+def write_copies(path, name, key, copies, stretch=1, channels=np.inf):
     """A synthetic repeated, with `key` counting on through the copies."""
     samples, headers = synth.make(name, 0)
-    samples = np.tile(samples, stretch)
+    kept = headers["tracf"] <= channels
+    samples, headers = np.tile(samples[kept], stretch), headers.take(kept)
     layout = Layout(new_preamble(">"), ">", IEEE, samples.shape[1])
     encoder, first = Encoder.create(layout, synth.DT, Path(path), "benchmark"), headers[key]
     with open(path, "wb") as file:
@@ -72,21 +73,29 @@ def workers():
     yield "Outputs of two workers and of Dask that differ from one worker's", different, "<=", 0
 
 
+def blending_chain(shots):
+    return (
+        f"blend {shots} blended.sgy --write-times times.csv",
+        f"pseudodeblend blended.sgy pseudo.sgy --times times.csv --like {shots}",
+        "deblend pseudo.sgy out.sgy --times times.csv --workers 1",
+    )
+
+
 def growth(rates):
     costs = {}
     for copies in (2, 20):
         traces = write_copies("survey.sgy", "survey", "tracf", copies)
+        line = write_copies("line.sgy", "survey", "fldr", 6 * copies, channels=2)
         shots = write_copies("shots.sgy", "shot-swell", "fldr", 4 * copies)
         write_copies("gaps.sgy", "shot-gaps", "fldr", 4 * copies)
-        for count, command in (
-            (traces, "blend survey.sgy blended.sgy --write-times times.csv"),
-            (traces, "pseudodeblend blended.sgy pseudo.sgy --times times.csv --like survey.sgy"),
-            (traces, "deblend pseudo.sgy out.sgy --times times.csv --workers 1"),
-            (shots, "denoise shots.sgy out.sgy --workers 1"),
-            (shots, "interpolate gaps.sgy out.sgy --workers 1"),
+        for count, growing, command in (
+            *((traces, "receivers", command) for command in blending_chain("survey.sgy")),
+            *((line, "shots", command) for command in blending_chain("line.sgy")),
+            (shots, "shots", "denoise shots.sgy out.sgy --workers 1"),
+            (shots, "shots", "interpolate gaps.sgy out.sgy --workers 1"),
         ):
             cost = run(f"seisrobust {command} -q", rounds=2 if copies == 2 else 1)
-            costs.setdefault(command.split()[0], []).append((count, *cost))
+            costs.setdefault(f"{command.split()[0]}, more {growing}", []).append((count, *cost))
     for name, (small, large) in costs.items():
         yield f"{name}: time for ten times the traces", large[1] / small[1], "<=", 11
         yield f"{name}: memory for ten times the traces", large[2] / small[2], "<=", 1.3

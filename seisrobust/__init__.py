@@ -1,5 +1,4 @@
-"""Deblend, denoise, demultiple and interpolate seismic data. Only the names in `__all__` are
-public."""
+"""Deblend, denoise, demultiple and interpolate seismic data. Only `__all__` is public."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -64,8 +64,7 @@ def denoise(
     config: Config = None,
     overrides: Sequence[str] = (),
 ) -> Traces:
-    """Remove noise. `positions` has a value for each trace, or two in 3D; the default is their
-    order."""
+    """Remove noise. `positions` has a value for each trace, or two in 3D; by default, its row."""
     gather = _gather(data, dt, positions, start)
     settings = _settings("denoise", "erratic", config, overrides, gather)
     return _run(lambda: denoising.denoise(gather, settings))

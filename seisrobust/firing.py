@@ -207,8 +207,7 @@ def _header(cells: list[str], delimiter: str) -> _Columns | None:
 
 
 def _with_decimal_mark(columns: _Columns, body: list[tuple[int, str]]) -> _Columns:
-    """A comma is a decimal mark unless it could as well mark thousands, as in "1,250" beside
-    2.5."""
+    """A comma is a decimal mark unless it could mark thousands, as in "1,250" beside 2.5."""
     text = "\n".join(line for _, line in body)
     if columns.delimiter == ",":
         certain = re.search(r'"\s*[+-]?(\d+,(\d{1,2}|\d{4,})|0,\d+)\s*"', text)

@@ -26,8 +26,7 @@ def make(name: str, seed: int) -> tuple[Array, Headers]:
 
 
 def events(arrivals: Array, amplitudes: Array, samples: int, hertz: float = 25) -> Array:
-    """Ricker wavelets at (event, trace) arrival times, with an amplitude for each event or
-    arrival."""
+    """Ricker wavelets at (event, trace) times, with an amplitude for each event or arrival."""
     times, traces = np.arange(samples) * DT, np.zeros((arrivals.shape[1], samples))
     for arrival, amplitude in zip(arrivals, amplitudes, strict=True):
         traces += np.reshape(amplitude, (-1, 1)) * ricker(hertz, times - arrival[:, None])

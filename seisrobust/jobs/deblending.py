@@ -55,8 +55,7 @@ def plan_deblend(
     places, sources = shots.places(survey, table)
 
     def nodes(group: Group) -> tuple[Array, Array, Array]:
-        """Rows, positions and firing times. Shots that fired but left no trace here come in
-        dead."""
+        """Rows, positions and firing times. Shots that left no trace here come in dead."""
         fired = table.rows(survey.columns["fldr"][group.rows])
         if grouping.axis:
             return group.rows, survey.axis(group).positions, table.seconds(table.shots[fired])

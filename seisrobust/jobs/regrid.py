@@ -94,8 +94,7 @@ def _grid_step(gaps: Array) -> float:
 
 
 def _spaced(values: Array, spacing: float, traces: int) -> Array:
-    """An even grid over the values: on multiples of `spacing`, unless starting at the first keeps
-    more."""
+    """An even grid on multiples of `spacing`, or from the first value if that keeps more."""
 
     def kept(origin: float) -> int:
         return int(

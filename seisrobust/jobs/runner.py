@@ -49,8 +49,7 @@ def run(
     execution: Execution,
     observer: Observer,
 ) -> None:
-    """The outputs are claimed before `make_plan` reads any headers, so that a bad one fails at
-    once."""
+    """The outputs are claimed before `make_plan` reads any headers, so a bad one fails at once."""
     with ExitStack() as stack:
         writers = [
             stack.enter_context(TraceWriter(path, encoder.layout)) for path, encoder in outputs

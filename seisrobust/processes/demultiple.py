@@ -34,8 +34,7 @@ def _subtract(gather: Gather, cut: float, settings: Settings) -> Outcome:
 
 
 def _gain(gather: Gather) -> Array:
-    """A slow gain that lifts late arrivals to within 12 dB of the strongest: sparsity would drop
-    them."""
+    """A slow gain to within 12 dB of the strongest arrivals: sparsity would drop weak ones."""
     samples = gather.samples.shape[1]
     block = max(round(_GAIN_PERIODS / 2 * Spectrum.of(gather).period / gather.dt), 1)
     starts = np.arange(0, samples, block)

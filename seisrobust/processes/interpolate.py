@@ -49,8 +49,7 @@ def _usual_limit(gather: Gather) -> float:
 
 
 def _within(positions: Array, live: Mask, limit: float) -> Mask:
-    """Traces that are not in a gap wider than `limit`. Past the last live trace, half is
-    allowed."""
+    """Traces in no gap wider than `limit`, or than half of it past the last live trace."""
     limit *= 1 + 1e-6
     if positions.shape[1] == 1:
         along, known = positions[:, 0], positions[live, 0]

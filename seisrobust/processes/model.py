@@ -7,7 +7,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.operators.panels import Panel, cover
-from seisrobust.processes import geometry, windows
+from seisrobust.processes import geometry, ranges, windows
 from seisrobust.processes.gather import Gather, Outcome
 from seisrobust.processes.inversion import Fit, invert
 from seisrobust.processes.plane_waves import fit_plane_waves
@@ -83,7 +83,7 @@ def in_windows(
 def fit_window(
     gather: Gather, spectrum: Spectrum, settings: schema.Settings, anchored: bool = False
 ) -> Fit:
-    scan, rows = Scan.of(gather, spectrum, settings, anchored).fitted_to(gather)
+    scan, rows = ranges.fitted(Scan.of(gather, spectrum, settings, anchored), gather)
     return invert(gather, scan, rows, settings.solver, spectrum.noise)
 
 

@@ -13,8 +13,7 @@ from seisrobust.settings.schema import Settings
 
 @dataclass(frozen=True)
 class RadonPanel:
-    """`outcome.samples` has a trace for each row of `axis`, which is in the units of the
-    settings."""
+    """`outcome.samples` has a trace for each row of `axis`, which is in the settings' units."""
 
     outcome: Outcome
     axis: Array

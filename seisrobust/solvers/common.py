@@ -28,8 +28,7 @@ def robust_deviation(values: Array) -> float:
 
 
 def loud_level(data: Array) -> float:
-    """The amplitude of strong signal: a typical trace's, ignoring its two or three largest
-    samples."""
+    """The amplitude of strong signal: a typical trace's, less its two or three largest samples."""
     return float(np.median(np.quantile(np.abs(data), 0.98, axis=-1))) or float(np.abs(data).max())
 
 

@@ -30,8 +30,7 @@ DENSE = Strictness(first_threshold=1, last_threshold=0.4, headroom=1, beside=0.2
 
 
 class Bursts:
-    """Noise power for each frequency, trace and time window. `line` lists a 2D gather's live
-    traces."""
+    """Noise power by frequency, trace and time window. `line` lists a 2D gather's live traces."""
 
     def __init__(self, strictness: Strictness, data: Array, neighbours: Array, line: Array) -> None:
         self._strictness = strictness
@@ -68,8 +67,7 @@ def _ramp(power: Array, line: Array) -> Array:
 
 
 def spikes(residual: Array, neighbours: Array, ratio: float = 7) -> Array:
-    """The spikes in (trace, sample) residuals: far briefer than a wavelet, and on one trace
-    only."""
+    """The spikes in (trace, sample) residuals: far briefer than a wavelet, and on one trace."""
     sharp = residual - _ranked_in_time(residual, 5, 2)
     size = np.abs(sharp)
     background = _ranked_in_time(size, 13, 9)

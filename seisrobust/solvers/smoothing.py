@@ -7,8 +7,7 @@ from seisrobust.operators.jit import kernel
 
 
 def smooth(power: Array, frequencies: int, beside: float) -> Array:
-    """The mean over `frequencies` on the first axis, and over the last with neighbours' weight
-    `beside`."""
+    """The mean over `frequencies` on the first axis, and over neighbours `beside` on the last."""
     rows = np.ascontiguousarray(power, np.float32).reshape(len(power), -1)
     return _smooth(rows, frequencies // 2, power.shape[-1], np.float32(beside)).reshape(power.shape)
 
