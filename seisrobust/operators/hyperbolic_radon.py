@@ -6,7 +6,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 from seisrobust.operators.base import Operator
-from seisrobust.operators.jit import kernel
+from seisrobust.operators.jit import add_pair, kernel
 
 
 class HyperbolicRadon(Operator):
@@ -77,18 +77,15 @@ def _spread(
 ) -> None:
     samples = data.shape[1]
     at, late = np.empty(samples, np.uint32), np.empty(samples, np.float32)
-    whole, passed = np.empty(samples + 1, np.float32), np.empty(samples + 1, np.float32)
+    sums = np.empty((samples + 1, 2), np.float32)  # all that arrives, and the next sample's share
     for x in range(len(data)):
-        whole[:] = 0
-        passed[:] = 0  # the share that belongs to the next sample
+        sums[:] = 0
         for p in range(len(moveouts)):
             row = model[rows[p] : rows[p + 1]]
             for n in range(_arrivals(taus[rows[p] : rows[p + 1]], moveouts[p, x], start, at, late)):
-                value, sample, share = row[n], at[n], late[n]
-                whole[sample] += value
-                passed[sample] += value * share
+                add_pair(sums, at[n], row[n], row[n] * late[n])
         for t in range(samples):
-            data[x, t] = whole[t] - passed[t] + (passed[t - 1] if t else 0)
+            data[x, t] = sums[t, 0] - sums[t, 1] + (sums[t - 1, 1] if t else 0)
 
 
 @kernel
