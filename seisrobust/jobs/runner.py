@@ -116,6 +116,8 @@ class _Ledger:
         rows = self._rows(task, len(result.outputs[0]))
         for writer, raw in zip(self._writers, result.outputs, strict=True):
             writer.put(rows, raw)
+            if task.targets is None:
+                writer.release(self.traces)
         proof = checksum(raw.reshape(-1).data for raw in result.outputs) if self._resumable else 0
         failure = str(result.error) if result.error else None
         entry = Entry(len(rows), proof, sorted(set(result.notices)), result.non_finite, failure)

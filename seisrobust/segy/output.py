@@ -17,6 +17,8 @@ from seisrobust.arrays import Array, runs
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.segy.layout import Layout
 
+_RELEASE_BYTES = 2**26
+
 
 def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
     """Refuse an output that is an input or another output, under any name."""
@@ -121,7 +123,7 @@ class TraceWriter(PendingFile):
 
     def __init__(self, path: Path, layout: Layout) -> None:
         super().__init__(path)
-        self.layout = layout
+        self.layout, self._released = layout, 0
 
     def offset(self, row: int) -> int:
         return len(self.layout.preamble) + row * self.layout.trace_bytes
@@ -129,6 +131,16 @@ class TraceWriter(PendingFile):
     def put(self, rows: Array, raw: Array) -> None:
         for first, stop in runs(np.diff(rows, prepend=-2) != 1).tolist():
             self.write(raw[first:stop].reshape(-1).data, self.offset(int(rows[first])))
+
+    def release(self, traces: int) -> None:
+        """Send the first `traces`, which are final, to the disk, and out of the page cache.
+
+        That leaves `commit` little to wait for, and the cache to the input.
+        """
+        size = self.offset(traces) // _RELEASE_BYTES * _RELEASE_BYTES
+        if size > self._released and hasattr(os, "posix_fadvise"):
+            os.posix_fadvise(self.descriptor, 0, size, os.POSIX_FADV_DONTNEED)
+            self._released = size
 
     def get(self, rows: Array) -> bytes:
         size = self.layout.trace_bytes
