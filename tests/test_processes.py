@@ -153,6 +153,13 @@ def test_deblend_keeps_a_spike_from_spreading(on_grid, height, least):
     assert snr(CLEAN, sr.deblend(pseudo, DT, times)) > least
 
 
+def test_deblend_takes_no_earlier_shot_for_a_spike(caplog):
+    times = dithered_times(np.random.default_rng(9), *CLEAN.shape, on_grid=False)
+    result = sr.deblend(pseudodeblended(CLEAN, times)[5:], DT, times[5:])
+    assert not caplog.records
+    assert snr(CLEAN[8:], result[3:]) > 25
+
+
 CURVES = {
     "linear": lambda x: 2e-4 * x,
     "local": lambda x: 2e-4 * x,

@@ -1,0 +1,48 @@
+"""Spikes and bursts in a continuous record, which no shot should be made to explain."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.operators.blending import REACH, Blending
+
+_BLOCK = 16
+_RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
+
+
+def without_nyquist(record: Array) -> Array:
+    """A spike cut out between samples rings near Nyquist along the whole of its trace."""
+    lags = np.arange(-_RINGING, _RINGING + 1)
+    lowpass = np.sinc(0.8 * lags) * np.kaiser(len(lags), 8)
+    filtered = np.convolve(record.ravel(), (lowpass / lowpass.sum()).astype(np.float32))
+    return filtered[_RINGING:-_RINGING].reshape(record.shape)
+
+
+def find_outliers(blending: Blending, record: Array, shots: Array) -> tuple[Mask, bool]:
+    """Samples louder than the shots around their own account for, and whether any is a spike.
+
+    The others may be wavelets of shots that fired before the first or after the last.
+    """
+    count, samples = shots.shape
+    peaks = np.maximum.reduceat(np.abs(shots), np.arange(0, samples, _BLOCK), axis=1)
+    peaks = np.pad(peaks, ((0, 0), (1, 1)))
+    peaks = np.maximum(np.maximum(peaks[:, :-2], peaks[:, 2:]), peaks[:, 1:-1])
+    span = min(5, count)
+    around = np.clip(np.arange(count) - 2, 0, count - span)[:, None] + np.arange(span)
+    typical = np.sort(peaks[around], axis=1)[:, span // 2]
+    bound = blending.overlay(np.repeat(typical, _BLOCK, axis=1)[:, :samples]).ravel()
+    level = np.abs(record).ravel()
+
+    def near(places: Array, reach: int) -> Array:
+        return np.clip(places[:, None] + np.arange(-reach, reach + 1), 0, len(level) - 1)
+
+    faint = 0.01 * np.median(typical.max(axis=1))  # the error of fractional delays reaches this
+    loud = np.flatnonzero((level > 3 * bound) & (level > faint) & (bound > 0))
+    # A wavelet can be louder than its neighbours, but is not so brief.
+    brief = level[loud] > 5 * np.median(level[near(loud, 4)], axis=1)
+    found = loud[brief | (level[loud] > 30 * bound[loud])]
+    beside = near(found, 2 * REACH).ravel()
+    outliers = np.zeros(len(level), bool)
+    outliers[near(beside[level[beside] > bound[beside]], 1)] = True
+    if blending.is_fractional:
+        outliers[near(found, _RINGING)] = True
+    return outliers.reshape(record.shape), bool(brief.any())
