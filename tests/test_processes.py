@@ -153,6 +153,13 @@ def test_deblend_keeps_a_spike_from_spreading(on_grid, height, least):
     assert snr(CLEAN, sr.deblend(pseudo, DT, times)) > least
 
 
+def test_deblend_finds_a_spike_halfway_between_samples():
+    times = dithered_times(np.random.default_rng(7), *CLEAN.shape, on_grid=False)
+    at = 1234.5 + times[0] / DT
+    pseudo = pseudodeblended(CLEAN, times, lambda n: 25 * np.sinc(np.arange(n) - at))
+    assert snr(CLEAN, sr.deblend(pseudo, DT, times)) > 35
+
+
 def test_deblend_takes_no_earlier_shot_for_a_spike(caplog):
     times = dithered_times(np.random.default_rng(9), *CLEAN.shape, on_grid=False)
     result = sr.deblend(pseudodeblended(CLEAN, times)[5:], DT, times[5:])

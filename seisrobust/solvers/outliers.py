@@ -7,13 +7,13 @@ from seisrobust.operators.blending import REACH, Blending
 
 _BLOCK = 16
 _RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
+_LAGS = np.arange(-_RINGING, _RINGING + 1)
+_LOWPASS = (0.8 * np.sinc(0.8 * _LAGS) * np.kaiser(len(_LAGS), 8)).astype(np.float32)
 
 
 def without_nyquist(record: Array) -> Array:
     """A spike cut out between samples rings near Nyquist along the whole of its trace."""
-    lags = np.arange(-_RINGING, _RINGING + 1)
-    lowpass = np.sinc(0.8 * lags) * np.kaiser(len(lags), 8)
-    filtered = np.convolve(record.ravel(), (lowpass / lowpass.sum()).astype(np.float32))
+    filtered = np.convolve(record.ravel(), _LOWPASS)
     return filtered[_RINGING:-_RINGING].reshape(record.shape)
 
 
@@ -37,8 +37,11 @@ def find_outliers(blending: Blending, record: Array, shots: Array) -> tuple[Mask
 
     faint = 0.01 * np.median(typical.max(axis=1))  # the error of fractional delays reaches this
     loud = np.flatnonzero((level > 3 * bound) & (level > faint) & (bound > 0))
-    # A wavelet can be louder than its neighbours, but is not so brief.
+    # A wavelet can be louder than its neighbours, but is not so brief, nor reaches Nyquist.
     brief = level[loud] > 5 * np.median(level[near(loud, 4)], axis=1)
+    if blending.is_fractional and len(loud):
+        highest = np.abs(record - without_nyquist(record)).ravel()
+        brief |= highest[near(loud, 3)].max(axis=1) > 0.15 * level[near(loud, 3)].max(axis=1)
     found = loud[brief | (level[loud] > 30 * bound[loud])]
     beside = near(found, 2 * REACH).ravel()
     outliers = np.zeros(len(level), bool)
