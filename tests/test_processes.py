@@ -70,6 +70,18 @@ def test_gathers_with_nothing_to_compare_pass_through(name):
     assert not process(0 * CLEAN).any()
 
 
+def test_a_gather_of_nothing_but_spikes_keeps_its_mutes():
+    spikes = np.zeros((12, 100))
+    spikes[np.arange(12), np.arange(12) * 37 % 90 + 5] = 1
+    assert not sr.denoise(spikes, DT, config="irls")[spikes == 0].any()
+
+
+def test_an_event_on_a_few_traces_of_a_noise_free_gather():
+    clean = wavelets([0.1 + 0.008 * np.arange(64)], 50)
+    result = sr.interpolate(clean * (np.arange(64) % 4 != 1)[:, None], DT)
+    assert snr(clean, result) > 20
+
+
 def test_erratic_spares_clean_data_and_removes_spikes_and_bad_traces():
     assert snr(CLEAN, sr.denoise(CLEAN, DT)) > 40
     spoiled = CLEAN.copy()

@@ -82,7 +82,9 @@ def normalised(gather: Gather) -> Gather:
     """The gather at a typical amplitude of one, so that no result depends on the file's units."""
     live = gather.samples[gather.live]
     levels = np.sqrt(np.einsum("xt,xt->x", live, live, dtype=np.float64) / live.shape[1])
-    unit = float(np.quantile(levels, 0.5, method="higher"))
+    # In a noise-free synthetic, most traces may hold only the far tails of wavelets.
+    loud = 1e-4 * np.quantile(levels, 0.9, method="lower")
+    unit = float(max(np.quantile(levels, 0.5, method="higher"), loud))
     samples = np.clip(gather.samples / np.float64(unit), -_LOUDEST, _LOUDEST).astype(np.float32)
     return replace(gather, samples=samples, unit=unit)
 

@@ -59,6 +59,8 @@ def fit_plane_waves(
     needed = 4 * weights * (data.shape[-1] + 4 * size) + 2e3 * size**2
     require_memory(needed, "these windows", "lower window.traces or transform.count")
 
+    if solver.noise == "steady":
+        signal = signal + np.float32(1e-9) * noise  # a lone loud trace would overflow the solve
     waves = dips.waves_for(domain.hertz, ranges, counts)
     model = GroupRadon(waves, positions, panels, data, signal, noise)
     if solver.noise == "steady":

@@ -52,7 +52,8 @@ class Spectrum:
         if len(live.samples) < _NEIGHBOURS:
             return cls.of(live)
         around = geometry.neighbours(live.positions, live.live, _NEIGHBOURS)
-        return cls.of(replace(live, samples=live.samples - spikes(live.samples, around, 4)))
+        rest = replace(live, samples=live.samples - spikes(live.samples, around, 4))
+        return cls.of(rest if rest.live.any() else live)
 
     @property
     def period(self) -> float:
