@@ -94,7 +94,7 @@ def growth(rates):
             (shots, "shots", "denoise shots.sgy out.sgy --workers 1"),
             (shots, "shots", "interpolate gaps.sgy out.sgy --workers 1"),
         ):
-            cost = run(f"seisrobust {command} -q", rounds=2 if copies == 2 else 1)
+            cost = run(f"seisrobust {command} -q", rounds=2)
             costs.setdefault(f"{command.split()[0]}, more {growing}", []).append((count, *cost))
     for name, (small, large) in costs.items():
         yield f"{name}: time for ten times the traces", large[1] / small[1], "<=", 11
@@ -106,7 +106,7 @@ def large_file():
     write_copies("large.sgy", "shot", "fldr", 2672, stretch=2)
     os.sync()
     copies, sorts = [], []
-    for _ in range(3):
+    for _ in range(5):
         for costs, command in (
             (copies, "cp --reflink=never large.sgy out.sgy"),
             (sorts, "seisrobust sort large.sgy out.sgy --by tracf,fldr"),

@@ -148,6 +148,16 @@ def test_adjacent_receivers_help_each_other_on_field_data(cli, field):
     assert snr(clean, read("out.sgy")) > snr(clean, read("alone.sgy")) + 1
 
 
+def test_receivers_that_roll_along_a_long_line(cli):
+    fldr, channel = np.divmod(np.arange(420 * 2), 2)
+    station = fldr // 30 + channel
+    clean = shot(20 + 90 * station - 3 * fldr, 64)
+    write("shots.sgy", clean, fldr=fldr + 1, tracf=station + 1)
+    write_times("t.csv", dithered_times(np.random.default_rng(5), 420, 64))
+    chain(cli, "--set solver.receivers=6")
+    assert snr(clean, read("out.sgy")) > snr(clean, read("pseudo.sgy")) + 12
+
+
 def test_adjacent_receivers_are_solved_together(cli):
     clean = line("shots.sgy", shots=32, receivers=18, samples=128)
     write_times("t.csv", dithered_times(np.random.default_rng(3), 32, 128, fold=3))

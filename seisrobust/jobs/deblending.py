@@ -74,7 +74,8 @@ def plan_deblend(
             receivers = np.repeat(np.arange(len(block)), [len(one[0]) for one in each])
             written = (rows >= 0) & (receivers >= kept.start) & (receivers < kept.stop)
             for members, core, name in _shot_tiles(positions, times, settings):
-                core = core & written[members]
+                if not (core := core & written[members]).any():
+                    continue
                 yield DeblendTask(
                     rows=rows[members],
                     targets=survey.output_rows(rows[members][core]),

@@ -35,9 +35,10 @@ def deblend(
         if _is_coherent(cube):
             # Each receiver has its own record: put them one after another.
             span = np.ceil(np.ptp(times) / gather.dt) + gather.samples.shape[1] + 2 * REACH + 2
-            outcome = _deblend(
-                cube, times + (receivers - receivers.min()) * span * gather.dt, settings
-            )
+            in_turn = times + (receivers - receivers.min()) * span * gather.dt
+            kept = receivers[wanted]
+            halo = kept.min() - receivers.min(), receivers.max() - kept.max()
+            outcome = _deblend(cube, in_turn, settings, halo)
             outcome.chosen["solver.receivers"] = len(np.unique(receivers[wanted]))
             return _with_dither_notice(outcome, times, gather)
     outcome = Outcome(np.zeros_like(gather.samples))
@@ -50,13 +51,15 @@ def deblend(
     return _with_dither_notice(outcome, times, gather)
 
 
-def _deblend(gather: Gather, times: Array, settings: Settings) -> Outcome:
+def _deblend(
+    gather: Gather, times: Array, settings: Settings, halo: tuple[int, int] = (0, 0)
+) -> Outcome:
     if reason := unworkable(gather):
         return Outcome(gather.samples, notices=[reason])
-    return in_order(gather, lambda ordered, order: _separate(ordered, times[order], settings))
+    return in_order(gather, lambda ordered, order: _separate(ordered, times[order], settings, halo))
 
 
-def _separate(gather: Gather, times: Array, settings: Settings) -> Outcome:
+def _separate(gather: Gather, times: Array, settings: Settings, halo: tuple[int, int]) -> Outcome:
     solver, samples = settings.solver, gather.samples.shape[1]
     assert isinstance(solver, Projection)
     cells = geometry.cells(gather.positions, samples)
@@ -79,6 +82,7 @@ def _separate(gather: Gather, times: Array, settings: Settings) -> Outcome:
         floor=_FLOOR if solver.floor == "auto" else solver.floor,
         stop_at_noise=solver.floor == "auto",
         despike=solver.despike,
+        halo=halo,
     )
     outcome = Outcome(result.shots * gather.live[:, None], iterations=solver.iterations)
     outcome.chosen = {

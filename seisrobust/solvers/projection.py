@@ -44,15 +44,17 @@ def solve(
     floor: float,
     stop_at_noise: bool = True,
     despike: bool = True,
+    halo: tuple[int, int] = (0, 0),
 ) -> Deblended:
     """x ← m + Γᴴ (b − Γ m) / fold, where m is the coherent part of x under a falling threshold.
 
     Shot s sits at (line, trace) = `cells`[:, s] of a grid. Cells with no shot, and a margin around
     the grid, follow the model freely; held at zero they would look like an edge in the wavefield.
+    The `halo` counts first and last lines whose result is not wanted: they serve as margin.
     """
-    margins = [size // 3 for size in window[:2]]
-    at = tuple(cell + margin for cell, margin in zip(cells, margins, strict=True))
-    live = np.zeros([a.max() + 1 + margin for a, margin in zip(at, margins, strict=True)], bool)
+    before, after = (max(window[0] // 3 - lines, 0) for lines in halo)
+    at = cells[0] + before, cells[1] + window[1] // 3
+    live = np.zeros((at[0].max() + 1 + after, at[1].max() + 1 + window[1] // 3), bool)
     live[at] = True
     cube = np.zeros((*live.shape, blending.model_shape[1]), np.float32)
     share = recorded / np.maximum(blending.overlay(np.ones(blending.model_shape)), 1)
