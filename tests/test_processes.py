@@ -172,11 +172,12 @@ def test_deblend_finds_a_spike_halfway_between_samples():
     assert snr(CLEAN, sr.deblend(pseudo, DT, times)) > 35
 
 
-def test_deblend_takes_no_earlier_shot_for_a_spike(caplog):
+@pytest.mark.parametrize("first", range(2, 10))
+def test_deblend_takes_no_earlier_shot_for_a_spike(caplog, first):
     times = dithered_times(np.random.default_rng(9), *CLEAN.shape, on_grid=False)
-    result = sr.deblend(pseudodeblended(CLEAN, times)[5:], DT, times[5:])
+    result = sr.deblend(pseudodeblended(CLEAN, times)[first:], DT, times[first:])
     assert not caplog.records
-    assert snr(CLEAN[8:], result[3:]) > 25
+    assert snr(CLEAN[first + 3 :], result[3:]) > 25
 
 
 CURVES = {

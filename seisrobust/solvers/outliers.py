@@ -48,4 +48,6 @@ def find_outliers(blending: Blending, record: Array, shots: Array) -> tuple[Mask
     outliers[near(beside[level[beside] > bound[beside]], 1)] = True
     if blending.is_fractional:
         outliers[near(found, _RINGING)] = True
-    return outliers.reshape(record.shape), bool(brief.any())
+    # Where the recording starts or ends, a wavelet that is cut short is brief too.
+    is_whole = (blending.overlay(np.ones_like(shots)).flat[near(loud[brief], 8)] > 0).all(axis=1)
+    return outliers.reshape(record.shape), bool(is_whole.any())
