@@ -49,5 +49,6 @@ def find_outliers(blending: Blending, record: Array, shots: Array) -> tuple[Mask
     if blending.is_fractional:
         outliers[near(found, _RINGING)] = True
     # Where the recording starts or ends, a wavelet that is cut short is brief too.
-    is_whole = (blending.overlay(np.ones_like(shots)).flat[near(loud[brief], 8)] > 0).all(axis=1)
-    return outliers.reshape(record.shape), bool(is_whole.any())
+    copies = blending.overlay(np.ones_like(shots)).ravel()
+    copies[[0, -1]] = 0
+    return outliers.reshape(record.shape), bool(copies[near(loud[brief], 8)].all(axis=1).any())
