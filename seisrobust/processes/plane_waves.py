@@ -27,7 +27,7 @@ def fit_plane_waves(
     spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
     steps = geometry.spacings(gather.positions)
     positions = (gather.positions - gather.positions.min(axis=0)) / steps
-    panels = cover(positions, gather.live, _panel_size(gather, settings))
+    panels = cover(positions, gather.live, _panel_size(gather, settings, solver))
     length = spectrum.window_samples(settings.window, _PERIODS[solver.noise], samples)
     band = spectrum.band(settings.band, 1e-4)
     if solver.noise == "erratic" and settings.band.high == "auto":
@@ -128,11 +128,13 @@ def _strictness(solver: schema.GroupRadon) -> erratic.Strictness:
     return replace(usual, first_threshold=first, last_threshold=solver.threshold)
 
 
-def _panel_size(gather: Gather, settings: schema.Settings) -> int:
+def _panel_size(gather: Gather, settings: schema.Settings, solver: schema.GroupRadon) -> int:
     """Live traces in a panel: fewer where many are missing, so that events stay straight in it."""
     dimensions, share = gather.positions.shape[1], gather.live.mean()
     if settings.window == "none":
         return len(gather.live)
     if settings.window.traces != "auto":
         return max(round(settings.window.traces**dimensions * share), 2)
-    return max(round(13 * share), 7) if dimensions == 1 else max(round(25 * share), 18)
+    if dimensions == 2:
+        return max(round(25 * share), 18)
+    return max(round(13 * share), 5 if solver.noise == "steady" else 7)  # noise must be outvoted
