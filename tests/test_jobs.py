@@ -158,6 +158,19 @@ def test_lost_worker_stops_the_job_with_its_work_kept():
         assert re.search("worker was lost.*--resume", job.stderr.read(), re.DOTALL)
 
 
+def test_workers_lost_while_sending_do_not_hang_the_job():
+    survey()
+    with midway() as job:
+        workers = psutil.Process(job.pid).children()
+        # A result is larger than a pipe holds, so one of them comes to wait halfway through it.
+        wait_until(lambda: not any(worker.cpu_percent(0.2) for worker in workers))
+        for worker in workers:
+            worker.kill()
+        job.send_signal(signal.SIGCONT)
+        assert job.wait(30) == 1
+        assert "worker was lost" in job.stderr.read()
+
+
 def failing_survey():
     survey(gathers=4, delrt=30000 * (np.arange(160) == 85))
 

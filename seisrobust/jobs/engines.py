@@ -8,7 +8,8 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 from seisrobust._version import __version__
@@ -19,6 +20,7 @@ Work = Callable[[Task], Result]
 Results = Generator[tuple[Task, Result], None, None]
 _IN_FLIGHT = 4  # tasks for each worker: enough to hide a slow gather, and bounded in memory
 _CONNECT_SECONDS = 10
+_WAKE_SECONDS = 0.25
 
 
 def run(work: Work, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Results:
@@ -42,6 +44,7 @@ def _in_order(
     tasks: Iterator[Task],
     workers: Callable[[], int],
     lost: tuple[type[BaseException], ...],
+    result_of: Callable[[Any], Result] = lambda future: future.result(),
 ) -> Results:
     pending: deque[tuple[Task, Any]] = deque()
     try:
@@ -50,7 +53,7 @@ def _in_order(
             pending.extend((task, submit(task)) for task in itertools.islice(tasks, room))
             if not pending:
                 return
-            yield pending[0][0], pending[0][1].result()
+            yield pending[0][0], result_of(pending[0][1])
             pending.popleft()
     except lost as cause:
         where = f" at or soon after gather {pending[0][0].label}" if pending else ""
@@ -64,13 +67,28 @@ def _on_cores(work: Work, tasks: Iterator[Task], workers: int) -> Results:
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
     others = set(multiprocessing.active_children())
+    seen: set[BaseProcess] = set()
+
+    def children() -> set[BaseProcess]:
+        return set(multiprocessing.active_children()) - others
+
+    def submit(task: Task) -> Future[Result]:
+        future = pool.submit(work, task)
+        seen.update(children())
+        return future
+
+    # The pool itself waits for ever on a worker that dies halfway through sending a result.
+    # Waking also lets this thread act on a signal that another thread received.
+    def result_of(future: Future[Result]) -> Result:
+        while not wait([future], _WAKE_SECONDS).done:
+            if seen - children():
+                raise BrokenExecutor
+        return future.result()
+
     try:
-        yield from _in_order(
-            lambda task: pool.submit(work, task), tasks, lambda: workers, (BrokenExecutor,)
-        )
+        yield from _in_order(submit, tasks, lambda: workers, (BrokenExecutor,), result_of)
     except BaseException:
-        # Waiting for the pool could hang: a worker may die halfway through sending a result.
-        for child in set(multiprocessing.active_children()) - others:
+        for child in children():
             child.kill()
         raise
     pool.shutdown()
