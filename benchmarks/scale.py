@@ -9,6 +9,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -81,29 +82,44 @@ def blending_chain(shots):
     )
 
 
+def workloads(copies):
+    """Writes the inputs; gives each command with its traces and with what grows in them."""
+    traces = write_copies("survey.sgy", "survey", "tracf", copies)
+    line = write_copies("line.sgy", "survey", "fldr", 6 * copies, channels=2)
+    shots = write_copies("shots.sgy", "shot-swell", "fldr", 4 * copies)
+    write_copies("gaps.sgy", "shot-gaps", "fldr", 4 * copies)
+    return [
+        *((command, traces, "receivers") for command in blending_chain("survey.sgy")),
+        *((command, line, "shots") for command in blending_chain("line.sgy")),
+        ("denoise shots.sgy out.sgy --workers 1", shots, "shots"),
+        ("interpolate gaps.sgy out.sgy --workers 1", shots, "shots"),
+    ]
+
+
 def growth(rates):
-    costs = {}
-    for copies in (2, 20):
-        traces = write_copies("survey.sgy", "survey", "tracf", copies)
-        line = write_copies("line.sgy", "survey", "fldr", 6 * copies, channels=2)
-        shots = write_copies("shots.sgy", "shot-swell", "fldr", 4 * copies)
-        write_copies("gaps.sgy", "shot-gaps", "fldr", 4 * copies)
-        for count, growing, command in (
-            *((traces, "receivers", command) for command in blending_chain("survey.sgy")),
-            *((line, "shots", command) for command in blending_chain("line.sgy")),
-            (shots, "shots", "denoise shots.sgy out.sgy --workers 1"),
-            (shots, "shots", "interpolate gaps.sgy out.sgy --workers 1"),
-        ):
-            cost = run(f"seisrobust {command} -q", rounds=2)
-            costs.setdefault(f"{command.split()[0]}, more {growing}", []).append((count, *cost))
-    for name, (small, large) in costs.items():
-        yield f"{name}: time for ten times the traces", large[1] / small[1], "<=", 11
-        yield f"{name}: memory for ten times the traces", large[2] / small[2], "<=", 1.3
-        rates[name] = (large[0] - small[0]) / (large[1] - small[1])
+    sizes = {"small": 2, "large": 20}
+    for size, copies in sizes.items():
+        os.mkdir(size)
+        with chdir(size):
+            loads = workloads(copies)
+
+    def cost(command, size):
+        with chdir(size):
+            return run(f"seisrobust {command} -q")
+
+    for command, traces, growing in loads:
+        cost(command, "small")  # compiles the kernels
+        # The sizes take turns, so that a machine whose speed drifts treats them alike.
+        small, large = np.mean([[cost(command, size) for size in sizes] for _ in range(2)], axis=0)
+        name = f"{command.split()[0]}, more {growing}"
+        yield f"{name}: time for ten times the traces", large[0] / small[0], "<=", 11
+        yield f"{name}: memory for ten times the traces", large[1] / small[1], "<=", 1.3
+        rates[name] = 0.9 * traces / (large[0] - small[0])
 
 
 def large_file():
     write_copies("large.sgy", "shot", "fldr", 2672, stretch=2)
+    Path("out.sgy").touch()
     os.sync()
     copies, sorts = [], []
     for _ in range(5):
