@@ -10,7 +10,7 @@ from seisrobust.firing import FiringTimes
 from seisrobust.jobs import records
 from seisrobust.jobs.shots import check_times
 from seisrobust.jobs.survey import Survey
-from seisrobust.jobs.task import Job, Plan, Result, Task
+from seisrobust.jobs.task import Job, Plan, Result, Task, appended
 from seisrobust.operators.blending import Blending
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.headers import DEAD_CODES
@@ -60,6 +60,7 @@ def plan_blend(survey: Survey, encoder: Encoder, table: FiringTimes) -> Plan:
         starts = times / file.require_dt()
         whole = Blending(starts, file.layout.samples)
         first, last = whole.reached
+        first_live = group.rows[np.isin(columns["trid"][group.rows], DEAD_CODES).argmin()]
         for numbers in file.batches(np.arange(len(whole.segments))):
             segments = whole.segments[numbers]
             shots = (last >= segments[0]) & (first <= segments[-1])
@@ -71,13 +72,13 @@ def plan_blend(survey: Survey, encoder: Encoder, table: FiringTimes) -> Plan:
                 begin_here=first[shots] >= segments[0],
                 segments=segments,
                 numbers=numbers,
-                header_row=group.rows[np.isin(columns["trid"][group.rows], DEAD_CODES).argmin()],
+                header_row=first_live,
             )
 
     def tasks() -> Iterator[Task]:
         for group in survey.index:
             yield from receiver_tasks(group)
-        yield from (Task(rows=rows, targets=None) for rows in file.batches(survey.index.auxiliary))
+        yield from appended(file, survey.index.auxiliary)
 
     job = BlendJob(file, (encoder,), table.origin_us)
     return Plan(job, tasks(), survey.traces, size_is_output=False)

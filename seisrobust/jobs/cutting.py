@@ -11,7 +11,7 @@ from seisrobust.firing import FiringTimes
 from seisrobust.jobs.records import MARK, MARK_KEY, START_KEY, unmark
 from seisrobust.jobs.shots import shots_of
 from seisrobust.jobs.survey import Grouping, Survey
-from seisrobust.jobs.task import Job, Plan, Result, Task
+from seisrobust.jobs.task import Job, Plan, Result, Task, appended
 from seisrobust.operators.blending import Blending
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.headers import DEAD_CODES, Headers
@@ -80,7 +80,7 @@ def plan_cut(
             targets = at + len(record.receivers) * np.arange(len(table.shots))
             fields = {"fldr": table.shots, "tracl": targets + 1, "tracr": targets + 1}
             yield from record.tasks(receiver, table.shots, 0, targets, fields | table.coordinates)
-        yield from (Task(rows=rows, targets=None) for rows in file.batches(record.auxiliary))
+        yield from appended(file, record.auxiliary)
 
     if like is None:
         size = len(record.receivers) * len(table.shots) + len(record.auxiliary)

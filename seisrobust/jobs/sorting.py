@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisrobust.jobs.task import CopyJob, Plan, Task
+from seisrobust.jobs.task import CopyJob, Plan, appended
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile
 
@@ -15,5 +15,4 @@ def plan_sort(file: SeismicFile, encoder: Encoder, keys: Sequence[tuple[str, boo
     order = np.lexsort(
         [-columns[key] if descending else columns[key] for key, descending in reversed(keys)]
     )
-    tasks = (Task(rows=rows, targets=None) for rows in file.batches(order))
-    return Plan(CopyJob(file, (encoder,)), tasks, file.traces)
+    return Plan(CopyJob(file, (encoder,)), appended(file, order), file.traces)

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -34,6 +34,11 @@ class Task:
     def size(self) -> int:
         """For progress."""
         return len(self.rows if self.targets is None else self.targets)
+
+
+def appended(file: SeismicFile, rows: Array) -> Iterator[Task]:
+    """Tasks that copy `rows` to the end of the output."""
+    return (Task(rows=batch, targets=None) for batch in file.batches(rows))
 
 
 @dataclass

@@ -37,9 +37,11 @@ def find_outliers(blending: Blending, record: Array, shots: Array) -> tuple[Mask
 
     faint = 0.01 * np.median(typical.max(axis=1))  # the error of fractional delays reaches this
     loud = np.flatnonzero((level > 3 * bound) & (level > faint) & (bound > 0))
+    if not len(loud):
+        return np.zeros(record.shape, bool), False
     # A wavelet can be louder than its neighbours, but is not so brief, nor reaches Nyquist.
     brief = level[loud] > 5 * np.median(level[near(loud, 4)], axis=1)
-    if blending.is_fractional and len(loud):
+    if blending.is_fractional:
         highest = np.abs(record - without_nyquist(record)).ravel()
         brief |= highest[near(loud, 3)].max(axis=1) > 0.15 * level[near(loud, 3)].max(axis=1)
     found = loud[brief | (level[loud] > 30 * bound[loud])]
