@@ -103,8 +103,9 @@ def shell(line, **options):
 
 
 def snr(clean, estimate):
-    clean, estimate = np.asarray(clean, float), np.asarray(estimate, float)
-    return 10 * np.log10(np.sum(clean**2) / max(np.sum((clean - estimate) ** 2), 1e-300))
+    signal = np.asarray(clean, float)
+    with np.errstate(divide="ignore"):  # an exact estimate scores infinity
+        return 20 * np.log10(np.linalg.norm(signal) / np.linalg.norm(signal - estimate))
 
 
 def wavelets(arrivals, samples, hertz=25):
