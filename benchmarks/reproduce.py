@@ -15,7 +15,7 @@ _SEEDS = (0, 1, 2)
 
 
 def measure(problem, config, *overrides):
-    """Mean S/N in dB, and mean seconds, of a problem: a function from a generator to clean data
+    """Mean S/N in dB, and median seconds, of a problem: a function from a generator to clean data
     and a way to solve for it."""
     scores, seconds = [], []
     for seed in _SEEDS:
