@@ -13,10 +13,10 @@ $(INSTALLED): pyproject.toml
 	touch $@
 
 demo: $(INSTALLED)
-	$(SEISROBUST) synth survey data/shots.sgy
-	$(SEISROBUST) blend data/shots.sgy data/blended.sgy --write-times data/times.csv --fold 2
-	$(SEISROBUST) pseudodeblend data/blended.sgy data/pseudo.sgy --times data/times.csv --like data/shots.sgy
-	$(SEISROBUST) deblend data/pseudo.sgy data/deblended.sgy --times data/times.csv
+	$(SEISROBUST) synth blended data/pseudo.sgy --write-times data/navigation.csv
+	$(SEISROBUST) synth unblended data/shots.sgy
+	$(SEISROBUST) deblend data/pseudo.sgy data/deblended.sgy --times data/navigation.csv \
+		--write-times data/times.csv
 	$(SEISROBUST) qc data/deblended.sgy --input data/pseudo.sgy --reference data/shots.sgy \
 		--times data/times.csv --report data/report.html --figure data/deblended.png > data/qc.txt
 	@sed -n 's|^S/N *\(.*\) (input: \(.*\))|S/N before: \2\nS/N after:  \1|p' data/qc.txt

@@ -18,6 +18,7 @@ from distributed import LocalCluster
 from benchmarks import common
 from seisrobust import synth
 from seisrobust.segy.encoder import Encoder, new_preamble
+from seisrobust.segy.headers import Headers
 from seisrobust.segy.layout import Layout
 from seisrobust.segy.samples import IEEE
 
@@ -82,6 +83,27 @@ def blending_chain(shots):
     )
 
 
+def write_carpet(lines, shots=160):
+    """One node under lines that two boats shoot side by side."""
+    line, station = np.divmod(np.arange(lines * shots), shots)
+    boat, sailing = np.divmod(line, lines // 2)
+    rng = np.random.default_rng(0)
+    times = (sailing * (shots + 9) + station) * (1 + 0.03 * boat) + rng.uniform(0, 0.4, len(line))
+    distance = np.hypot(25 * station - 2000, 200 * np.sin(line / 8))
+    traces = synth.events(np.hypot([[0.1], [0.4], [0.7]], distance / 4000), np.ones(3), 250)
+    headers = Headers.blank(len(line))
+    for key, values in {"fldr": np.arange(len(line)), "sx": 25 * station, "sy": 40 * line}.items():
+        headers[key] = values
+    encoder = Encoder.create(Layout(new_preamble(">"), ">", IEEE, 250), synth.DT, Path("c"), "")
+    times = np.round(times, 6)
+    pseudo = common.pseudodeblended(traces, times)
+    Path("carpet.sgy").write_bytes(
+        encoder.layout.preamble + encoder.encode(headers, pseudo).tobytes()
+    )
+    Path("carpet.csv").write_text("".join(f"{n},{time:.6f}\n" for n, time in enumerate(times)))
+    return len(line)
+
+
 def workloads(copies):
     """Writes the inputs; gives each command with its traces and with what grows in them."""
     traces = write_copies("survey.sgy", "survey", "tracf", copies)
@@ -91,6 +113,12 @@ def workloads(copies):
     return [
         *((command, traces, "receivers") for command in blending_chain("survey.sgy")),
         *((command, line, "shots") for command in blending_chain("line.sgy")),
+        ("deblend pseudo.sgy out.sgy --workers 1", line, "shots with no times"),
+        (
+            "deblend carpet.sgy out.sgy --times carpet.csv --workers 1",
+            write_carpet(12 * copies),
+            "lines",
+        ),
         ("denoise shots.sgy out.sgy --workers 1", shots, "shots"),
         ("interpolate gaps.sgy out.sgy --workers 1", shots, "shots"),
     ]

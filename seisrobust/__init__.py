@@ -20,7 +20,9 @@ if TYPE_CHECKING:
         deblend,
         demultiple,
         denoise,
+        firing_times,
         interpolate,
+        pseudodeblend,
     )
 
 __all__ = [
@@ -40,7 +42,9 @@ __all__ = [
     "deblend",
     "demultiple",
     "denoise",
+    "firing_times",
     "interpolate",
+    "pseudodeblend",
 ]
 
 

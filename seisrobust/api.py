@@ -7,6 +7,7 @@ zeros, and those holding NaN or infinity, are the missing ones. Results are floa
 import logging
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from seisrobust.arrays import Array, zero_non_finite
 from seisrobust.errors import InputError
+from seisrobust.estimates import carpet
+from seisrobust.estimates import times as overlap_times
 from seisrobust.operators.base import Operator as Operator
 from seisrobust.operators.base import Sampling as Sampling
 from seisrobust.operators.blending import Blending as Blending
@@ -27,29 +30,71 @@ from seisrobust.processes import deblend as deblending
 from seisrobust.processes import demultiple as demultipling
 from seisrobust.processes import denoise as denoising
 from seisrobust.processes import interpolate as interpolation
+from seisrobust.processes import pseudodeblend as cutting
 from seisrobust.processes.gather import Gather, Outcome
 from seisrobust.settings import load, pairing
-from seisrobust.settings.schema import Settings
+from seisrobust.settings.schema import Projection, Settings
 
 log = logging.getLogger(__name__)
 Config = str | os.PathLike[str] | None
 Traces = NDArray[np.float32]
 
 
+def pseudodeblend(
+    recording: ArrayLike,
+    dt: float,
+    times: ArrayLike,
+    length: float,
+    *,
+    sweep: ArrayLike | None = None,
+) -> Traces:
+    """Cut `length` seconds for each shot out of one receiver's continuous samples.
+
+    `times` count from its first sample. With a pilot `sweep`, the records are correlated with it.
+    """
+    record = _gather(np.reshape(recording, (1, -1)), dt, None).samples
+    pilot = None if sweep is None else _gather(np.reshape(sweep, (1, -1)), dt, None).samples[0]
+    starts = _one_a_trace("times", times, np.atleast_1d(times))[:, 0] / dt
+    if not dt <= length < np.inf:
+        raise InputError(f"length must be a number of seconds, at least dt, not {length}")
+    if pilot is not None and not pilot.any():
+        raise InputError("the sweep is silent")
+    samples = round(length / dt)
+    ends = starts + samples + (0 if pilot is None else len(pilot) - 1)
+    if outside := int(np.sum((starts < -0.5) | (ends > record.size + 0.5))):
+        log.warning(f"{outside:,} of {len(starts):,} shots were not recorded whole")
+    return cutting.cut(record, np.zeros(1), starts, samples, pilot)[0]
+
+
+def firing_times(data: ArrayLike, dt: float, times: ArrayLike | None = None) -> NDArray[np.float64]:
+    """The seconds at which one receiver's pseudo-deblended shots fired, by their overlaps.
+
+    `times` come back with those that the data contradicts moved. Without them, times count from
+    the first shot.
+    """
+    return _timed(_gather(data, dt, None), times, check=True)[:, 0]
+
+
 def deblend(
     data: ArrayLike,
     dt: float,
-    times: ArrayLike,
+    times: ArrayLike | None = None,
     *,
     positions: ArrayLike | None = None,
     config: Config = None,
     overrides: Sequence[str] = (),
 ) -> Traces:
-    """Separate one receiver's pseudo-deblended shots, which fired at `times` seconds."""
+    """Separate one receiver's pseudo-deblended shots, which fired at `times` seconds.
+
+    The times are checked, or found, as by `firing_times`.
+    """
     gather = _gather(data, dt, positions)
-    fired = _one_a_trace("times", times, gather.samples)[:, 0]
-    receivers = np.zeros(len(fired), int)
     settings = _settings("deblend", "deblend", config, overrides, gather)
+    assert isinstance(settings.solver, Projection)
+    fired = _timed(gather, times, settings.solver.check_times)
+    if gather.positions.shape[1] == 2:
+        gather = replace(gather, positions=carpet.grid(gather.positions, fired[:, 0]))
+    receivers = np.zeros(len(fired), int)
     return _run(
         lambda: deblending.deblend(gather, fired - fired.min(), settings, receivers, receivers == 0)
     )
@@ -113,6 +158,24 @@ def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: floa
     zero_non_finite(samples)
     given = np.arange(len(samples)) if positions is None else positions
     return Gather(samples, _one_a_trace("positions", given, samples), dt, start)
+
+
+def _timed(gather: Gather, times: ArrayLike | None, check: bool) -> Array:
+    """For each shot, when it fired and when its record was cut."""
+    (count, samples), dt = gather.samples.shape, gather.dt
+    stated = None if times is None else _one_a_trace("times", times, gather.samples)[:, 0]
+    if stated is not None and not check:
+        return np.column_stack([stated, stated])
+    given = None if stated is None else (stated - stated.min()) / dt
+    timing = overlap_times.settle(lambda pairs: gather.samples[pairs, None], samples, count, given)
+    for notice in timing.notices(np.arange(count), given, dt):
+        log.warning(notice)
+    both = np.column_stack([timing.starts, timing.cuts])
+    return (
+        both * dt
+        if stated is None or given is None
+        else stated[:, None] + (both - given[:, None]) * dt
+    )
 
 
 def _one_a_trace(name: str, values: ArrayLike, samples: Array) -> Array:

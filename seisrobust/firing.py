@@ -35,6 +35,8 @@ class FiringTimes:
     nanoseconds: Array
     coordinates: dict[str, Array]
     unit_stated: bool = True
+    dated: bool = False  # in ISO 8601
+    zoned: bool = False  # and with a time zone
 
     @property
     def origin_us(self) -> int:
@@ -70,9 +72,31 @@ class FiringTimes:
             each.tobytes() for each in (self.shots, self.nanoseconds, *self.coordinates.values())
         )
 
+    def moved(self, shots: Array, seconds: Array) -> "FiringTimes":
+        """With `shots` fired so much later, to the microsecond."""
+        nanoseconds = self.nanoseconds.copy()
+        nanoseconds[self.rows(shots)] += np.round(seconds * 1e6).astype(np.int64) * 1000
+        return replace(self, nanoseconds=nanoseconds)
+
     def to_csv(self) -> str:
-        rows = zip(self.shots, self.nanoseconds, strict=True)
-        return "shot,time\n" + "".join(f"{shot},{time / 1e9:.6f}\n" for shot, time in rows)
+        unit = "ns" if (self.nanoseconds % 1000).any() else "us"
+        if self.dated:
+            moments = self.nanoseconds.astype("datetime64[ns]").astype(f"datetime64[{unit}]")
+            times = [text + "Z" * self.zoned for text in np.datetime_as_string(moments)]
+        else:
+            places = 9 if unit == "ns" else 6
+            times = [f"{Decimal(time).scaleb(-9):.{places}f}" for time in self.nanoseconds.tolist()]
+        gaps = np.diff(np.sort(self.nanoseconds))
+        # Shots so far apart might be taken for milliseconds.
+        name = (
+            "time_s" if len(gaps) and np.quantile(gaps, 0.75) > 1e10 and not self.dated else "time"
+        )
+        columns = [each.tolist() for each in (self.shots, *self.coordinates.values())]
+        rows = [
+            ("shot", name, *self.coordinates),
+            *zip(columns[0], times, *columns[1:], strict=True),
+        ]
+        return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
 def dithered(shots: Array, interval: float, dither: float, seed: int) -> FiringTimes:
@@ -117,6 +141,8 @@ def read_times(path: Path) -> FiringTimes:
         np.array(times, np.int64)[order],
         {key: np.array([row[key] for row in coordinates])[order] for key in coordinates[0]},
         unit_stated=dated[0] or columns.unit is not None,
+        dated=dated[0],
+        zoned=columns.is_zoned(body[0][1]),
     )
 
 
@@ -151,6 +177,10 @@ class _Columns:
             raise ValueError(f"time {time} is out of range; name the column time_ms if it is in ms")
         position = {key: float(self._number(key, value)) for key, value in values.items()}
         return int(shot), round(nanoseconds), bool(date), position
+
+    def is_zoned(self, line: str) -> bool:
+        date = _ISO_TIME.fullmatch(_split(line, self.delimiter)[self.index["time"]])
+        return bool(date and date[3])
 
     def _number(self, column: str, cell: str) -> Decimal:
         plain = cell.replace(",", ".") if self.decimal_comma and column != "shot" else cell

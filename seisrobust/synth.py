@@ -7,10 +7,28 @@ from numpy.random import Generator
 
 from seisrobust.arrays import Array, ricker
 from seisrobust.errors import SettingsError, suggestion
+from seisrobust.firing import FiringTimes
+from seisrobust.jobs import stamps
+from seisrobust.operators.blending import Blending, delayed
 from seisrobust.segy.headers import Headers
 
 DT = 0.004
+_SHOTS, _NODES, _RECORD, _PIECE_SECONDS = 64, 16, 500, 10
+_START_US = int(np.datetime64("2025-06-30T23:59:30", "us").astype(np.int64))
 Synthetic = tuple[Array, dict[str, Array | float]]
+
+
+def navigation(name: str, seed: int) -> FiringTimes:
+    """The table that a crew would deliver with a blended synthetic."""
+    if name not in ("blended", "recording"):
+        raise SettingsError("only the synthetics blended and recording have firing times")
+    nanoseconds = (
+        np.round(_fired(np.random.default_rng(seed)) * 1e6).astype(np.int64) + _START_US
+    ) * 1000
+    nanoseconds -= nanoseconds % 10**9 * (name == "blended")
+    shots = np.arange(_SHOTS)
+    where = {"sx": 1000.0 + 25 * shots, "sy": 0.0 * shots}
+    return FiringTimes(name, shots + 1, nanoseconds, where, dated=True, zoned=True)
 
 
 def make(name: str, seed: int) -> tuple[Array, Headers]:
@@ -55,10 +73,40 @@ def _prestack(rng: Generator, source: Array, receiver: Array, samples: int) -> S
     return traces, {"sx": source, "gx": receiver, "offset": offset, "cdp": cdp}
 
 
-def _survey(rng: Generator) -> Synthetic:
-    shot, receiver = np.divmod(np.arange(64 * 32), 32)
-    traces, fields = _prestack(rng, 1000.0 + 25 * shot, 1400.0 + 25 * receiver, 500)
+def _survey(rng: Generator, receivers: int = 32, samples: int = _RECORD) -> Synthetic:
+    shot, receiver = np.divmod(np.arange(_SHOTS * receivers), receivers)
+    traces, fields = _prestack(rng, 1000.0 + 25 * shot, 1400.0 + 25 * receiver, samples)
     return traces, fields | {"fldr": shot + 1, "tracf": receiver + 1}
+
+
+def _fired(rng: Generator) -> Array:
+    """Seconds into the recording: two shots to a record length, dithered by half an interval."""
+    return 2 + (np.arange(_SHOTS) + rng.uniform(-0.5, 0.5, _SHOTS)) * _RECORD * DT / 2
+
+
+def _acquired(rng: Generator, stage: str) -> Synthetic:
+    """Shots that vary, and go on for half as long again as their records, in ambient noise."""
+    starts = np.repeat(_fired(rng) / DT, _NODES)
+    traces, fields = _survey(rng, _NODES, 3 * _RECORD // 2)
+    strengths, jitter = (
+        np.repeat(rng.normal(*each, _SHOTS), _NODES) for each in ((1, 0.05), (0, 0.1))
+    )
+    traces = delayed(traces * strengths[:, None], jitter)
+    if stage == "unblended":
+        return traces[:, :_RECORD], fields
+    seconds = _PIECE_SECONDS * np.ceil((starts.max() * DT + 2 * _RECORD * DT) / _PIECE_SECONDS)
+    length = round(seconds / DT)
+    starts += np.tile(np.arange(_NODES), _SHOTS) * length
+    blending = Blending(starts, traces.shape[1], length)
+    record = blending.forward(traces) + rng.normal(0, 0.05 * traces.std(), blending.data_shape)
+    if stage == "blended":
+        return Blending(starts, _RECORD, length).adjoint(record), fields
+    node, piece = np.divmod(
+        np.arange(_NODES * seconds // _PIECE_SECONDS), seconds // _PIECE_SECONDS
+    )
+    stamp = stamps.calendar((_START_US + piece * _PIECE_SECONDS * 1e6).astype(np.int64))
+    fields = {"fldr": piece + 1, "tracf": node + 1, "gx": 1400 + 25 * node, "timbas": stamps.UTC}
+    return record.reshape(len(node), -1), fields | stamp
 
 
 def _shot(rng: Generator) -> Synthetic:
@@ -117,6 +165,9 @@ def _cube(rng: Generator, noise: float) -> Synthetic:
 
 _RECIPES: dict[str, Callable[[Generator], Synthetic]] = {
     "survey": _survey,
+    "blended": lambda rng: _acquired(rng, "blended"),
+    "unblended": lambda rng: _acquired(rng, "unblended"),
+    "recording": lambda rng: _acquired(rng, "recording"),
     "shot": _shot,
     "shot-swell": _shot_swell,
     "shot-gaps": _shot_gaps,

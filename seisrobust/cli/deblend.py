@@ -1,3 +1,4 @@
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
@@ -8,25 +9,50 @@ from seisrobust.cli import options, solving
 
 @click.command("deblend")
 @options.times()
-@solving.options("deblend", source="PSEUDO", gather="tracf", axis="the shot")
+@click.option(
+    "--write-times",
+    type=options.FILE,
+    metavar="FOUND.csv",
+    help="Write the firing times that were used: checked, repaired or found.",
+)
+@solving.options(
+    "deblend", source="PSEUDO", gather="tracf", axis="sx,sy for shots over an area, else the shot"
+)
 def command(**given: Any) -> None:
-    """Separate blended shots by inversion. Needs --times.
+    """Separate blended shots by inversion.
 
-    PSEUDO holds pseudo-deblended records, in any order. Each receiver is solved with its
-    neighbours where events carry on between them, and otherwise alone. Blending the output again
-    gives back the recording, less any spikes.
+    PSEUDO holds pseudo-deblended records, in any order. Records that overlap share samples, so
+    --times is checked against them and repaired, and without it the times are found.
 
-    Reads fldr (the shot), the gather and axis keys, sx, sy, trid and delrt. Changes no header.
+    Each receiver is solved with its neighbours where events carry on between them, and otherwise
+    alone. Spikes, and what earlier shots leave after their records end, are left out.
+
+    Reads fldr (the shot), the gather and axis keys, sx, sy, gx, gy, trid and delrt. Changes no
+    header.
 
     \b
-    Example:
+    Examples:
       seisrobust deblend pseudo.sgy shots.sgy --times times.csv
+      seisrobust deblend pseudo.sgy shots.sgy --write-times found.csv
     """
-    settings = solving.resolve("deblend", "deblend", given, needs=("times",))
+    settings = solving.resolve("deblend", "deblend", given)
 
-    from seisrobust.firing import read_times
+    from seisrobust.firing import FiringTimes, read_times
     from seisrobust.jobs.deblending import plan_deblend
+    from seisrobust.segy.output import PendingFile
 
-    receivers, table = options.receiver_keys(given["gather"]), read_times(given["times"])
-    plan = partial(plan_deblend, settings=settings, table=table)
-    solving.solve("deblend", settings, given, plan, gather=receivers, content=table.to_bytes())
+    receivers = options.receiver_keys(given["gather"])
+    table = read_times(given["times"]) if given["times"] else None
+    with ExitStack() as stack:
+        kept: list[PendingFile] = []
+
+        def keep_table(used: FiringTimes) -> None:
+            if given["write_times"]:
+                kept.append(stack.enter_context(PendingFile(given["write_times"])))
+                kept[0].fill(used.to_csv().encode())
+
+        plan = partial(plan_deblend, settings=settings, table=table, keep_table=keep_table)
+        content = table.to_bytes() if table else b""
+        solving.solve("deblend", settings, given, plan, gather=receivers, content=content)
+        for each in kept:
+            each.commit()

@@ -144,7 +144,8 @@ def solve(
         )
     paths = [path for path in (given["output"], given.get("removed")) if path]
     check_distinct(
-        [given["source"], given.get("times"), Path(given["config"] or "")], [*paths, given["log"]]
+        [given["source"], given.get("times"), Path(given["config"] or "")],
+        [*paths, given["log"], given.get("write_times")],
     )
     file = shared.open_input(given["source"], given)
     file.require_dt()

@@ -16,11 +16,20 @@ from seisrobust.cli import options
     metavar="N",
     help="Moves the events and the noise.",
 )
-def command(name: str, output: Path, seed: int) -> None:
+@click.option(
+    "--write-times",
+    type=options.FILE,
+    metavar="T.csv",
+    help="Write the navigation table: in whole seconds for blended, and exact for recording.",
+)
+def command(name: str, output: Path, seed: int, write_times: Path | None) -> None:
     """Write a synthetic survey or gather, sampled at 4 ms.
 
     \b
     survey       64 shots into a fixed spread of 32 receivers
+    blended      64 overlapping records at 16 nodes, with tails, uneven shots and ambient noise
+    unblended    the same shots, each alone
+    recording    the nodes' own continuous traces, which those records were cut from
     shot         one marine shot of 120 channels
     shot-swell   the same with swell, spikes and a bad trace
     shot-gaps    the same with half its traces dead
@@ -41,10 +50,12 @@ def command(name: str, output: Path, seed: int) -> None:
     from seisrobust import synth
     from seisrobust.segy.encoder import Encoder, new_preamble
     from seisrobust.segy.layout import Layout
-    from seisrobust.segy.output import TraceWriter
+    from seisrobust.segy.output import PendingFile, TraceWriter, check_distinct
     from seisrobust.segy.samples import IEEE
 
     samples, headers = synth.make(name, seed)
+    table = write_times and synth.navigation(name, seed).to_csv().encode()
+    check_distinct([], [output, write_times])
     encoder = Encoder.create(
         Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1]),
         synth.DT,
@@ -54,4 +65,8 @@ def command(name: str, output: Path, seed: int) -> None:
     with TraceWriter(output, encoder.layout) as writer:
         writer.put(np.arange(len(samples)), encoder.encode(headers, samples))
         writer.complete(len(samples))
+        if write_times and table:
+            with PendingFile(write_times) as times:
+                times.fill(table)
+                times.commit()
         writer.commit()

@@ -2,29 +2,33 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.firing import FiringTimes
-from seisrobust.jobs.records import MARK, MARK_KEY, START_KEY, unmark
+from seisrobust.jobs import records, stamps
+from seisrobust.jobs.recording import Receiver, Recording
 from seisrobust.jobs.shots import shots_of
 from seisrobust.jobs.survey import Grouping, Survey
 from seisrobust.jobs.task import Job, Plan, Result, Task, appended
-from seisrobust.operators.blending import Blending
+from seisrobust.operators.blending import REACH
+from seisrobust.processes.pseudodeblend import cut
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.headers import DEAD_CODES, Headers
-from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
+
+_ROUNDED_SHOTS = 8  # so many on whole seconds are no accident
 
 
 @dataclass(frozen=True, kw_only=True)
 class CutTask(Task):
-    """`rows` are the segments of one receiver's record that some shots reach."""
+    """`rows` are the traces of one receiver's record that some shots reach."""
 
-    segments: Array
-    starts: Array  # of the shots, in samples after the start of segment 0
+    firsts: Array  # of those traces, in samples
+    starts: Array  # of the shots, likewise
     header_row: int  # of the record
     fields: dict[str, Array]  # for headers that are built from that one
 
@@ -32,17 +36,19 @@ class CutTask(Task):
 @dataclass(frozen=True)
 class CutJob(Job):
     like: SeismicFile | None
+    pilot: Array | None
 
     def solve(self, task: Task) -> Result:
         assert isinstance(task, CutTask) and task.targets is not None
-        samples, non_finite = self.file.read(task.rows).live_samples()
+        pieces, non_finite = self.file.read(task.rows).live_samples()
         headers = self.like.read(task.targets).headers if self.like else self._built_headers(task)
-        blending = Blending(task.starts, self.encoders[0].layout.samples, samples.shape[1])
-        held = np.zeros(blending.data_shape, np.float32)
-        held[np.searchsorted(blending.segments, task.segments)] = samples
-        shots = blending.adjoint(held)
+        samples = self.encoders[0].layout.samples
+        shots, differ = cut(pieces, task.firsts, task.starts, samples, self.pilot)
         shots[np.isin(headers["trid"], DEAD_CODES)] = 0
-        return Result([self.encoders[0].encode(headers, shots)], non_finite=int(non_finite.sum()))
+        result = Result([self.encoders[0].encode(headers, shots)], non_finite=int(non_finite.sum()))
+        if differ:
+            result.notices.append("traces that overlap in time differ there; the later was used")
+        return result
 
     def unchanged(self, task: Task) -> Result:
         traces, encoder = (self.like or self.file).read(task.rows), self.encoders[0]
@@ -54,7 +60,8 @@ class CutJob(Job):
     def _built_headers(self, task: CutTask) -> Headers:
         receiver = self.file.read(np.array([task.header_row])).headers
         headers = receiver.take(np.zeros(len(task.starts), int))
-        unmark(headers)
+        if (headers[records.MARK_KEY] == records.MARK).all():
+            records.unmark(headers)
         for key, values in task.fields.items():
             headers.set_physical(key, values)
         if "sx" in task.fields:
@@ -65,102 +72,133 @@ class CutJob(Job):
         return headers
 
 
+class _Wanted(NamedTuple):
+    """The records to cut at one receiver."""
+
+    receiver: Receiver
+    shots: Array
+    delays: Array | float
+    targets: Array
+
+
+def read_pilot(sweep: SeismicFile, recording: SeismicFile) -> Array:
+    _check_interval(sweep, recording)
+    pilot = np.trim_zeros(sweep.read(np.arange(1)).samples()[0], "b")
+    if not len(pilot) or not np.isfinite(pilot).all():
+        raise InputError(f"{sweep.name}: its first trace, the pilot, is silent or holds NaN")
+    return pilot
+
+
 def plan_cut(
     file: SeismicFile,
     encoder: Encoder,
-    keys: tuple[str, ...],
+    keys: tuple[str, ...] | None,
     table: FiringTimes,
     like: SeismicFile | None,
+    pilot: Array | None,
 ) -> Plan:
     """With `like`, its traces in its order; else every shot of the table at every receiver."""
-    record = _Record(file, keys, table, encoder.layout.samples)
+    recording, dt = Recording(file, keys), file.require_dt()
+    table.check_unit(encoder.layout.samples * dt)
+    listened = encoder.layout.samples + (0 if pilot is None else len(pilot) - 1)
+    template = like and Survey(like, Grouping(recording.keys), ["fldr", "delrt"])
+    if like:
+        _check_interval(like, file)
 
-    def built() -> Iterator[Task]:
-        for at, receiver in enumerate(record.receivers.values()):
-            targets = at + len(record.receivers) * np.arange(len(table.shots))
-            fields = {"fldr": table.shots, "tracl": targets + 1, "tracr": targets + 1}
-            yield from record.tasks(receiver, table.shots, 0, targets, fields | table.coordinates)
-        yield from appended(file, record.auxiliary)
+    def wanted() -> Iterator[_Wanted]:
+        return _alike(recording, template) if template else _every_shot(recording, table)
 
-    if like is None:
-        size = len(record.receivers) * len(table.shots) + len(record.auxiliary)
-        return Plan(CutJob(file, (encoder,), None), built(), size)
-    if like.require_dt() != file.dt:
-        raise InputError(
-            f"{like.name} is sampled at {like.dt:g} s and {file.name} at {file.dt:g} s"
-        )
-    shots = Survey(like, Grouping(keys), ["fldr", "delrt"])
+    def starts(each: _Wanted) -> Array:
+        return (table.seconds(each.shots, each.receiver.origin_us) + each.delays) / dt
 
-    def alike() -> Iterator[Task]:
-        yield from shots.auxiliary_tasks()
-        for group in shots.index:
-            if not (receiver := record.receivers.get(tuple(group.key.values()))):
-                raise InputError(
-                    f"{file.name}: no record for receiver {group.label} of {like.name}"
+    def tasks() -> Iterator[Task]:
+        yield from template.auxiliary_tasks() if template else ()
+        for each in wanted():
+            receiver, fired = each.receiver, starts(each)
+            fields = {} if template else _fields(recording, table, each, fired, listened)
+            for batch in file.batches(np.argsort(fired), listened):
+                needed = receiver.reached(fired[batch] - REACH, listened + 2 * REACH + 1)
+                yield CutTask(
+                    rows=receiver.rows[needed],
+                    targets=each.targets[batch],
+                    keys=(receiver.group.key,),
+                    firsts=receiver.firsts[needed],
+                    starts=fired[batch],
+                    header_row=[*receiver.rows[:1], receiver.group.rows[0]][0],
+                    fields={key: values[batch] for key, values in fields.items()},
                 )
-            delays = shots.columns["delrt"][group.rows] / 1000
-            yield from record.tasks(receiver, shots_of(shots, group), delays, group.rows, {})
+        yield from () if template else appended(file, recording.auxiliary)
 
-    return Plan(CutJob(file, (encoder,), like), alike(), like.traces)
+    counts = np.zeros(3, int)  # of records that are absent, partial and whole
+    for each in wanted():
+        if recording.is_blended:
+            recording.check_blended(table, each.shots, each.delays)
+        held = each.receiver.recorded(starts(each), listened)
+        counts += np.bincount(np.digitize(held, [1, listened - 1]), minlength=3)
+    notices = [] if recording.is_blended else _notices(recording, table, *counts)
+    size = like.traces if like else counts.sum() + len(recording.auxiliary)
+    return Plan(CutJob(file, (encoder,), like, pilot), tasks(), size, notices=notices)
 
 
-class _Record:
-    """The index of a blended file, from which shots of `samples` samples are to be cut."""
+def _every_shot(recording: Recording, table: FiringTimes) -> Iterator[_Wanted]:
+    count = len(recording.receivers)
+    for at, receiver in enumerate(recording.receivers.values()):
+        yield _Wanted(receiver, table.shots, 0, at + count * np.arange(len(table.shots)))
 
-    def __init__(
-        self, file: SeismicFile, keys: tuple[str, ...], table: FiringTimes, samples: int
-    ) -> None:
-        survey = Survey(file, Grouping(keys), [MARK_KEY, START_KEY])
-        self.receivers = {tuple(group.key.values()): group for group in survey.index}
-        self.auxiliary = survey.index.auxiliary
-        if (
-            not self.receivers
-            or (np.delete(survey.columns[MARK_KEY], self.auxiliary) != MARK).any()
-        ):
-            raise InputError(f"{file.name}: not a continuous record as blend writes it")
-        self._file, self._table, self._samples, self._dt = file, table, samples, file.require_dt()
-        table.check_unit(samples * self._dt)
-        self._starts_us = survey.columns[START_KEY].astype(np.int64)
-        self._segment_us = file.layout.samples * round(self._dt * 1e6)
-        self._recorded_us = np.unique(np.delete(self._starts_us, self.auxiliary))
 
-    def tasks(
-        self,
-        receiver: Group,
-        shots: Array,
-        delays: Array | float,
-        targets: Array,
-        fields: dict[str, Array],
-    ) -> Iterator[Task]:
-        self._check_recorded(shots, delays)
-        starts_us = self._starts_us[receiver.rows]
-        segments, uneven = np.divmod(starts_us - starts_us.min(), self._segment_us)
-        if uneven.any() or len(np.unique(segments)) < len(segments):
+def _alike(recording: Recording, template: Survey) -> Iterator[_Wanted]:
+    for group in template.index:
+        if not (receiver := recording.receivers.get(tuple(group.key.values()))):
             raise InputError(
-                f"{self._file.name}: gather {receiver.label}: its traces are not one receiver's "
-                "record; give the --gather that blend had"
+                f"{recording.file.name}: no record for receiver {group.label} "
+                f"of {template.file.name}"
             )
-        starts = (self._table.seconds(shots, int(starts_us.min())) + delays) / self._dt
-        length = self._file.layout.samples
-        for batch in self._file.batches(np.argsort(starts), self._samples):
-            needed = np.isin(segments, Blending(starts[batch], self._samples, length).segments)
-            yield CutTask(
-                rows=receiver.rows[needed],
-                targets=targets[batch],
-                keys=(receiver.key,),
-                segments=segments[needed],
-                starts=starts[batch],
-                header_row=receiver.rows[0],
-                fields={key: values[batch] for key, values in fields.items()},
-            )
+        delays = template.columns["delrt"][group.rows] / 1000
+        yield _Wanted(receiver, shots_of(template, group), delays, group.rows)
 
-    def _check_recorded(self, shots: Array, delays: Array | float) -> None:
-        table, recorded = self._table, self._recorded_us
-        fired = table.nanoseconds[table.rows(shots)] // 1000 + (delays + self._dt) * 1e6
-        before = recorded[(np.searchsorted(recorded, fired, "right") - 1).clip(0)]
-        early = fired < recorded[0] - self._segment_us
-        if (outside := early | (fired - before > self._segment_us + self._dt * 1e6)).any():
-            raise InputError(
-                f"{table.name}: shot {shots[outside][0]:.0f} fires outside the record "
-                f"in {self._file.name}"
-            )
+
+def _fields(
+    recording: Recording, table: FiringTimes, wanted: _Wanted, starts: Array, listened: int
+) -> dict[str, Array]:
+    numbers = wanted.targets + 1
+    fields = {"fldr": table.shots, "tracl": numbers, "tracr": numbers} | table.coordinates
+    if recording.is_blended:
+        return fields
+    fields |= stamps.calendar(table.nanoseconds // 1000) | {"delrt": 0 * numbers}
+    if not recording.is_local:
+        fields["timbas"] = np.full_like(numbers, stamps.UTC)
+    if "trid" not in wanted.receiver.group.key:  # else a dead trace would lose its component
+        absent = wanted.receiver.recorded(starts, listened) < 1
+        fields["trid"] = np.where(absent, DEAD_CODES[0], recording.code)
+    return fields
+
+
+def _notices(
+    recording: Recording, table: FiringTimes, absent: int, partial: int, whole: int
+) -> list[str]:
+    if not partial + whole:
+        raise InputError(f"no shot was recorded; are the clocks alike? {recording.spans(table)}")
+    notices, name = [], recording.file.name
+    if absent + partial:
+        notices.append(
+            f"{name}: of {absent + partial + whole:,} shot records, {absent:,} were not recorded "
+            f"and {partial:,} only in part; zeros fill them: {recording.spans(table)}"
+        )
+    if recording.is_local and table.zoned:
+        notices.append(
+            f"{name}: its time basis is local or unnamed, and was taken as UTC; if it is not, "
+            f"give the times of {table.name} on the recorder's clock, with no zone"
+        )
+    if len(table.shots) >= _ROUNDED_SHOTS and not (table.nanoseconds % 10**9).any():
+        notices.append(
+            f"{table.name}: all its times are whole seconds; if they were rounded, each record is "
+            "cut up to a second off its shot, which deblend cannot repair"
+        )
+    return notices
+
+
+def _check_interval(other: SeismicFile, recording: SeismicFile) -> None:
+    if other.require_dt() != recording.dt:
+        raise InputError(
+            f"{other.name} is sampled at {other.dt:g} s and {recording.name} at {recording.dt:g} s"
+        )

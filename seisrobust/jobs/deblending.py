@@ -1,31 +1,34 @@
 """Deblend a file: adjacent receivers go together, with their firing times."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, remembered
+from seisrobust.estimates import carpet
 from seisrobust.firing import FiringTimes
-from seisrobust.jobs import shots, tiles
+from seisrobust.jobs import records, shots, stamps, tiles, timing
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, gather_tiles
 from seisrobust.jobs.survey import Grouping, Survey
 from seisrobust.jobs.task import Plan, Task
 from seisrobust.processes.deblend import FEWEST_RECEIVERS, deblend
 from seisrobust.processes.gather import Outcome
 from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.settings.schema import Projection, Settings
 
 _RECEIVERS = 16  # in a block
 _HALO = 3  # more to each side, since a block's outer receivers come out worse
-_MOST_SAMPLES = 2**24  # in a block whose shots cannot be tiled
+_NEARLY_ALL = 0.75  # of the shots
+_grid = remembered(2)(carpet.grid)  # nodes record the same shots
 
 
 @dataclass(frozen=True, kw_only=True)
 class DeblendTask(GatherTask):
-    times: Array
+    times: Array  # of each trace's shot, and of the cut that made it
     receivers: Array  # places in `keys`; those of the halo lie outside it
 
     @property
@@ -39,7 +42,7 @@ class DeblendJob(GatherJob):
 
     def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
         assert isinstance(task, DeblendTask)
-        times = task.times + loaded.misalignment
+        times = task.times + loaded.misalignment[:, None]
         return deblend(loaded.gather, times, self.settings, task.receivers, task.core)
 
 
@@ -48,32 +51,48 @@ def plan_deblend(
     encoders: tuple[Encoder, ...],
     grouping: Grouping,
     settings: Settings,
-    table: FiringTimes,
+    table: FiringTimes | None,
+    keep_table: Callable[[FiringTimes], None],
 ) -> Plan:
-    survey = Survey(file, grouping, ["fldr", "sx", "sy"])
-    shots.check_times(survey, table)
-    places, sources = shots.places(survey, table)
+    """`keep_table` is given the firing times that are used."""
+    solver = settings.solver
+    assert isinstance(solver, Projection)
+    keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", records.MARK_KEY, *stamps.KEYS]
+    survey = Survey(file, grouping, keys)
+    records.refuse_continuous(survey, table)
+    table, early, notices = timing.settled(survey, table, solver.check_times)
+    keep_table(table)
+    times = table.seconds(table.shots)[:, None] - np.column_stack([0 * early, early])
+    where = shots.coordinates(survey, table)
+    places, sources = shots.along_line(where)
+    is_areal = len(grouping.axis) == 2
+    if not grouping.axis and all(_is_fixed(survey, group) for group in survey.index):
+        is_areal = shots.cover_an_area(where)
 
     def nodes(group: Group) -> tuple[Array, Array, Array]:
-        """Rows, positions and firing times. Shots that left no trace here come in dead."""
+        """Rows, positions and times. Shots of a line that left no trace here come in dead."""
         fired = table.rows(survey.columns["fldr"][group.rows])
+        if is_areal:
+            is_source = set(grouping.axis) <= {"sx", "sy"}
+            points = where[fired] if is_source else survey.axis(group).positions
+            return group.rows, _grid(points, times[fired, 0]), times[fired]
         if grouping.axis:
-            return group.rows, survey.axis(group).positions, table.seconds(table.shots[fired])
+            return group.rows, survey.axis(group).positions, times[fired]
         absent = np.setdiff1d(np.arange(fired.min(), fired.max()), fired)
         if len(absent) < len(fired):
             fired = np.concatenate([fired, absent])
         rows = np.pad(group.rows, (0, len(fired) - len(group.rows)), constant_values=-1)
-        return rows, places[fired, None], table.seconds(table.shots[fired])
+        return rows, places[fired, None], times[fired]
 
     def tasks() -> Iterator[Task]:
         yield from survey.auxiliary_tasks()
-        can_tile = shots.fired_in_order(places, table.nanoseconds)
-        for block, kept in _blocks(survey, settings, len(grouping.axis) == 2, can_tile):
+        for block, kept in _blocks(survey, 1 if is_areal else solver.receivers):
             each = [nodes(group) for group in block]
-            rows, positions, times = (np.concatenate(part) for part in zip(*each, strict=True))
+            rows, positions, fired = (np.concatenate(part) for part in zip(*each, strict=True))
             receivers = np.repeat(np.arange(len(block)), [len(one[0]) for one in each])
             written = (rows >= 0) & (receivers >= kept.start) & (receivers < kept.stop)
-            for members, core, name in _shot_tiles(positions, times, settings):
+            reach = file.layout.samples * file.require_dt()
+            for members, core, name in _shot_tiles(positions, fired[:, 0], reach, settings):
                 if not (core := core & written[members]).any():
                     continue
                 yield DeblendTask(
@@ -83,40 +102,50 @@ def plan_deblend(
                     part=name,
                     positions=positions[members],
                     core=core,
-                    times=times[members],
+                    times=fired[members],
                     receivers=receivers[members] - kept.start,
                 )
 
-    by_shot = "fldr" if sources == 1 else f"fldr as {sources} sources in turn"
+    by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
     chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
-    return Plan(DeblendJob(file, encoders, settings), tasks(), survey.traces, chosen=chosen)
+    job = DeblendJob(file, encoders, settings)
+    return Plan(job, tasks(), survey.traces, chosen=chosen, notices=notices)
 
 
-def _blocks(
-    survey: Survey, settings: Settings, is_areal: bool, can_tile: bool
-) -> Iterator[tuple[list[Group], slice]]:
+def _is_fixed(survey: Survey, group: Group) -> bool:
+    """Whether a receiver stays in one place, as a node does and a streamer's channel does not."""
+    live = group.rows[~np.isin(survey.columns["trid"][group.rows], DEAD_CODES)]
+    return all(len(np.unique(survey.columns[key][live])) < 2 for key in ("gx", "gy"))
+
+
+def _blocks(survey: Survey, most: int | str) -> Iterator[tuple[list[Group], slice]]:
     """Runs of adjacent receivers of one component, and the part of each that is not halo."""
-    assert isinstance(settings.solver, Projection)
     components: dict[float | None, list[Group]] = {}
     for group in sorted(survey.index, key=lambda group: list(group.key.values())):
         components.setdefault(group.key.get("trid"), []).append(group)
     for groups in components.values():
-        most = 1 if is_areal else settings.solver.receivers
-        if most == "auto":
-            samples = max(len(group.rows) for group in groups) * survey.file.layout.samples
-            most = _RECEIVERS if can_tile else min(_MOST_SAMPLES // samples - 2 * _HALO, _RECEIVERS)
-        most, halo = (most, _HALO) if min(most, len(groups)) >= FEWEST_RECEIVERS else (1, 0)
-        for part in np.array_split(np.arange(len(groups)), -(-len(groups) // most)):
+        size = _RECEIVERS if isinstance(most, str) else most
+        size, halo = (size, _HALO) if min(size, len(groups)) >= FEWEST_RECEIVERS else (1, 0)
+        for part in np.array_split(np.arange(len(groups)), -(-len(groups) // size)):
             first = max(part[0] - halo, 0)
             yield groups[first : part[-1] + 1 + halo], slice(part[0] - first, part[-1] + 1 - first)
 
 
-def _shot_tiles(positions: Array, times: Array, settings: Settings) -> Iterator[tiles.Tile]:
-    """A tile needs the shots that overlap its own in time, so only a line shot in order is cut."""
-    places, first, place_of = np.unique(positions[:, 0], return_index=True, return_inverse=True)
-    if positions.shape[1] == 2 or not shots.fired_in_order(places, times[first]):
-        yield tiles.whole(len(positions))
-        return
-    for members, core, name in gather_tiles(places[:, None], settings):
-        rows = np.flatnonzero(np.isin(place_of, members))
+def _shot_tiles(
+    positions: Array, times: Array, reach: float, settings: Settings
+) -> Iterator[tiles.Tile]:
+    """Tiles of shots, each with all others that fired within `reach` seconds of one of its own."""
+    places, first, place_of = np.unique(positions, axis=0, return_index=True, return_inverse=True)
+    cut = list(gather_tiles(places.astype(float), settings))
+    in_turn = np.argsort(times[first], kind="stable")
+    fired = times[first][in_turn]
+    for number, (members, core, name) in enumerate(cut):
+        edges = np.zeros(len(places) + 1, int)
+        np.add.at(edges, np.searchsorted(fired, times[first[members]] - reach), 1)
+        np.add.at(edges, np.searchsorted(fired, times[first[members]] + reach, "right"), -1)
+        needed = in_turn[np.cumsum(edges[:-1]) > 0]
+        if len(needed) > _NEARLY_ALL * len(places) and not number:
+            yield tiles.whole(len(positions))  # fired in no order: every tile would be as large
+            return
+        rows = np.flatnonzero(np.isin(place_of, needed))
         yield tiles.Tile(rows, np.isin(place_of[rows], members[core]), name)

@@ -60,6 +60,8 @@ def run(
         tasks = ledger.remaining(iter(plan.tasks), execution)
         for writer in writers if plan.size_is_output else ():
             writer.require_space(writer.offset(plan.size))
+        for notice in plan.notices:
+            log.warning(notice)
         observer.started(plan, ledger.size)
         work = partial(perform, plan.job, copy_on_error=execution.copy_on_error)
         if isinstance(plan.job, CopyJob):

@@ -6,10 +6,12 @@ from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.firing import FiringTimes
 from seisrobust.jobs.survey import Survey
+from seisrobust.processes import geometry
+from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import Group
 
 _MOST_SOURCES = 8
-_NEARLY_IN_ORDER = 8  # places by which a shot's turn may differ from its place on the line
+_AROUND = 48  # shots whose spread around each tells an area from a line
 
 
 def shots_of(survey: Survey, group: Group) -> Array:
@@ -24,36 +26,52 @@ def shots_of(survey: Survey, group: Group) -> Array:
     return shots
 
 
-def check_times(survey: Survey, table: FiringTimes) -> None:
+def check_times(survey: Survey, table: FiringTimes | None) -> None:
     """Find every fault of the table and the gathers before any work is done."""
-    table.check_unit(survey.file.layout.samples * survey.file.require_dt())
+    if table:
+        table.check_unit(survey.file.layout.samples * survey.file.require_dt())
     for group in survey.index:
-        table.rows(shots_of(survey, group))
+        shots = shots_of(survey, group)
+        if table:
+            table.rows(shots)
 
 
-def places(survey: Survey, table: FiringTimes) -> tuple[Array, int]:
-    """A position for each shot of the table, and how many sources take turns.
+def coordinates(survey: Survey, table: FiringTimes) -> Array:
+    """(sx, sy) of each shot of the table: its own, else the headers', else NaN."""
+    seismic = np.delete(np.arange(survey.file.traces), survey.index.auxiliary)
+    # Dead traces may have lost their coordinates.
+    seismic = seismic[
+        np.argsort(np.isin(survey.columns["trid"][seismic], DEAD_CODES), kind="stable")
+    ]
+    shots, first = np.unique(survey.columns["fldr"][seismic], return_index=True)
+    rows = seismic[first[np.isin(shots, table.shots)]]
+    where = np.full((len(table.shots), 2), np.nan)
+    for coordinate, key in zip(where.T, ("sx", "sy"), strict=True):
+        coordinate[np.isin(table.shots, shots)] = survey.columns[key][rows]
+        coordinate[:] = table.coordinates.get(key, coordinate)
+    return where
+
+
+def along_line(where: Array) -> tuple[Array, int]:
+    """A position for each shot, and how many sources take turns.
 
     Shots lie in the order of their numbers; but where their coordinates show that every second
     or third is the near one, each source's line is laid after the last.
     """
-    shots, first = np.unique(survey.columns["fldr"], return_index=True)
-    recorded = np.isin(table.shots, shots)
-    where = np.full((2, len(table.shots)), np.nan)
-    for coordinate, key in zip(where, ("sx", "sy"), strict=True):
-        coordinate[recorded] = survey.columns[key][first[np.isin(shots, table.shots)]]
-        coordinate[:] = table.coordinates.get(key, coordinate)
     steps = []
-    for count in range(1, min(_MOST_SOURCES, len(table.shots) // 4) + 1):
-        apart = np.hypot(*(where[:, count:] - where[:, :-count]))
+    for count in range(1, min(_MOST_SOURCES, len(where) // 4) + 1):
+        apart = np.hypot(*(where[count:] - where[:-count]).T)
         steps.append(np.inf if np.isnan(apart).all() else np.nanmedian(apart))
     sources = int(np.argmin(steps)) + 1 if steps and min(steps) < steps[0] / 2 else 1
-    turn = np.arange(len(table.shots))
+    turn = np.arange(len(where))
     return (turn % sources * 2 * len(turn) + turn // sources).astype(float), sources
 
 
-def fired_in_order(positions: Array, times: Array) -> bool:
-    """Whether shots fired along the line, one way or the other."""
-    turns = np.argsort(np.argsort(times[np.argsort(positions)], kind="stable"))
-    along = np.arange(len(turns))
-    return min(np.abs(turns - along).max(), np.abs(turns[::-1] - along).max()) <= _NEARLY_IN_ORDER
+def cover_an_area(where: Array) -> bool:
+    """Whether shots lie on several lines side by side, and not on one, however crooked."""
+    where = np.unique(where[np.isfinite(where).all(axis=1)], axis=0)
+    if len(where) < _AROUND or not np.ptp(where, axis=0).all():
+        return False
+    around = where[geometry.nearest(where, where[:: 1 + len(where) // 200], _AROUND)[1]]
+    narrow, wide = np.linalg.svd(around - around.mean(axis=1, keepdims=True))[1].T[::-1]
+    return bool(np.median(narrow / wide) > 0.5)

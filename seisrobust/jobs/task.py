@@ -89,6 +89,7 @@ class Plan:
     size: int  # the sum of the tasks' sizes
     size_is_output: bool = True  # whether that is also the number of traces written
     chosen: dict[str, float | str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)  # of the whole job
 
 
 def perform(job: Job, task: Task, copy_on_error: bool) -> Result:

@@ -1,6 +1,6 @@
 """Blending: shots summed into a continuous record at their firing times."""
 
-from functools import cached_property
+import copy
 
 import numpy as np
 
@@ -21,17 +21,14 @@ class Blending(Operator):
 
     def __init__(self, starts: Array, samples: int, segment_samples: int | None = None) -> None:
         length = segment_samples or samples
-        nearest = np.round(starts).astype(np.int64)
-        self._fraction = starts - nearest
-        self._reach = np.where(np.abs(self._fraction) < 1e-4, 0, REACH)
-        self.is_fractional = bool(self._reach.any())
-        first = (nearest - self._reach) // length
-        last = (nearest + self._reach + samples - 1) // length
+        nearest, reach = _on_samples(starts)
+        first, last = (nearest - reach) // length, (nearest + reach + samples - 1) // length
         self.reached = first, last  # segments, for each shot
         touched = first[:, None] + np.arange((last - first).max() + 1)
         self.segments = np.unique(np.minimum(touched, last[:, None]))
-        self._starts = nearest + (np.searchsorted(self.segments, first) - first) * length
-        self.model_shape, self.data_shape = (len(starts), samples), (len(self.segments), length)
+        self._skipped = (first - np.searchsorted(self.segments, first)) * length
+        self.data_shape = (len(self.segments), length)
+        self._fire(starts, samples)
 
     def forward(self, model: Array) -> Array:
         return self._spread(model, self._reach, self._taps)
@@ -46,17 +43,44 @@ class Blending(Operator):
         """`forward` to the nearest sample: for weights and envelopes, which must not ring."""
         return self._spread(values, 0 * self._reach, np.ones_like(self._taps))
 
-    @cached_property
-    def _taps(self) -> Array:
-        lag = np.arange(-REACH, REACH + 1) - self._fraction[:, None]
-        taper = np.i0(7 * np.sqrt(1 - (lag / (REACH + 1)) ** 2)) / np.i0(7)
-        return np.where(self._reach[:, None], np.sinc(lag) * taper, 1).astype(np.float32)
+    def _fire(self, starts: Array, samples: int) -> None:
+        nearest, self._reach = _on_samples(starts)
+        self._starts, self.model_shape = nearest - self._skipped, (len(starts), samples)
+        self.is_fractional = bool(self._reach.any())
+        self._taps = np.where(self._reach[:, None], _sinc(starts - nearest), np.float32(1))
 
     def _spread(self, shots: Array, reach: Array, taps: Array) -> Array:
         record = np.zeros(self.data_shape, np.float32)
         shots = np.ascontiguousarray(shots, np.float32)
         _add_delayed(shots, self._starts, reach, taps, record.reshape(-1))
         return record
+
+
+def within(blending: Blending, starts: Array, samples: int) -> Blending:
+    """Blending onto the same record, of shots that each lie well inside the one of `blending`."""
+    inner = copy.copy(blending)
+    inner._fire(starts, samples)
+    return inner
+
+
+def delayed(traces: Array, delays: Array) -> Array:
+    """Each trace later by a sample or less."""
+    count, samples = traces.shape
+    length = samples + 4 * REACH
+    apart = Blending(np.arange(count) * length + 2 * REACH + delays, samples, length)
+    return apart.forward(traces)[:, 2 * REACH : -2 * REACH]
+
+
+def _on_samples(starts: Array) -> tuple[Array, Array]:
+    """The nearest samples, and how far the interpolator must reach from each."""
+    nearest = np.round(starts).astype(np.int64)
+    return nearest, np.where(np.abs(starts - nearest) < 1e-4, 0, REACH)
+
+
+def _sinc(fractions: Array) -> Array:
+    lag = np.arange(-REACH, REACH + 1) - fractions[:, None]
+    taper = np.i0(7 * np.sqrt(1 - (lag / (REACH + 1)) ** 2)) / np.i0(7)
+    return (np.sinc(lag) * taper).astype(np.float32)
 
 
 @kernel

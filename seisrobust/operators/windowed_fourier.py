@@ -26,6 +26,7 @@ class WindowedFourier:
         shifts = (turn + 1) * _SHIFT_STEPS % 1
         self._shape = shape
         self._time = ShortTimeFourier(shape[2], window[2], shifts[2])
+        self.time_windows = len(self._time.starts)
         self._tapers = [sine_taper(size) for size in window[:2]]
         self._corners = np.array([*itertools.product(*map(_starts, shape[:2], window[:2], shifts))])
         self._taper = np.outer(*self._tapers)
@@ -58,7 +59,7 @@ class WindowedFourier:
         return self._time.synthesise(rebuilt.reshape(-1, *rebuilt.shape[2:])).reshape(self._shape)
 
     def _plan(self) -> fft.Plan:
-        shape = (*self._taper.shape, len(self._time.starts), self._time.window // 2 + 1)
+        shape = (*self._taper.shape, self.time_windows, self._time.window // 2 + 1)
         return fft.plan(shape, axes=(0, 1), real=False)
 
 

@@ -70,6 +70,8 @@ class Projection(Solver, frozen=True, tag="projection"):
     floor: Fraction | Auto = "auto"
     despike: bool = True
     receivers: Count | Auto = "auto"
+    tail: NonNegative | Auto = "auto"
+    check_times: bool = True
 
 
 class LeastSquares(Solver, frozen=True, tag="least-squares"):

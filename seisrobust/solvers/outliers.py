@@ -17,7 +17,9 @@ def without_nyquist(record: Array) -> Array:
     return filtered[_RINGING:-_RINGING].reshape(record.shape)
 
 
-def find_outliers(blending: Blending, record: Array, shots: Array) -> tuple[Mask, bool]:
+def find_outliers(
+    blending: Blending, record: Array, known: Mask, shots: Array
+) -> tuple[Mask, bool]:
     """Samples louder than the shots around their own account for, and whether any is a spike.
 
     The others may be wavelets of shots that fired before the first or after the last.
@@ -44,13 +46,12 @@ def find_outliers(blending: Blending, record: Array, shots: Array) -> tuple[Mask
     if blending.is_fractional:
         highest = np.abs(record - without_nyquist(record)).ravel()
         brief |= highest[near(loud, 3)].max(axis=1) > 0.15 * level[near(loud, 3)].max(axis=1)
+    # Where the recording starts or ends, a wavelet that is cut short is brief too.
+    brief &= known.ravel()[near(loud, 8)].all(axis=1)
     found = loud[brief | (level[loud] > 30 * bound[loud])]
     beside = near(found, 2 * REACH).ravel()
     outliers = np.zeros(len(level), bool)
     outliers[near(beside[level[beside] > bound[beside]], 1)] = True
     if blending.is_fractional:
         outliers[near(found, _RINGING)] = True
-    # Where the recording starts or ends, a wavelet that is cut short is brief too.
-    copies = blending.overlay(np.ones_like(shots)).ravel()
-    copies[[0, -1]] = 0
-    return outliers.reshape(record.shape), bool(copies[near(loud[brief], 8)].all(axis=1).any())
+    return outliers.reshape(record.shape), bool(brief.any())

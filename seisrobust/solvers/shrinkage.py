@@ -10,13 +10,14 @@ _NEIGHBOUR = np.float32(0.12)  # each neighbour's share in a coefficient's smoot
 _MOST_COLUMNS = 24  # of a section; those of a cube hold many more wavenumbers each
 
 
-def shrink(column: Array, threshold: Array) -> None:
+def shrink(column: Array, threshold: Array, across_frequency: bool = True) -> None:
     """c ← c max(0, 1 − threshold / |c|²), with |c|² smoothed over its neighbours.
 
     `threshold` is a power, for each time window and frequency.
     """
     rows = column.reshape(*column.shape[:2], -1).view(np.float32)
-    _shrink(rows, threshold.astype(np.float32, copy=False).reshape(-1))
+    powers = threshold.astype(np.float32, copy=False).reshape(-1)
+    _shrink(rows, powers, _NEIGHBOUR * across_frequency)
 
 
 def peak_power(frame: WindowedFourier, cube: Array) -> float:
@@ -53,7 +54,7 @@ def noise_power(frame: WindowedFourier, cube: Array, live: Mask) -> Array:
 
 
 @kernel
-def _shrink(column: Array, threshold: Array) -> None:
+def _shrink(column: Array, threshold: Array, beside: np.float32) -> None:
     lines, traces, size = column.shape[0], column.shape[1], len(threshold)
     side, centre = _NEIGHBOUR, np.float32(1 - 2 * _NEIGHBOUR)
     raw, smooth = np.zeros(size + 2, np.float32), np.empty((lines, traces, size), np.float32)
@@ -62,7 +63,7 @@ def _shrink(column: Array, threshold: Array) -> None:
         for n in range(size):
             raw[n + 1] = c[2 * n] * c[2 * n] + c[2 * n + 1] * c[2 * n + 1]
         for n in range(size):
-            out[n] = centre * raw[n + 1] + side * (raw[n] + raw[n + 2])
+            out[n] = (np.float32(1) - beside - beside) * raw[n + 1] + beside * (raw[n] + raw[n + 2])
     for y, x in np.ndindex(lines, traces):
         left, right = smooth[y, x - 1], smooth[y, (x + 1) % traces]
         above, below = smooth[y - 1, x], smooth[(y + 1) % lines, x]

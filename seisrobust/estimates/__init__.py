@@ -1,0 +1,1 @@
+"""What `auto` means: properties of the data, measured from the data."""

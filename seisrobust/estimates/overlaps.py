@@ -1,0 +1,175 @@
+"""Where two records that were cut from one recording hold the same samples.
+
+A lag is how many samples after the first record the second starts.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.operators import fft
+from seisrobust.operators.jit import kernel
+
+# For (count, 2) pairs of shots, their records as (count, 2, receivers, samples). Zeros are unknown.
+Records = Callable[[Array], Array]
+MATCH = np.dtype([(name, float) for name in ("lag", "residual", "power", "evidence", "apart")])
+
+SHORTEST = 48  # samples: a shorter overlap proves nothing
+_BATCH_SAMPLES = 2**17  # of one receiver
+_REACH = 8  # of the interpolator
+_BAND = 0.7  # of Nyquist: above it a delay between samples is not exact
+_BLOCK = 8  # samples that give one piece of evidence
+_SUREST = 9  # the most that one piece counts, as a log of power over residual
+_FAINT = 1e-7  # of the loudest block's power: fainter ones may be rounding alone
+_CANDIDATES = 3  # peaks of the correlation that are looked at closely
+_GAIN_SAMPLES = 16
+_FINER = 4  # lags to a sample in the correlation
+
+
+def misfit(matches: Array) -> Array:
+    """About 0 where the records agree, and 1 where they are unrelated."""
+    return (matches["residual"] + 1e-300) / (matches["power"] + 1e-300)
+
+
+def measure(records: Records, pairs: Array, lags: Array, samples: int) -> tuple[Array, Array]:
+    """The matches at `lags`, and at the best lags within a sample of those."""
+    matches = np.zeros((len(pairs), 2), MATCH)
+    for batch in _batches(len(pairs), samples):
+        both = records(pairs[batch])
+        _match(both, lags[batch], 1, _columns(matches[batch]))
+    return matches[:, 0], matches[:, 1]
+
+
+def search(records: Records, pairs: Array, samples: int) -> Array:
+    """The best match of each pair at any lag."""
+    best = np.zeros(len(pairs), MATCH)
+    for batch in _batches(len(pairs), samples):
+        both = records(pairs[batch])
+        tried = np.zeros((_CANDIDATES, len(both), 2), MATCH)
+        for lags, matches in zip(np.array([*map(_peaks, both)]).T.copy(), tried, strict=True):
+            _match(both, lags, 3, _columns(matches))
+        found = tried[..., 1]
+        # Adjacent shots look alike over a whole record, but less closely than copies do.
+        merit = -np.log(misfit(found).clip(1e-7)) * np.minimum(found["evidence"] / 30, 1)
+        best[batch] = found[merit.argmax(axis=0), np.arange(len(both))]
+    return best
+
+
+def _columns(matches: Array) -> Array:
+    return matches.view(float).reshape(len(matches), 2, MATCH.itemsize // 8)
+
+
+def _batches(count: int, samples: int) -> list[slice]:
+    step = 1 + _BATCH_SAMPLES // samples
+    return [slice(first, first + step) for first in range(0, count, step)]
+
+
+def _peaks(pair: Array) -> Array:
+    """The lags of highest correlation, with every time of the records made about as loud."""
+    _, receivers, samples = pair.shape
+    steps = np.diff(pair / (np.abs(pair).max() or 1), axis=2, prepend=0).ravel()
+    steps = np.convolve(steps, np.array([1, 2, 1], np.float32), "same")
+    level = np.convolve(steps * steps, np.ones(_GAIN_SAMPLES + 1, np.float32), "same")
+    known = (pair != 0).astype(np.float32)
+    even = (steps / np.sqrt(level + np.float32(1e-7))).reshape(pair.shape) * known
+    length = fft.fast_length(2 * samples)
+    spectra = fft.plan((3, 2, receivers, length)).forward_padded(np.stack([even, even**2, known]))
+    products = (spectra[[0, 1, 2], 0] * spectra[[0, 2, 1], 1].conj()).sum(axis=1)
+    fine = np.fft.irfft(products[0], _FINER * length).reshape(length, _FINER) * _FINER
+    energies = np.fft.irfft(products[1] + products[2])
+    correlation = 2 * fine.max(axis=1) / (energies + 0.01)
+    lags = np.r_[: length // 2, -(length // 2) : 0]
+    score = -np.log(1.01 - correlation.clip(0, 1)) * energies.clip(0) ** 0.25
+    score *= samples - np.abs(lags) >= SHORTEST
+    score *= (score > np.roll(score, 1)) & (score >= np.roll(score, -1))
+    best = np.argpartition(-score, _CANDIDATES)[:_CANDIDATES]
+    return lags[best] + fine[best].argmax(axis=1) / _FINER
+
+
+@kernel
+def _match(both: Array, lags: Array, steps: int, matches: Array) -> None:
+    """Fills (pair, at its lag or after `steps` of Gauss-Newton, field of MATCH)."""
+    for n in range(len(both)):
+        step = _compare(both[n], lags[n], matches[n, 0])
+        lag, matches[n, 1] = lags[n], matches[n, 0]
+        for _ in range(steps):
+            if abs(step) < 1e-3:
+                break
+            lag += min(max(step, -1.0), 1.0)
+            step = _compare(both[n], lag, matches[n, 1])
+
+
+@kernel
+def _compare(pair: Array, lag: float, match: Array) -> float:
+    """Fills a match, and returns the change of lag that would most lower its residual."""
+    whole, samples = int(np.floor(abs(lag) + 0.5)), pair.shape[2]
+    match[:], match[0] = 0, lag
+    blocks = (samples - whole - 2 * _REACH) // _BLOCK
+    if blocks < 1:
+        return 0.0
+    size, first = blocks * _BLOCK, int(lag < 0)
+    half = (abs(lag) - whole) / 2  # each record moves half way, so both are filtered alike
+    taps = _bandpass(half), _bandpass(-half)
+    sums = np.zeros((5, pair.shape[1], blocks))
+    for receiver in range(pair.shape[1]):
+        early, late = pair[first, receiver, whole:], pair[1 - first, receiver, : samples - whole]
+        a, b = _filtered(early, taps[0], size), _filtered(late, taps[1], size)
+        for block in range(blocks):
+            at, aa, bb, ab, pull, steep = block * _BLOCK, 0.0, 0.0, 0.0, 0.0, 0.0
+            if _is_muted(early, at) or _is_muted(late, at):
+                continue
+            for t in range(at, at + _BLOCK):
+                u, v = float(a[t]), float(b[t])
+                slope = _slope(a, t) + _slope(b, t)
+                aa, bb, ab = aa + u * u, bb + v * v, ab + u * v
+                pull, steep = pull + (v - u) * slope / 2, steep + slope * slope / 4
+            sums[:, receiver, block] = aa, bb, ab, pull, steep
+    total = sums[0] + sums[1]
+    residual = np.maximum(total - 2 * sums[2], 0)
+    counted = total > _FAINT * total.max()
+    if not counted.any():
+        return 0.0
+    ratios = np.minimum(np.log((total + 1e-300) / (residual + 1e-300)), _SUREST) * counted
+    used = counted.sum() * _BLOCK
+    match[1], match[2] = residual.sum() / used, total.sum() / used
+    match[3] = ratios.sum() / np.sqrt(max(counted.sum() / blocks, 1))  # receivers are much alike
+    # Noise added to one copy leaves all of the other in it; a wrong lag leaves none.
+    quieter = min(sums[0].sum(), sums[1].sum())
+    if quieter > 0 and ratios.sum() < 0.5 * counted.sum():
+        chance = np.sqrt((sums[2] ** 2).sum())
+        match[4] = quieter / used * ((sums[2].sum() + 2 * chance) / quieter < 0.6)
+    return (1 - 2 * first) * sums[3].sum() / max(sums[4].sum(), 1e-300)
+
+
+@kernel
+def _bandpass(shift: float) -> Array:
+    """Without the low frequencies, where a filter's edge effects and swell lie."""
+    lags = np.arange(-_REACH, _REACH + 1) - shift
+    taper = np.cos(np.pi / 2 * np.minimum(np.abs(lags) / _REACH, 1)) ** 4
+    passed = _BAND * np.sinc(_BAND * lags) * taper
+    return (passed - taper * passed.sum() / taper.sum()).astype(np.float32)
+
+
+@kernel
+def _filtered(trace: Array, taps: Array, size: int) -> Array:
+    result = np.zeros(size, np.float32)
+    for k in range(len(taps)):
+        source, tap = trace[k:], taps[k]
+        for t in range(size):
+            result[t] += tap * source[t]
+    return result
+
+
+@kernel
+def _slope(trace: Array, t: int) -> float:
+    if t < 2 or t + 2 >= len(trace):
+        return 0.0
+    return 0.75 * (trace[t + 1] - trace[t - 1]) - 0.125 * (trace[t + 2] - trace[t - 2])
+
+
+@kernel
+def _is_muted(trace: Array, at: int) -> bool:
+    """Whether the filter of the block at `at` begins or ends in a run of zeros."""
+    last = at + _BLOCK + 2 * _REACH - 4
+    return not (trace[at : at + 4].any() and trace[last : last + 4].any())

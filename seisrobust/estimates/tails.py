@@ -1,0 +1,52 @@
+"""How long shots go on after their records end, and how long before those begin."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, power
+from seisrobust.operators.windowed_fourier import WindowedFourier
+
+_SHOTS = 16  # in a window
+_CHANCE = 0.04  # excess coherence that a window must pay for: more shortens the tail
+_CERTAIN = 5  # deviations of chance coherence by which a tail must stand out
+_MOST_TURNS = 24  # later shots that may recur at a fixed time
+
+
+def longest_model(starts: Array, beside: Array, period: float) -> float:
+    """The least time after a shot at which another fires with no dither.
+
+    That one looks like the first one's tail, so a model must end before it. `beside` holds pairs
+    of adjacent shots.
+    """
+    order = np.argsort(starts, kind="stable")
+    in_turn, turns = starts[order], np.argsort(order)[beside]
+    for later in range(1, _MOST_TURNS + 1):
+        turns = turns[turns.max(axis=1, initial=0) + later < len(starts)]
+        if len(turns) < _SHOTS / 2:
+            break
+        lags = in_turn[turns + later] - in_turn[turns]
+        steady = (np.abs(lags[:, 0] - lags[:, 1]) < period / 4) & (lags[:, 0] > 0)
+        if steady.mean() > 0.3:
+            return float(np.quantile(lags[steady], 0.1))
+    return np.inf
+
+
+def coherent_length(cubes: list[Array], window: int) -> int:
+    """How many first samples of (lines, shots, samples) cubes hold events that cross the shots."""
+    found, chance = np.sum([_concentration(cube, window) for cube in cubes], axis=0)
+    with np.errstate(invalid="ignore"):
+        excess = np.nan_to_num(found / chance - 1).clip(max=1)
+    worth = np.cumsum(excess - _CHANCE)
+    windows, shots = int(worth.argmax()) + 1, sum(cube.any(axis=-1).sum() for cube in cubes)
+    deviation = 0.5 * np.sqrt(windows / max(shots, 1))
+    return (windows + 1) * window // 2 if worth.max() > _CERTAIN * deviation else 0
+
+
+def _concentration(cube: Array, window: int) -> Array:
+    """For each time window, how far power gathers at few wavenumbers: as it is, and by chance."""
+    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (cube.shape[1], 1))
+    frame = WindowedFourier(cube.shape, (1, _SHOTS, window))
+    totals = []
+    for each in (cube, cube * signs):
+        powers = map(power, frame.columns(each))
+        totals.append(sum(np.sqrt((p * p).sum(axis=(0, 1))).sum(axis=-1) for p in powers))
+    return np.array(totals)[:, 1:] ** 2

@@ -1,0 +1,48 @@
+"""Shots laid out on grids, with room around them, for filters that work across shots."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+
+_APART = 9  # empty lines or stations that part two patches: nearer shots still help each other
+
+
+@dataclass(frozen=True)
+class Patch:
+    cells: slice  # of the array that holds every patch
+    live: Mask  # (lines, stations)
+
+    def of(self, cells: Array) -> Array:
+        """A view of this patch as (lines, stations, samples)."""
+        return cells[self.cells].reshape(*self.live.shape, -1)
+
+
+def lay_out(
+    lines: Array, stations: Array, margins: tuple[int, int, int]
+) -> tuple[list[Patch], Array]:
+    """The patches, and each shot's cell. `margins` are the empty lines before and after a patch,
+    and the empty stations at each end."""
+    patches: list[Patch] = []
+    cells, first = np.empty(len(lines), np.int64), 0
+    for shots in _parted(np.column_stack([lines, stations]), np.arange(len(lines))):
+        line, station = lines[shots] - lines[shots].min(), stations[shots] - stations[shots].min()
+        before, after = margins[:2] if line.any() else (0, 0)
+        live = np.zeros((before + line.max() + 1 + after, station.max() + 1 + 2 * margins[2]), bool)
+        at = np.ravel_multi_index((line + before, station + margins[2]), live.shape)
+        live.flat[at], cells[shots] = True, first + at
+        patches.append(Patch(slice(first, first + live.size), live))
+        first += live.size
+    return patches, cells
+
+
+def _parted(places: Array, shots: Array) -> Iterator[Array]:
+    for along in places[shots].T:
+        order = np.argsort(along, kind="stable")
+        if len(gaps := np.flatnonzero(np.diff(along[order]) > _APART)):
+            for part in np.split(shots[order], gaps + 1):
+                yield from _parted(places, part)
+            return
+    yield shots
