@@ -4,8 +4,8 @@ import numpy as np
 
 from seisrobust import Blending
 from seisrobust.arrays import energy
+from seisrobust.jobs.synth import DT
 from seisrobust.qc.measures import decibels
-from seisrobust.synth import DT
 
 
 def snr(clean, estimate):

@@ -9,7 +9,7 @@ import numpy as np
 
 import seisrobust
 from benchmarks import common
-from seisrobust.synth import DT, events
+from seisrobust.jobs.synth import DT, events
 
 _SEEDS = (0, 1, 2)
 

@@ -16,7 +16,7 @@ import numpy as np
 from distributed import LocalCluster
 
 from benchmarks import common
-from seisrobust import synth
+from seisrobust.jobs import synth
 from seisrobust.segy.encoder import Encoder, new_preamble
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.layout import Layout

@@ -14,8 +14,8 @@ from pylops.signalprocessing import FFT2D, FourierRadon2D, Patch2D, Radon2D, pat
 
 import seisrobust
 from benchmarks import common
+from seisrobust.jobs.synth import DT
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.synth import DT
 
 _ITERATIONS = 60
 _TRADE_OFF = 0.03  # of the peak: the tutorial has 5, on data that peaks at 169

@@ -7,45 +7,13 @@ from seisrobust._version import __version__
 from seisrobust.errors import InputError, SeisrobustError, SettingsError
 
 if TYPE_CHECKING:
-    from seisrobust.api import (
-        Blending,
-        Convolution,
-        FourierRadon,
-        GaussianSensing,
-        HyperbolicRadon,
-        LocalRadon,
-        Operator,
-        Sampling,
-        STransform,
-        deblend,
-        demultiple,
-        denoise,
-        firing_times,
-        interpolate,
-        pseudodeblend,
-    )
+    from seisrobust.api import *  # noqa: F403
 
-__all__ = [
-    "Blending",
-    "Convolution",
-    "FourierRadon",
-    "GaussianSensing",
-    "HyperbolicRadon",
-    "InputError",
-    "LocalRadon",
-    "Operator",
-    "STransform",
-    "Sampling",
-    "SeisrobustError",
-    "SettingsError",
-    "__version__",
-    "deblend",
-    "demultiple",
-    "denoise",
-    "firing_times",
-    "interpolate",
-    "pseudodeblend",
-]
+# ruff: noqa: F405
+__all__ = ["InputError", "SeisrobustError", "SettingsError", "__version__"]
+__all__ += ["deblend", "demultiple", "denoise", "firing_times", "interpolate", "pseudodeblend"]
+__all__ += ["Blending", "FourierRadon", "HyperbolicRadon", "LocalRadon", "Operator", "Sampling"]
+__all__ += ["Convolution", "GaussianSensing", "STransform"]
 
 
 def __getattr__(name: str) -> Any:

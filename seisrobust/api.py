@@ -8,6 +8,7 @@ import logging
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +18,9 @@ from seisrobust.arrays import Array, zero_non_finite
 from seisrobust.errors import InputError
 from seisrobust.estimates import carpet
 from seisrobust.estimates import times as overlap_times
+from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.methods.inversion import Inversion
+from seisrobust.methods.projection.method import Projection
 from seisrobust.operators.base import Operator as Operator
 from seisrobust.operators.base import Sampling as Sampling
 from seisrobust.operators.blending import Blending as Blending
@@ -31,9 +35,8 @@ from seisrobust.processes import demultiple as demultipling
 from seisrobust.processes import denoise as denoising
 from seisrobust.processes import interpolate as interpolation
 from seisrobust.processes import pseudodeblend as cutting
-from seisrobust.processes.gather import Gather, Outcome
-from seisrobust.settings import load, pairing
-from seisrobust.settings.schema import Projection, Settings
+from seisrobust.settings import load
+from seisrobust.settings.schema import Settings
 
 log = logging.getLogger(__name__)
 Config = str | os.PathLike[str] | None
@@ -52,7 +55,7 @@ def pseudodeblend(
 
     `times` count from its first sample. With a pilot `sweep`, the records are correlated with it.
     """
-    record = _gather(np.reshape(recording, (1, -1)), dt, None).samples
+    trace = _gather(np.reshape(recording, (1, -1)), dt, None).samples
     pilot = None if sweep is None else _gather(np.reshape(sweep, (1, -1)), dt, None).samples[0]
     starts = _one_a_trace("times", times, np.atleast_1d(times))[:, 0] / dt
     if not dt <= length < np.inf:
@@ -61,9 +64,9 @@ def pseudodeblend(
         raise InputError("the sweep is silent")
     samples = round(length / dt)
     ends = starts + samples + (0 if pilot is None else len(pilot) - 1)
-    if outside := int(np.sum((starts < -0.5) | (ends > record.size + 0.5))):
+    if outside := int(np.sum((starts < -0.5) | (ends > trace.size + 0.5))):
         log.warning(f"{outside:,} of {len(starts):,} shots were not recorded whole")
-    return cutting.cut(record, np.zeros(1), starts, samples, pilot)[0]
+    return cutting.cut(trace, np.zeros(1), starts, samples, pilot)[0]
 
 
 def firing_times(data: ArrayLike, dt: float, times: ArrayLike | None = None) -> NDArray[np.float64]:
@@ -90,14 +93,13 @@ def deblend(
     """
     gather = _gather(data, dt, positions)
     settings = _settings("deblend", "deblend", config, overrides, gather)
-    assert isinstance(settings.solver, Projection)
-    fired = _timed(gather, times, settings.solver.check_times)
+    method, window = cast(Projection, settings.solver), settings.window
+    fired = _timed(gather, times, method.check_times)
     if gather.positions.shape[1] == 2:
         gather = replace(gather, positions=carpet.grid(gather.positions, fired[:, 0]))
-    receivers = np.zeros(len(fired), int)
-    return _run(
-        lambda: deblending.deblend(gather, fired - fired.min(), settings, receivers, receivers == 0)
-    )
+    receivers, fired = np.zeros(len(fired), int), fired - fired.min()
+    how = method, window, receivers, receivers == 0
+    return _run(lambda: deblending.deblend(gather, fired, *how))
 
 
 def denoise(
@@ -112,7 +114,7 @@ def denoise(
     """Remove noise. `positions` has a value for each trace, or two in 3D; by default, its row."""
     gather = _gather(data, dt, positions, start)
     settings = _settings("denoise", "erratic", config, overrides, gather)
-    return _run(lambda: denoising.denoise(gather, settings))
+    return _run(lambda: denoising.denoise(gather, settings.solver, settings.domain))
 
 
 def interpolate(
@@ -130,7 +132,8 @@ def interpolate(
     settings = _settings(
         "interpolate", "erratic" if denoise else "interpolate", config, overrides, gather
     )
-    return _run(lambda: interpolation.interpolate(gather, settings, denoise))
+    how = settings.solver, settings.domain, settings.max_gap
+    return _run(lambda: interpolation.interpolate(gather, *how, denoise))
 
 
 def demultiple(
@@ -146,7 +149,8 @@ def demultiple(
     """Subtract events with more than `cut` seconds of moveout at the far offset, after NMO."""
     gather = _gather(data, dt, offsets, start)
     settings = _settings("demultiple", "demultiple", config, overrides, gather)
-    return _run(lambda: demultipling.demultiple(gather, cut, settings))
+    method = cast(Inversion, settings.solver)
+    return _run(lambda: demultipling.demultiple(gather, cut, method, settings.domain))
 
 
 def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: float = 0) -> Gather:
@@ -171,11 +175,9 @@ def _timed(gather: Gather, times: ArrayLike | None, check: bool) -> Array:
     for notice in timing.notices(np.arange(count), given, dt):
         log.warning(notice)
     both = np.column_stack([timing.starts, timing.cuts])
-    return (
-        both * dt
-        if stated is None or given is None
-        else stated[:, None] + (both - given[:, None]) * dt
-    )
+    if stated is None or given is None:
+        return both * dt
+    return stated[:, None] + (both - given[:, None]) * dt
 
 
 def _one_a_trace(name: str, values: ArrayLike, samples: Array) -> Array:
@@ -192,7 +194,7 @@ def _settings(
     command: str, preset: str, config: Config, overrides: Sequence[str], gather: Gather
 ) -> Settings:
     settings = load.load(preset, os.fspath(config or preset), overrides)
-    pairing.check(command, settings, gather.positions.shape[1])
+    settings.solver.check(command, settings.domain, gather.positions.shape[1])
     return settings
 
 

@@ -70,3 +70,11 @@ def remembered(count: int) -> Callable[[Callable[Arguments, Value]], Callable[Ar
         return lookup
 
     return decorate
+
+
+def relative_change(new: Array, old: Array) -> float:
+    return (energy(new - old) / (energy(new) or 1)) ** 0.5
+
+
+def label(key: dict[str, float]) -> str:
+    return ",".join(f"{name}={value:.12g}" for name, value in key.items()) or "whole file"

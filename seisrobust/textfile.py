@@ -6,12 +6,8 @@ from pathlib import Path
 
 from seisrobust.errors import SeisrobustError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
 def read_text(path: Path, most_bytes: int, error: type[SeisrobustError]) -> str:
@@ -35,7 +31,7 @@ def read_text(path: Path, most_bytes: int, error: type[SeisrobustError]) -> str:
 
 
 def _encoding(raw: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
             return encoding
     start = raw[:400]

@@ -1,3 +1,4 @@
+import json
 import logging
 import os
 from pathlib import Path
@@ -5,6 +6,7 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support.batch import survey
 
 from seisrobust.cli import main, messages
 
@@ -71,3 +73,15 @@ def refused(cli):
         assert snapshot() == before
 
     return run
+
+
+@pytest.fixture
+def facts(cli):
+    return lambda line: json.loads(cli(f"qc {line} --json").out)
+
+
+@pytest.fixture
+def expected(cli):
+    survey()
+    cli("denoise in.sgy expected.sgy")
+    return Path("expected.sgy").read_bytes()

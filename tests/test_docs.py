@@ -1,10 +1,20 @@
+import json
+import os
 import re
+import shutil
+from pathlib import Path
 
 import msgspec
 import pytest
-from support import ROOT, shell
+from support import ROOT, read, shell, snr
+from support.batch import survey
 
-from seisrobust.settings import schema
+from seisrobust.estimates.spectrum import Band
+from seisrobust.gather.windows import WindowSize
+from seisrobust.methods.table import METHODS
+from seisrobust.settings.schema import Settings
+from seisrobust.transforms.base import Transform
+from seisrobust.transforms.table import KINDS
 
 
 def blocks(page, language):
@@ -28,16 +38,39 @@ def test_the_python_shown_runs():
 
 def test_every_setting_is_documented():
     page = (ROOT / "docs/settings.md").read_text()
-    for section in vars(schema).values():
-        if isinstance(section, type) and issubclass(section, schema.Section):
-            tag = section.__struct_config__.tag
-            for name in [field.name for field in msgspec.structs.fields(section)] + [tag] * (
-                section is not schema.Solver and bool(tag)
-            ):
-                assert re.search(rf"`(\w+\.)?{name}`", page), name
+    sections = [Settings, Transform, WindowSize, Band, *METHODS]
+    keys = [field.name for section in sections for field in msgspec.structs.fields(section)]
+    for name in [*keys, *KINDS, *(method().name for method in METHODS)]:
+        assert re.search(rf"`(\w+\.)?{name}`", page), name
+
+
+def test_the_method_that_the_architecture_page_adds_runs(cli):
+    for folder in ("seisrobust", "configs"):
+        shutil.copytree(ROOT / folder, folder)
+    (source,) = blocks("docs/architecture.md", "python")
+    Path("seisrobust/methods/median.py").write_text(source)
+    table = Path("seisrobust/methods/table.py")
+    listed = table.read_text().replace("\n]", "\nmedian.Median]")
+    table.write_text("from seisrobust.methods import median\n" + listed)
+    cli("synth cube clean.sgy")
+    cli("synth cube-noisy in.sgy")
+    settings = "--set solver.name=median --set solver.traces=5"
+    ran = shell(f"python -m seisrobust denoise in.sgy out.sgy {settings}")
+    assert ran.returncode == 0, ran.stderr
+    assert snr(read("clean.sgy"), read("out.sgy")) > snr(read("clean.sgy"), read("in.sgy")) + 3
 
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_example_makefile(cli):
+    os.mkdir("raw")
+    for name in "ab":
+        survey(f"raw/{name}.sgy", gathers=1)
+    make = f"make --no-print-directory -j2 -f {ROOT}/examples/Makefile"
+    assert shell(make).returncode == 0
+    assert json.loads(Path("clean/b.json").read_text())["energy_removed"] > 0.5
+    assert "seisrobust" not in shell(make).stdout

@@ -9,11 +9,8 @@ from seisrobust.cli import options, solving
 
 @click.command("deblend")
 @options.times()
-@click.option(
-    "--write-times",
-    type=options.FILE,
-    metavar="FOUND.csv",
-    help="Write the firing times that were used: checked, repaired or found.",
+@options.path(
+    "--write-times FOUND.csv", "Write the firing times that were used: checked, repaired or found."
 )
 @solving.options(
     "deblend", source="PSEUDO", gather="tracf", axis="sx,sy for shots over an area, else the shot"
@@ -37,9 +34,9 @@ def command(**given: Any) -> None:
     """
     settings = solving.resolve("deblend", "deblend", given)
 
-    from seisrobust.firing import FiringTimes, read_times
-    from seisrobust.jobs.deblending import plan_deblend
-    from seisrobust.segy.output import PendingFile
+    from seisrobust.engine.output import PendingFile
+    from seisrobust.jobs.deblend import plan_deblend
+    from seisrobust.survey.firing import FiringTimes, read_times
 
     receivers = options.receiver_keys(given["gather"])
     table = read_times(given["times"]) if given["times"] else None
@@ -51,7 +48,7 @@ def command(**given: Any) -> None:
                 kept.append(stack.enter_context(PendingFile(given["write_times"])))
                 kept[0].fill(used.to_csv().encode())
 
-        plan = partial(plan_deblend, settings=settings, table=table, keep_table=keep_table)
+        plan = partial(plan_deblend, table=table, keep_table=keep_table)
         content = table.to_bytes() if table else b""
         solving.solve("deblend", settings, given, plan, gather=receivers, content=content)
         for each in kept:

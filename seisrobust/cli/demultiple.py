@@ -7,11 +7,10 @@ from seisrobust.cli import options, solving
 
 
 @click.command("demultiple")
-@click.option(
-    "--cut",
-    type=options.Number(),
-    metavar="SECONDS",
-    help="Events with more moveout than this at the gather's far offset are multiples. Required.",
+@options.value(
+    "--cut SECONDS",
+    "Events with more moveout than this at the gather's far offset are multiples. Required.",
+    options.Number(),
 )
 @solving.options("demultiple", axis="offset, else trace order")
 def command(cut: float, **given: Any) -> None:
@@ -25,17 +24,7 @@ def command(cut: float, **given: Any) -> None:
     """
     settings = solving.resolve("demultiple", "demultiple", given, needs=("cut",))
 
-    from seisrobust.jobs.gathers import ProcessJob, plan_gathers
-    from seisrobust.jobs.survey import Survey
-    from seisrobust.processes.demultiple import demultiple
+    from seisrobust.jobs.demultiple import plan_demultiple
 
-    process = partial(demultiple, cut=cut, settings=settings)
-    solving.solve(
-        "demultiple",
-        settings,
-        given,
-        lambda file, encoders, grouping: plan_gathers(
-            ProcessJob(file, encoders, process), Survey(file, grouping), settings, whole=True
-        ),
-        detail=f"--cut {cut!r}",
-    )
+    plan = partial(plan_demultiple, cut=cut)
+    solving.solve("demultiple", settings, given, plan, detail=f"--cut {cut!r}")

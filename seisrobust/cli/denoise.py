@@ -1,4 +1,3 @@
-from functools import partial
 from typing import Any
 
 import click
@@ -26,17 +25,6 @@ def command(**given: Any) -> None:
     """
     settings = solving.resolve("denoise", "erratic", given)
 
-    from seisrobust.jobs.gathers import ProcessJob, plan_gathers
-    from seisrobust.jobs.survey import Survey
-    from seisrobust.processes.denoise import denoise
+    from seisrobust.jobs.denoise import plan_denoise
 
-    solving.solve(
-        "denoise",
-        settings,
-        given,
-        lambda file, encoders, grouping: plan_gathers(
-            ProcessJob(file, encoders, partial(denoise, settings=settings)),
-            Survey(file, grouping),
-            settings,
-        ),
-    )
+    solving.solve("denoise", settings, given, plan_denoise)

@@ -8,18 +8,11 @@ from seisrobust.cli import options, solving
 
 @click.command("interpolate")
 @click.option("--denoise", is_flag=True, help="Also remove noise from the recorded traces.")
-@click.option(
-    "--upsample",
-    type=click.IntRange(1, 64),
-    metavar="N",
-    help="Put N traces in each step of the axis.",
-)
-@click.option(
-    "--spacing",
-    type=options.POSITIVE,
-    metavar="DX",
-    help="Write an even grid of this step, in the axis's unit, leaving out recorded "
-    "traces that are off it.",
+@options.value("--upsample N", "Put N traces in each step of the axis.", click.IntRange(1, 64))
+@options.value(
+    "--spacing DX",
+    "Write an even grid of this step, in the axis's unit, leaving out recorded traces off it.",
+    options.POSITIVE,
 )
 @solving.options("interpolate, or erratic with --denoise")
 def command(denoise: bool, upsample: int | None, spacing: float | None, **given: Any) -> None:
@@ -42,20 +35,10 @@ def command(denoise: bool, upsample: int | None, spacing: float | None, **given:
         raise click.UsageError("give --upsample or --spacing, not both")
     settings = solving.resolve("interpolate", "erratic" if denoise else "interpolate", given)
 
-    from seisrobust.jobs.interpolation import plan_interpolate
+    from seisrobust.jobs.interpolate import plan_interpolate
 
-    plan = partial(
-        plan_interpolate,
-        settings=settings,
-        denoise=denoise,
-        upsample=upsample or 1,
-        spacing=spacing,
-    )
-    flags = [
-        denoise and "--denoise",
-        upsample and f"--upsample {upsample}",
-        spacing and f"--spacing {spacing!r}",
-    ]
-    solving.solve(
-        "interpolate", settings, given, plan, detail=" ".join(str(flag) for flag in flags if flag)
-    )
+    asked = {"upsample": upsample, "spacing": spacing}
+    flags = ["--denoise"] * denoise + [f"--{key} {each!r}" for key, each in asked.items() if each]
+    plan = partial(plan_interpolate, max_gap=settings.max_gap, denoise=denoise, spacing=spacing)
+    plan = partial(plan, upsample=upsample or 1)
+    solving.solve("interpolate", settings, given, plan, detail=" ".join(flags))

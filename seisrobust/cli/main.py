@@ -1,6 +1,7 @@
 """The command group, and the one place where a fault becomes a message and an exit status."""
 
 import gc
+import importlib
 import io
 import logging
 import os
@@ -13,24 +14,12 @@ from typing import NoReturn
 import click
 
 from seisrobust._version import __version__
-from seisrobust.cli import (
-    blend,
-    completion,
-    deblend,
-    demultiple,
-    denoise,
-    interpolate,
-    messages,
-    presets,
-    pseudodeblend,
-    qc,
-    radon,
-    sort,
-    synth,
-)
+from seisrobust.cli import messages
 from seisrobust.errors import SeisrobustError
 
 log = logging.getLogger(__name__)
+_SOLVING = "deblend", "denoise", "interpolate", "demultiple", "radon"
+_COMMANDS = *_SOLVING, "blend", "pseudodeblend", "sort", "qc", "synth", "presets", "completion"
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -43,21 +32,8 @@ def seisrobust() -> None:
     """
 
 
-for _module in (
-    blend,
-    pseudodeblend,
-    deblend,
-    sort,
-    denoise,
-    interpolate,
-    demultiple,
-    radon,
-    qc,
-    synth,
-    presets,
-    completion,
-):
-    seisrobust.add_command(_module.command)
+for _name in _COMMANDS:
+    seisrobust.add_command(importlib.import_module(f"seisrobust.cli.{_name}").command)
 
 
 class _Stopped(BaseException):

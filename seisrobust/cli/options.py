@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,24 +15,12 @@ if TYPE_CHECKING:
     from seisrobust.segy.reader import SeismicFile
 
 Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
 Options = dict[str, Any]
 # Whether a file exists is the reader's to say, with exit status 1.
 FILE = click.Path(path_type=Path, readable=False)
-FORMAT_NAMES = (
-    "ibm",
-    "ieee",
-    "float64",
-    "int8",
-    "int16",
-    "int24",
-    "int32",
-    "int64",
-    "uint8",
-    "uint16",
-    "uint24",
-    "uint32",
-    "uint64",
-)
+_INTEGERS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 24, 32, 64)]
+FORMAT_NAMES = ("ibm", "ieee", "float64", *_INTEGERS)
 
 
 class Number(click.FloatRange):
@@ -51,7 +40,16 @@ class Number(click.FloatRange):
 POSITIVE = Number(min=0, min_open=True)
 
 
-def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def value(usage: str, text: str, kind: Any = str, name: str = "", **more: Any) -> Decorator:
+    """An option, given as in "--flag METAVAR"."""
+    flag, metavar = usage.split()
+    return click.option(flag, *filter(None, [name]), metavar=metavar, help=text, type=kind, **more)
+
+
+path = partial(value, kind=FILE)
+
+
+def together(*decorators: Decorator) -> Decorator:
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -60,46 +58,41 @@ def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], C
     return decorate
 
 
-def files(source: str, required: bool = True) -> Callable[[Command], Command]:
+def files(source: str, required: bool = True) -> Decorator:
     return together(
         click.argument("source", metavar=source, type=FILE, required=required),
         click.argument("output", metavar="OUT", type=FILE, required=required),
     )
 
 
-def gather(default: str) -> Callable[[Command], Command]:
-    return click.option(
-        "--gather",
-        metavar="KEY[,KEY]",
-        help=f"Header keys that make a gather; none for the whole file. Default: {default}.",
+def gather(default: str) -> Decorator:
+    return value(
+        "--gather KEY[,KEY]",
+        f"Header keys that make a gather; none for the whole file. Default: {default}.",
     )
 
 
-def times(required: bool = False) -> Callable[[Command], Command]:
-    return click.option(
-        "--times",
-        type=FILE,
-        metavar="T.csv",
+def times(required: bool = False) -> Decorator:
+    return path(
+        "--times T.csv",
+        "Firing times: columns shot (fldr) and time (seconds or ISO 8601).",
         required=required,
-        help="Firing times: columns shot (fldr) and time (seconds or ISO 8601).",
     )
 
 
 reading = together(
-    click.option(
-        "--dt",
-        type=Number(min=1e-9, max=1e3),
-        metavar="SECONDS",
-        help="Sample interval, if the file's is wrong or absent.",
+    value(
+        "--dt SECONDS",
+        "Sample interval, if the file's is wrong or absent.",
+        Number(min=1e-9, max=1e3),
     ),
     click.option(
         "--endian", type=click.Choice(["big", "little"]), help="Byte order. Default: detected."
     ),
-    click.option(
-        "--format",
-        type=click.Choice(FORMAT_NAMES, case_sensitive=False),
-        metavar="NAME",
-        help=f"Sample format, if the file's code is wrong: {', '.join(FORMAT_NAMES)}.",
+    value(
+        "--format NAME",
+        f"Sample format, if the file's code is wrong: {', '.join(FORMAT_NAMES)}.",
+        click.Choice(FORMAT_NAMES, case_sensitive=False),
     ),
     click.option("--salvage", is_flag=True, help="Use the whole traces of a truncated file."),
     click.option(
@@ -113,12 +106,12 @@ reading = together(
 )
 
 
-def open_input(path: Path, options: Options) -> "SeismicFile":
+def open_input(source: Path, options: Options) -> "SeismicFile":
     from seisrobust.segy.layout import Overrides
     from seisrobust.segy.reader import SeismicFile
 
     return SeismicFile(
-        path, Overrides(options["dt"], options["endian"], options["format"], options["salvage"])
+        source, Overrides(options["dt"], options["endian"], options["format"], options["salvage"])
     )
 
 

@@ -4,14 +4,16 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from pathlib import Path
 from typing import TextIO
 
-from seisrobust.jobs.runner import Observer
-from seisrobust.jobs.task import Plan, Result, Task
+from seisrobust.engine import runner
+from seisrobust.engine.runner import Observer
+from seisrobust.engine.task import Plan, Result, Task
+from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.index import plain
 
 log = logging.getLogger(__name__)
@@ -24,6 +26,12 @@ def reporting(
 ) -> Iterator[Observer]:
     with ExitStack() as stack:
         yield _Reporter(command, stack, log_path, append)
+
+
+def run(command: str, output: Path, encoder: Encoder, make_plan: Callable[[], Plan]) -> None:
+    """A job that needs no workers."""
+    with reporting(command) as observer:
+        runner.run([encoder.output(output)], make_plan, runner.Execution(), observer)
 
 
 class _Reporter(Observer):
@@ -59,10 +67,8 @@ class _Reporter(Observer):
             settings = ", ".join(
                 f"{key}={value}" for key, value in (self._plan.chosen | chosen).items()
             )
-            log.info(
-                f"{self._command} chose {settings}"
-                + (f" (at {task.label})" if task.size < self._plan.size else "")
-            )
+            where = f" (at {task.label})" if task.size < self._plan.size else ""
+            log.info(f"{self._command} chose {settings}{where}")
             self._announced = True
         if self._log:
             self._log.writelines(json.dumps(line) + "\n" for line in _lines(task, result, chosen))
@@ -75,11 +81,8 @@ class _Reporter(Observer):
         if self._bar:
             self._bar[0].update(self._bar[1], completed=self._done, refresh=True)
             return
-        left = (
-            (now - self._started)
-            * (self._plan.size - self._done)
-            / max(self._done - self._resumed, 1)
-        )
+        pace = (now - self._started) / max(self._done - self._resumed, 1)
+        left = pace * (self._plan.size - self._done)
         log.info(
             f"{self._done:,} of {self._plan.size:,} traces, {timedelta(seconds=round(left))} left"
         )
@@ -88,15 +91,14 @@ class _Reporter(Observer):
 def _lines(
     task: Task, result: Result, chosen: dict[str, float | str]
 ) -> Iterator[dict[str, object]]:
-    for key, removed in zip(
-        task.keys, result.energy_removed or [None] * len(task.keys), strict=True
-    ):
+    for key, measures in zip(task.keys, result.measures or [{}] * len(task.keys), strict=True):
         yield {
             "key": plain(key),
             "tile": task.part or None,
             "seconds": round(result.seconds / len(task.keys), 4),
             "iterations": result.iterations,
-            "energy_removed": removed,
+            "energy_removed": None,
+            **measures,
             "chosen": chosen,
             "notices": sorted(set(result.notices)),
             "error": str(result.error) if result.error else None,

@@ -14,51 +14,27 @@ _THRESHOLD_MISSED = 3
 
 @click.command("qc")
 @click.argument("path", metavar="FILE", type=options.FILE)
-@click.option(
-    "--input",
-    "before",
-    type=options.FILE,
-    metavar="BEFORE",
-    help="What FILE was made from: adds energy removed and signal leakage.",
+@options.path(
+    "--input BEFORE",
+    "What FILE was made from: adds energy removed and signal leakage.",
+    name="before",
 )
-@click.option("--reference", type=options.FILE, metavar="CLEAN", help="The right answer: adds S/N.")
+@options.path("--reference CLEAN", "The right answer: adds S/N.")
 @options.times()
 @options.gather("tracf with --times, else the first of fldr, cdp, iline that gives several traces")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
-@click.option(
-    "--report",
-    type=options.FILE,
-    metavar="OUT.html",
-    help="Write a self-contained page of pictures.",
+@options.path("--report OUT.html", "Write a self-contained page of pictures.")
+@options.path("--figure OUT.png", "Write the main pictures of one gather, as PNG or PDF.")
+@options.value(
+    "--min-snr DB", "Exit with status 3 if S/N is lower. Needs --reference.", options.Number()
 )
-@click.option(
-    "--figure",
-    type=options.FILE,
-    metavar="OUT.png",
-    help="Write the main panels of one gather, as PNG or PDF.",
-)
-@click.option(
-    "--min-snr",
-    type=options.Number(),
-    metavar="DB",
-    help="Exit with status 3 if S/N is lower. Needs --reference.",
-)
-@click.option(
-    "--max-leakage",
-    type=options.Number(min=0, max=1),
-    metavar="SHARE",
-    help="Exit with status 3 if leakage, from 0 to 1, is higher. Needs --input.",
+@options.value(
+    "--max-leakage SHARE",
+    "Exit with status 3 if leakage, from 0 to 1, is higher. Needs --input.",
+    options.Number(min=0, max=1),
 )
 @options.reading
-def command(
-    path: Path,
-    before: Path | None,
-    reference: Path | None,
-    times: Path | None,
-    report: Path | None,
-    figure: Path | None,
-    **given: Any,
-) -> None:
+def command(path: Path, before: Path | None, reference: Path | None, **given: Any) -> None:
     """Describe a file, and measure and picture what a job did to it.
 
     Traces are matched between files by their headers (fldr, tracf, cdp, offset, iline, xline and
@@ -69,19 +45,18 @@ def command(
       seisrobust qc shots.sgy
       seisrobust qc clean.sgy --input shots.sgy --report qc.html --max-leakage 0.4
     """
-    for threshold, flag, needed in (
-        ("min_snr", "--reference", reference),
-        ("max_leakage", "--input", before),
-    ):
-        if given[threshold] is not None and not needed:
-            raise click.UsageError(f"--{threshold.replace('_', '-')} needs {flag}")
+    times, report, figure = given["times"], given["report"], given["figure"]
+    if given["min_snr"] is not None and not reference:
+        raise click.UsageError("--min-snr needs --reference")
+    if given["max_leakage"] is not None and not before:
+        raise click.UsageError("--max-leakage needs --input")
     if figure and figure.suffix.lower() not in (".png", ".pdf"):
         raise click.UsageError("--figure must end in .png or .pdf")
 
-    from seisrobust.firing import read_times
+    from seisrobust.engine.output import PendingFile, check_distinct
     from seisrobust.qc import summary
     from seisrobust.qc.comparison import Comparison
-    from seisrobust.segy.output import PendingFile, check_distinct
+    from seisrobust.survey.firing import read_times
 
     keys = options.keys(given["gather"], ("tracf",) if times else None)
     check_distinct([path, before, reference, times], [report, figure])
@@ -104,11 +79,8 @@ def command(
                 page.fill(render(comparison, facts, table).encode("utf-8", "backslashreplace"))
                 page.commit()
             if picture and figure:
-                picture.fill(
-                    figures.main_panels(
-                        comparison.view(comparison.notable()[0][0]), figure.suffix[1:].lower()
-                    )
-                )
+                view = comparison.view(comparison.notable()[0][0])
+                picture.fill(figures.main_pictures(view, figure.suffix[1:].lower()))
                 picture.commit()
     click.echo(
         json.dumps(facts, indent=1, allow_nan=False) if given["as_json"] else summary.as_text(facts)

@@ -1,4 +1,3 @@
-from functools import partial
 from typing import Any
 
 import click
@@ -27,12 +26,6 @@ def command(**given: Any) -> None:
     """
     settings = solving.resolve("radon", "radon", given)
 
-    from seisrobust.jobs.panels import plan_radon
+    from seisrobust.jobs.radon import plan_radon
 
-    solving.solve(
-        "radon",
-        settings,
-        given,
-        partial(plan_radon, settings=settings),
-        detail=settings.transform.kind,
-    )
+    solving.solve("radon", settings, given, plan_radon, detail=settings.transform.kind)

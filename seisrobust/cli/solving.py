@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,14 +11,11 @@ import click.shell_completion
 
 from seisrobust._version import __version__
 from seisrobust.cli import options as shared
-from seisrobust.cli.options import FILE, Command, Options
+from seisrobust.cli.options import FILE, Options
 from seisrobust.errors import SettingsError
 
 if TYPE_CHECKING:
-    from seisrobust.jobs.survey import Grouping
-    from seisrobust.jobs.task import Plan
-    from seisrobust.segy.encoder import Encoder
-    from seisrobust.segy.reader import SeismicFile
+    from seisrobust.engine.task import Plan
     from seisrobust.settings.schema import Settings
 
 USUAL_GATHER = "the first of fldr, cdp, iline that gives gathers of several traces"
@@ -27,7 +25,7 @@ USUAL_AXIS = "offset where it tells the traces apart, else trace order"
 def _complete_preset(
     context: click.Context, parameter: click.Parameter, start: str
 ) -> list[click.shell_completion.CompletionItem]:
-    from seisrobust.settings.load import presets
+    from seisrobust.settings.presets import presets
 
     item = click.shell_completion.CompletionItem
     return [item(name) for name in presets() if name.startswith(start)] or [
@@ -41,45 +39,37 @@ def options(
     gather: str = USUAL_GATHER,
     axis: str = USUAL_AXIS,
     removed: bool = True,
-) -> Callable[[Command], Command]:
+) -> shared.Decorator:
     return shared.together(
         shared.files(source, required=False),
-        click.option(
-            "--config",
-            metavar="NAME|FILE",
+        shared.value(
+            "--config NAME|FILE",
+            f"A preset (see 'seisrobust presets') or a YAML file. Default: {preset}.",
             shell_complete=_complete_preset,
-            help=f"A preset (see 'seisrobust presets') or a YAML file. Default: {preset}.",
         ),
-        click.option(
-            "--set",
-            "overrides",
+        shared.value(
+            "--set KEY=VALUE",
+            "Override one setting, as in window.traces=20. Repeatable.",
             multiple=True,
-            metavar="KEY=VALUE",
-            help="Override one setting, as in window.traces=20. Repeatable.",
+            name="overrides",
         ),
         click.option(
             "--print-config", is_flag=True, help="Print the resolved settings as YAML and exit."
         ),
         shared.gather(gather),
-        click.option(
-            "--axis",
-            metavar="KEY[,KEY]",
-            help=f"Trace position; two keys mean 3D. Default: {axis}.",
-        ),
-        click.option(
-            "--select",
+        shared.value("--axis KEY[,KEY]", f"Trace position; two keys mean 3D. Default: {axis}."),
+        shared.value(
+            "--select KEY=RANGE",
+            "Process and write only these traces, as in fldr=10:20,35 or cdp=100:900:200.",
             multiple=True,
-            metavar="KEY=RANGE",
-            help="Process and write only these traces, as in fldr=10:20,35 or cdp=100:900:200.",
         ),
         *[click.option("--removed", type=FILE, help="Also write input minus output.")] * removed,
-        click.option(
-            "--workers",
-            type=click.IntRange(min=1),
-            metavar="N",
-            help="Local processes. Default: all the cores that this process may use.",
+        shared.value(
+            "--workers N",
+            "Local processes. Default: all the cores that this process may use.",
+            click.IntRange(min=1),
         ),
-        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead."),
+        shared.value("--scheduler ADDRESS", "Run on this Dask scheduler instead."),
         click.option("--resume", is_flag=True, help="Carry on from an interrupted run."),
         click.option(
             "--on-error",
@@ -95,20 +85,17 @@ def options(
 
 def resolve(command: str, preset: str, given: Options, needs: tuple[str, ...] = ()) -> "Settings":
     """The checked settings. Exits after printing them if that was asked."""
-    from seisrobust.settings import load, pairing
+    from seisrobust.settings import load
 
     settings = load.load(preset, given["config"], given["overrides"])
-    pairing.check(command, settings, len((given["axis"] or "").split(",")))
+    settings.solver.check(command, settings.domain, len((given["axis"] or "").split(",")))
     context = click.get_current_context()
     if given["print_config"]:
         click.echo(load.to_yaml(settings), nl=False)
         context.exit()
-    for parameter in context.command.params:
-        if (
-            parameter.name in ("source", "output", *needs)
-            and context.params[parameter.name] is None
-        ):
-            raise click.MissingParameter(ctx=context, param=parameter)
+    for each in context.command.params:
+        if each.name in ("source", "output", *needs) and context.params[each.name] is None:
+            raise click.MissingParameter(ctx=context, param=each)
     return settings
 
 
@@ -116,26 +103,26 @@ def solve(
     command: str,
     settings: "Settings",
     given: Options,
-    make_plan: Callable[["SeismicFile", tuple["Encoder", ...], "Grouping"], "Plan"],
+    make_plan: Callable[..., "Plan"],
     detail: str = "",
     gather: tuple[str, ...] | None = None,
     content: bytes = b"",
 ) -> None:
-    """`detail` is the command's own options, and `content` what it read from other files."""
+    """`make_plan` takes the file, the encoders, the grouping, the method and its domain.
+
+    `detail` is the command's own options, and `content` what it read from other files.
+    """
     from seisrobust import machine
     from seisrobust.cli.progress import reporting
-    from seisrobust.jobs import runner
-    from seisrobust.jobs.survey import Grouping
+    from seisrobust.engine import runner
+    from seisrobust.engine.output import check_distinct
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.index import Selection
-    from seisrobust.segy.output import check_distinct
     from seisrobust.settings.load import to_yaml
+    from seisrobust.survey.gathers import Grouping
 
-    grouping = Grouping(
-        shared.keys(given["gather"], gather),
-        shared.keys(given["axis"]) or (),
-        tuple(map(Selection.parse, given["select"])),
-    )
+    axis, select = shared.keys(given["axis"]) or (), tuple(map(Selection.parse, given["select"]))
+    grouping = Grouping(shared.keys(given["gather"], gather), axis, select)
     if len(grouping.axis) > 2:
         raise SettingsError("--axis takes one key, or two for 3D")
     if both := set(grouping.axis) & set(grouping.gather or ()):
@@ -143,20 +130,16 @@ def solve(
             f"{both.pop()} is in both --gather and --axis, so it cannot vary in a gather"
         )
     paths = [path for path in (given["output"], given.get("removed")) if path]
-    check_distinct(
-        [given["source"], given.get("times"), Path(given["config"] or "")],
-        [*paths, given["log"], given.get("write_times")],
-    )
+    inputs = [given["source"], given.get("times"), Path(given["config"] or "")]
+    check_distinct(inputs, [*paths, given["log"], given.get("write_times")])
     file = shared.open_input(given["source"], given)
     file.require_dt()
 
     # Paths and engines stay out of the text header, so that they cannot change the output's bytes.
     digest = hashlib.sha256(repr((to_yaml(settings), grouping, detail)).encode()).hexdigest()
     history = " ".join(filter(None, [command, detail, settings.solver.name, digest[:8]]))
-    encoders = tuple(
-        Encoder.like(file, path, history + role)
-        for path, role in zip(paths, ("", " removed"), strict=False)
-    )
+    roles = zip(paths, ("", " removed"), strict=False)
+    encoders = tuple(Encoder.like(file, path, history + role) for path, role in roles)
     identity = (__version__, command, digest, file.identity, file.overrides, encoders)
     execution = runner.Execution(
         given["workers"] or machine.cores(),
@@ -166,9 +149,5 @@ def solve(
         hashlib.sha256(repr(identity).encode() + content).hexdigest(),
     )
     with reporting(command, given["log"], append=given["resume"]) as observer:
-        runner.run(
-            list(zip(paths, encoders, strict=True)),
-            lambda: make_plan(file, encoders, grouping),
-            execution,
-            observer,
-        )
+        plan = partial(make_plan, file, encoders, grouping, settings.solver, settings.domain)
+        runner.run(list(map(Encoder.output, encoders, paths)), plan, execution, observer)

@@ -9,11 +9,8 @@ from seisrobust.cli import options
 
 @click.command("sort")
 @options.files("IN")
-@click.option(
-    "--by",
-    required=True,
-    metavar="KEY[,KEY]",
-    help="Header keys, the slowest first; -KEY sorts descending.",
+@options.value(
+    "--by KEY[,KEY]", "Header keys, the slowest first; -KEY sorts descending.", required=True
 )
 @options.reading
 def command(source: Path, output: Path, by: str, **given: Any) -> None:
@@ -26,12 +23,11 @@ def command(source: Path, output: Path, by: str, **given: Any) -> None:
     Example:
       seisrobust sort shots.sgy receivers.sgy --by tracf,-fldr
     """
-    from seisrobust.cli.progress import reporting
-    from seisrobust.jobs import runner
-    from seisrobust.jobs.sorting import plan_sort
+    from seisrobust.cli.progress import run
+    from seisrobust.engine.output import check_distinct
+    from seisrobust.jobs.sort import plan_sort
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.headers import canonical
-    from seisrobust.segy.output import check_distinct
 
     words = [word.strip() for word in by.split(",")]
     keys = [(canonical(word.lstrip("+-")), word.startswith("-")) for word in words]
@@ -39,10 +35,4 @@ def command(source: Path, output: Path, by: str, **given: Any) -> None:
     file = options.open_input(source, given)
     history = "sort --by " + ",".join("-" * descending + key for key, descending in keys)
     encoder = Encoder.like(file, output, history, keep_integers=True)
-    with reporting("sort") as observer:
-        runner.run(
-            [(output, encoder)],
-            partial(plan_sort, file, encoder, keys),
-            runner.Execution(),
-            observer,
-        )
+    run("sort", output, encoder, partial(plan_sort, file, encoder, keys))

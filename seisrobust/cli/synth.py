@@ -8,19 +8,16 @@ from seisrobust.cli import options
 @click.command("synth")
 @click.argument("name")
 @click.argument("output", metavar="OUT", type=options.FILE)
-@click.option(
-    "--seed",
-    type=click.IntRange(min=0),
+@options.value(
+    "--seed N",
+    "Moves the events and the noise.",
+    click.IntRange(min=0),
     default=0,
     show_default=True,
-    metavar="N",
-    help="Moves the events and the noise.",
 )
-@click.option(
-    "--write-times",
-    type=options.FILE,
-    metavar="T.csv",
-    help="Write the navigation table: in whole seconds for blended, and exact for recording.",
+@options.path(
+    "--write-times T.csv",
+    "Write the navigation table: in whole seconds for blended, and exact for recording.",
 )
 def command(name: str, output: Path, seed: int, write_times: Path | None) -> None:
     """Write a synthetic survey or gather, sampled at 4 ms.
@@ -47,22 +44,18 @@ def command(name: str, output: Path, seed: int, write_times: Path | None) -> Non
     """
     import numpy as np
 
-    from seisrobust import synth
+    from seisrobust.engine.output import PendingFile, RowWriter, check_distinct
+    from seisrobust.jobs import synth
     from seisrobust.segy.encoder import Encoder, new_preamble
     from seisrobust.segy.layout import Layout
-    from seisrobust.segy.output import PendingFile, TraceWriter, check_distinct
     from seisrobust.segy.samples import IEEE
 
     samples, headers = synth.make(name, seed)
     table = write_times and synth.navigation(name, seed).to_csv().encode()
     check_distinct([], [output, write_times])
-    encoder = Encoder.create(
-        Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1]),
-        synth.DT,
-        output,
-        f"synth {name} --seed {seed}",
-    )
-    with TraceWriter(output, encoder.layout) as writer:
+    layout = Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1])
+    encoder = Encoder.create(layout, synth.DT, output, f"synth {name} --seed {seed}")
+    with RowWriter(*encoder.output(output)) as writer:
         writer.put(np.arange(len(samples)), encoder.encode(headers, samples))
         writer.complete(len(samples))
         if write_times and table:

@@ -74,7 +74,9 @@ def _peaks(pair: Array) -> Array:
     known = (pair != 0).astype(np.float32)
     even = (steps / np.sqrt(level + np.float32(1e-7))).reshape(pair.shape) * known
     length = fft.fast_length(2 * samples)
-    spectra = fft.plan((3, 2, receivers, length)).forward_padded(np.stack([even, even**2, known]))
+    spectra = fft.planned((3, 2, receivers, length)).forward_padded(
+        np.stack([even, even**2, known])
+    )
     products = (spectra[[0, 1, 2], 0] * spectra[[0, 2, 1], 1].conj()).sum(axis=1)
     fine = np.fft.irfft(products[0], _FINER * length).reshape(length, _FINER) * _FINER
     energies = np.fft.irfft(products[1] + products[2])

@@ -1,1 +1,1 @@
-"""A process mapped over the gathers of a file."""
+"""One plan a command: which traces go to which process, and where the results go."""

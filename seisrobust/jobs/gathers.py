@@ -3,25 +3,25 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, energy, not_silent
+from seisrobust.engine.task import Job, Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.jobs import tiles
-from seisrobust.jobs.survey import Survey
-from seisrobust.jobs.task import Job, Plan, Result, Task
-from seisrobust.processes.gather import Gather, Outcome
-from seisrobust.processes.model import is_local
+from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.jobs.base import FileJob, TraceTask, spoiled
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.reader import SeismicFile, Traces
-from seisrobust.settings.schema import Settings
+from seisrobust.survey.gathers import Survey
+from seisrobust.survey.tiles import tiles
 
 _WIDEST_DELAYS = 4  # trace lengths between the earliest and latest start in a gather
 
 
 @dataclass(frozen=True, kw_only=True)
-class GatherTask(Task):
+class GatherTask(TraceTask):
     """`rows` holds −1 for a trace that the file lacks. Only the `core` traces are written."""
 
     positions: Array
@@ -72,7 +72,7 @@ class Loaded:
 
 
 @dataclass(frozen=True)
-class GatherJob(Job):
+class GatherJob(FileJob):
     """Writes each trace's result under its own header."""
 
     def solve(self, task: Task) -> Result:
@@ -83,28 +83,20 @@ class GatherJob(Job):
             raise InputError("the solution is not finite")
         traces = Traces(loaded.traces.raw[task.core], self.file.layout)
         self._complete_headers(traces.headers, task, not_silent(outcome.samples)[task.core], loaded)
-        before, after = (
-            loaded.samples[task.core],
-            loaded.unaligned(outcome.samples, traces.headers, task.core),
-        )
+        before = loaded.samples[task.core]
+        after = loaded.unaligned(outcome.samples, traces.headers, task.core)
 
         # Untouched traces keep their bytes, which float32 may not hold exactly.
         changed = (after != before).any(axis=1) | loaded.non_finite[task.core]
         raw = self.encoders[0].copy(traces)
         raw[changed] = self.encoders[0].encode(traces.headers.take(changed), after[changed])
         removed = before - after
-        result = Result(
-            [raw, *(each.encode(traces.headers, removed) for each in self.encoders[1:])]
-        )
+        result = reported(outcome, loaded.non_finite[task.core])
+        result.outputs = [raw] + [one.encode(traces.headers, removed) for one in self.encoders[1:]]
         for member in range(len(task.keys)):
             rows = (task.members[task.core] == member) & before.any(axis=1)
-            result.energy_removed.append(energy(removed[rows]) / (energy(before[rows]) or 1))
-        result.iterations, result.chosen, result.notices = (
-            outcome.iterations,
-            outcome.chosen,
-            outcome.notices,
-        )
-        result.non_finite = int(loaded.non_finite[task.core].sum())
+            share = energy(removed[rows]) / (energy(before[rows]) or 1)
+            result.measures.append({"energy_removed": share})
         return result
 
     def unchanged(self, task: Task) -> Result:
@@ -134,39 +126,25 @@ def _whole_samples(seconds: Array, dt: float) -> Array:
     return np.round(seconds / dt).astype(np.int64)
 
 
-def gather_tiles(positions: Array, settings: Settings) -> Iterator[tiles.Tile]:
-    if not is_local(settings):
-        return iter([tiles.whole(len(positions))])
-    window = settings.window
-    return tiles.tiles(
-        positions, 0 if window == "none" or window.traces == "auto" else window.traces
-    )
+def reported(outcome: Outcome, non_finite: Mask) -> Result:
+    """A result that has all but its outputs."""
+    result = Result([], iterations=outcome.iterations, counts=spoiled(non_finite))
+    result.chosen, result.notices = outcome.chosen, outcome.notices
+    return result
 
 
-def needs_true_offsets(settings: Settings) -> bool:
-    return settings.transform.kind.endswith(("parabolic", "hyperbolic"))
-
-
-def plan_gathers(job: Job, survey: Survey, settings: Settings, whole: bool = False) -> Plan:
-    """A task for each gather, or for each tile of a large one unless they must stay `whole`."""
-    true_offsets = whole or needs_true_offsets(settings)
+def plan_gathers(job: Job, survey: Survey, reach: int | None, true_offsets: bool) -> Plan:
+    """A task for each gather, or for each tile of a large one if the method's `reach` allows."""
 
     def tasks() -> Iterator[Task]:
         yield from survey.auxiliary_tasks()
         for group in survey.index:
             positions = survey.axis(group, true_offsets).positions
-            for members, core, name in (
-                [tiles.whole(len(positions))] if whole else gather_tiles(positions, settings)
-            ):
-                rows = group.rows[members]
-                targets = survey.output_rows(rows[core])
+            for members, core, name in tiles(positions, reach):
+                rows, where = group.rows[members], positions[members]
+                named: dict[str, Any] = {"keys": (group.key,), "part": name, "core": core}
                 yield GatherTask(
-                    rows=rows,
-                    targets=targets,
-                    keys=(group.key,),
-                    part=name,
-                    positions=positions[members],
-                    core=core,
+                    rows=rows, targets=survey.output_rows(rows[core]), positions=where, **named
                 )
 
     return Plan(job, tasks(), survey.traces, chosen=survey.describe(true_offsets))

@@ -5,10 +5,10 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.estimates import times
-from seisrobust.firing import FiringTimes
-from seisrobust.jobs import shots
-from seisrobust.jobs.survey import Survey
 from seisrobust.segy.headers import DEAD_CODES
+from seisrobust.survey import shots
+from seisrobust.survey.firing import FiringTimes
+from seisrobust.survey.gathers import Survey
 
 _RECEIVERS = 3  # that are compared for each pair of shots
 _FOR_EACH = 8  # receivers in the file, one more is compared: the check must stay cheap

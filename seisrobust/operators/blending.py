@@ -1,4 +1,4 @@
-"""Blending: shots summed into a continuous record at their firing times."""
+"""Blending: shots summed into a continuous recording at their firing times."""
 
 import copy
 
@@ -14,7 +14,7 @@ REACH = 16  # samples to each side that the interpolator of a fractional delay s
 class Blending(Operator):
     """b(t) = Σ d_s(t − t_s). The adjoint is pseudo-deblending.
 
-    `starts` are the firing times in samples, and may be fractional. The record is cut into
+    `starts` are the firing times in samples, and may be fractional. The recording is cut into
     segments of `segment_samples`, of which only those that a shot reaches are held: row i of
     the data starts at sample `segments[i] * segment_samples`.
     """
@@ -35,8 +35,8 @@ class Blending(Operator):
 
     def adjoint(self, data: Array) -> Array:
         shots = np.zeros(self.model_shape, np.float32)
-        record = np.ascontiguousarray(data, np.float32).reshape(-1)
-        _add_advanced(record, self._starts, self._reach, self._taps, shots)
+        recording = np.ascontiguousarray(data, np.float32).reshape(-1)
+        _add_advanced(recording, self._starts, self._reach, self._taps, shots)
         return shots
 
     def overlay(self, values: Array) -> Array:
@@ -50,14 +50,14 @@ class Blending(Operator):
         self._taps = np.where(self._reach[:, None], _sinc(starts - nearest), np.float32(1))
 
     def _spread(self, shots: Array, reach: Array, taps: Array) -> Array:
-        record = np.zeros(self.data_shape, np.float32)
+        recording = np.zeros(self.data_shape, np.float32)
         shots = np.ascontiguousarray(shots, np.float32)
-        _add_delayed(shots, self._starts, reach, taps, record.reshape(-1))
-        return record
+        _add_delayed(shots, self._starts, reach, taps, recording.reshape(-1))
+        return recording
 
 
 def within(blending: Blending, starts: Array, samples: int) -> Blending:
-    """Blending onto the same record, of shots that each lie well inside the one of `blending`."""
+    """Blending onto the same recording, of shots that lie well inside those of `blending`."""
     inner = copy.copy(blending)
     inner._fire(starts, samples)
     return inner
@@ -84,18 +84,18 @@ def _sinc(fractions: Array) -> Array:
 
 
 @kernel
-def _add_delayed(shots: Array, starts: Array, reach: Array, taps: Array, record: Array) -> None:
+def _add_delayed(shots: Array, starts: Array, reach: Array, taps: Array, recording: Array) -> None:
     for s in range(len(shots)):
         for lag in range(-reach[s], reach[s] + 1):
-            shot, target, tap = shots[s], record[starts[s] + lag :], taps[s, REACH + lag]
+            shot, target, tap = shots[s], recording[starts[s] + lag :], taps[s, REACH + lag]
             for t in range(len(shot)):
                 target[t] += tap * shot[t]
 
 
 @kernel
-def _add_advanced(record: Array, starts: Array, reach: Array, taps: Array, shots: Array) -> None:
+def _add_advanced(recording: Array, starts: Array, reach: Array, taps: Array, shots: Array) -> None:
     for s in range(len(shots)):
         for lag in range(-reach[s], reach[s] + 1):
-            shot, source, tap = shots[s], record[starts[s] + lag :], taps[s, REACH + lag]
+            shot, source, tap = shots[s], recording[starts[s] + lag :], taps[s, REACH + lag]
             for t in range(len(shot)):
                 shot[t] += tap * source[t]

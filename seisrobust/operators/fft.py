@@ -8,11 +8,11 @@ import pyfftw
 
 from seisrobust.arrays import Array
 
-# Measured plans would change the output's last bits from run to run.
+# Measured planning would change the output's last bits from run to run.
 _FLAGS = ("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT")
 
 
-class Plan:
+class Fft:
     """Transforms between `signal` and `spectrum`, unnormalised. Each destroys its input."""
 
     def __init__(self, shape: tuple[int, ...], axes: tuple[int, ...], real: bool) -> None:
@@ -39,9 +39,9 @@ class Plan:
         return self.forward()
 
 
-def plan(shape: tuple[int, ...], axes: tuple[int, ...] = (-1,), real: bool = True) -> Plan:
-    """A shared plan: its buffers hold good only until the next caller asks for the same shape."""
-    return _plan(threading.get_ident(), shape, axes, real)
+def planned(shape: tuple[int, ...], axes: tuple[int, ...] = (-1,), real: bool = True) -> Fft:
+    """A shared transform: its buffers hold good until the next caller asks for the same shape."""
+    return _fft(threading.get_ident(), shape, axes, real)
 
 
 def fast_length(samples: int) -> int:
@@ -50,5 +50,5 @@ def fast_length(samples: int) -> int:
 
 
 @lru_cache(maxsize=16)
-def _plan(thread: int, shape: tuple[int, ...], axes: tuple[int, ...], real: bool) -> Plan:
-    return Plan(shape, axes, real)
+def _fft(thread: int, shape: tuple[int, ...], axes: tuple[int, ...], real: bool) -> Fft:
+    return Fft(shape, axes, real)

@@ -9,7 +9,7 @@ from seisrobust.operators import fft
 from seisrobust.operators.base import Embedding, Operator
 from seisrobust.operators.jit import kernel
 
-_BLOCK = 128  # frequencies at a time, so that a whole panel of them stays in cache
+_STRIP = 128  # frequencies at a time, so that a whole panel of them stays in cache
 
 
 class FourierRadon(Operator):
@@ -54,13 +54,13 @@ class FourierRadon(Operator):
 
     def forward(self, model: Array) -> Array:
         panel = self._spectra(model, 0)
-        gather = np.zeros((len(panel), self.data_shape[0], 2, _BLOCK), np.float32)
+        gather = np.zeros((len(panel), self.data_shape[0], 2, _STRIP), np.float32)
         _spread(panel, self._edges, self._first, self._step, gather)
         return self._signals(gather, self._margin, self.data_shape[1])
 
     def adjoint(self, data: Array) -> Array:
         gather = self._spectra(data, self._margin)
-        panel = np.zeros((len(gather), self.model_shape[0], 2, _BLOCK), np.float32)
+        panel = np.zeros((len(gather), self.model_shape[0], 2, _STRIP), np.float32)
         _stack(gather, self._edges, self._first, self._step, panel)
         return self._signals(panel, 0, self.model_shape[1])
 
@@ -71,17 +71,17 @@ class FourierRadon(Operator):
         return FourierRadon(self._delays[rows], *rest) @ Embedding(chosen[rows])
 
     def _spectra(self, rows: Array, start: int) -> Array:
-        """As (block, row, real or imaginary, frequency in block)."""
-        spectrum = fft.plan((len(rows), self._length)).forward_padded(rows, start)
-        blocks = np.zeros((len(self._first), len(rows), 2, _BLOCK), np.float32)
-        _to_blocks(spectrum, self._bins.start, self._bins.stop, blocks)
-        return blocks
+        """As (strip, row, real or imaginary, frequency in strip)."""
+        spectrum = fft.planned((len(rows), self._length)).forward_padded(rows, start)
+        strips = np.zeros((len(self._first), len(rows), 2, _STRIP), np.float32)
+        _to_strips(spectrum, self._bins.start, self._bins.stop, strips)
+        return strips
 
-    def _signals(self, blocks: Array, start: int, samples: int) -> Array:
-        plan = fft.plan((blocks.shape[1], self._length))
-        plan.spectrum[:] = 0
-        _from_blocks(blocks, self._bins.start, self._bins.stop, plan.spectrum)
-        return plan.inverse()[:, start : start + samples] * np.float32(1 / self._length)
+    def _signals(self, strips: Array, start: int, samples: int) -> Array:
+        fourier = fft.planned((strips.shape[1], self._length))
+        fourier.spectrum[:] = 0
+        _from_strips(strips, self._bins.start, self._bins.stop, fourier.spectrum)
+        return fourier.inverse()[:, start : start + samples] * np.float32(1 / self._length)
 
 
 def linear_delays(positions: Array, slownesses: Array) -> Array:
@@ -104,34 +104,34 @@ def _even_runs(delays: Array) -> Array:
 
 @remembered(4)
 def _phases(delays: Array, hertz: Array) -> Array:
-    """exp(−2πi f delay) as (block, run, trace, real or imaginary, frequency in block)."""
-    blocks = np.pad(hertz, (0, -len(hertz) % _BLOCK)).reshape(-1, 1, 1, _BLOCK)
-    turns = blocks * delays[..., None]
+    """exp(−2πi f delay) as (strip, run, trace, real or imaginary, frequency in strip)."""
+    strips = np.pad(hertz, (0, -len(hertz) % _STRIP)).reshape(-1, 1, 1, _STRIP)
+    turns = strips * delays[..., None]
     angles = ((np.round(turns) - turns) * (2 * np.pi)).astype(np.float32)
     return np.stack([np.cos(angles), np.sin(angles)], axis=3)
 
 
 @kernel
-def _to_blocks(spectrum: Array, low: int, high: int, blocks: Array) -> None:
-    for b in range(len(blocks)):
+def _to_strips(spectrum: Array, low: int, high: int, strips: Array) -> None:
+    for b in range(len(strips)):
         for row in range(len(spectrum)):
-            source = spectrum[row, low + b * _BLOCK : min(low + (b + 1) * _BLOCK, high)]
+            source = spectrum[row, low + b * _STRIP : min(low + (b + 1) * _STRIP, high)]
             for f in range(len(source)):
-                blocks[b, row, 0, f], blocks[b, row, 1, f] = source[f].real, source[f].imag
+                strips[b, row, 0, f], strips[b, row, 1, f] = source[f].real, source[f].imag
 
 
 @kernel
-def _from_blocks(blocks: Array, low: int, high: int, spectrum: Array) -> None:
-    for b in range(len(blocks)):
+def _from_strips(strips: Array, low: int, high: int, spectrum: Array) -> None:
+    for b in range(len(strips)):
         for row in range(len(spectrum)):
-            target = spectrum[row, low + b * _BLOCK : min(low + (b + 1) * _BLOCK, high)]
+            target = spectrum[row, low + b * _STRIP : min(low + (b + 1) * _STRIP, high)]
             for f in range(len(target)):
-                target[f] = complex(blocks[b, row, 0, f], blocks[b, row, 1, f])
+                target[f] = complex(strips[b, row, 0, f], strips[b, row, 1, f])
 
 
 @kernel
 def _spread(panel: Array, edges: Array, first: Array, step: Array, gather: Array) -> None:
-    re, im = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
+    re, im = np.empty(_STRIP, np.float32), np.empty(_STRIP, np.float32)
     for b, run, x in np.ndindex(step.shape[:3]):
         re[:] = 0
         im[:] = 0
@@ -150,7 +150,7 @@ def _spread(panel: Array, edges: Array, first: Array, step: Array, gather: Array
 
 @kernel
 def _stack(gather: Array, edges: Array, first: Array, step: Array, panel: Array) -> None:
-    re, im = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
+    re, im = np.empty(_STRIP, np.float32), np.empty(_STRIP, np.float32)
     for b, run, x in np.ndindex(step.shape[:3]):
         cos, sin = first[b, run, x, 0], first[b, run, x, 1]
         d_re, d_im = gather[b, x, 0], gather[b, x, 1]

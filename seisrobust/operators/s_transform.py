@@ -23,17 +23,15 @@ class STransform(Operator):
         self._windows = (windows / norms).astype(np.float32)
 
     def forward(self, model: Array) -> Array:
-        voices, traces = self._plans()
+        voices, traces = self._ffts()
         traces.spectrum[:] = np.einsum("xvf,vf->xf", voices.forward_padded(model), self._windows)
         return traces.inverse()[:, : self.data_shape[1]].real.copy()
 
     def adjoint(self, data: Array) -> Array:
-        voices, traces = self._plans()
+        voices, traces = self._ffts()
         np.multiply(traces.forward_padded(data)[:, None], self._windows, out=voices.spectrum)
         return voices.inverse()[..., : self.data_shape[1]].copy()
 
-    def _plans(self) -> tuple[fft.Plan, fft.Plan]:
-        return (
-            fft.plan((*self.model_shape[:2], self._length), real=False),
-            fft.plan((self.data_shape[0], self._length), real=False),
-        )
+    def _ffts(self) -> tuple[fft.Fft, fft.Fft]:
+        voices = fft.planned((*self.model_shape[:2], self._length), real=False)
+        return voices, fft.planned((self.data_shape[0], self._length), real=False)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.errors import SettingsError
 from seisrobust.operators import fft
 from seisrobust.operators.jit import kernel
 
@@ -28,20 +29,50 @@ class ShortTimeFourier:
 
     def analyse(self, traces: Array) -> Array:
         """(traces, samples) to (traces, windows, frequencies), in a buffer that is reused."""
-        plan = fft.plan((len(traces), len(self.starts), self.window))
+        fourier = fft.planned((len(traces), len(self.starts), self.window))
         taper = self._taper / np.float32(np.sqrt(self.window / 2))
-        _cut_windows(np.ascontiguousarray(traces), self.starts, taper, plan.signal)
-        return plan.forward()
+        _cut_windows(np.ascontiguousarray(traces), self.starts, taper, fourier.signal)
+        return fourier.forward()
 
     def synthesise(self, spectra: Array) -> Array:
         """Frequencies that `spectra` lacks at the top are taken as zero."""
-        plan = fft.plan((len(spectra), len(self.starts), self.window))
-        plan.spectrum[..., : spectra.shape[-1]] = spectra
-        plan.spectrum[..., spectra.shape[-1] :] = 0
+        fourier = fft.planned((len(spectra), len(self.starts), self.window))
+        fourier.spectrum[..., : spectra.shape[-1]] = spectra
+        fourier.spectrum[..., spectra.shape[-1] :] = 0
         traces = np.zeros((len(spectra), self.samples), np.float32)
         taper = self._taper / np.float32(np.sqrt(self.window * 2))
-        _add_windows(plan.inverse(), self.starts, taper, traces)
+        _add_windows(fourier.inverse(), self.starts, taper, traces)
         return traces
+
+
+class BandSpectra:
+    """Short-time spectra inside a band, as (frequency, real or imaginary, trace, window)."""
+
+    def __init__(self, samples: int, length: int, dt: float, band: tuple[float, float]) -> None:
+        self._transform = ShortTimeFourier(samples, length)
+        hertz = np.fft.rfftfreq(length, dt)
+        self._bins = slice(
+            int(np.searchsorted(hertz, band[0])), int(np.searchsorted(hertz, band[1])) + 1
+        )
+        self.hertz = hertz[self._bins]
+        if not len(self.hertz):
+            raise SettingsError(f"the band {band[0]:g} to {band[1]:g} Hz holds no frequency")
+
+    def analyse(self, traces: Array) -> Array:
+        spectra = self._transform.analyse(traces)[..., self._bins].transpose(2, 0, 1)
+        parts = np.empty((len(spectra), 2, *spectra.shape[1:]), np.float32)
+        parts[:, 0], parts[:, 1] = spectra.real, spectra.imag
+        return parts
+
+    def synthesise(self, parts: Array) -> Array:
+        spectra = np.zeros((*parts.shape[2:], self._bins.start + len(parts)), np.complex64)
+        inside = spectra[..., self._bins].transpose(2, 0, 1)
+        inside.real, inside.imag = parts[:, 0], parts[:, 1]
+        return self._transform.synthesise(spectra)
+
+
+def spectral_power(spectra: Array) -> Array:
+    return spectra[:, 0] ** 2 + spectra[:, 1] ** 2
 
 
 @kernel

@@ -23,7 +23,7 @@ class Convolution(Operator):
         return self._filter(data, self._response.conj())
 
     def _filter(self, traces: Array, response: Array) -> Array:
-        plan = fft.plan((len(traces), self._length))
-        spectrum = plan.forward_padded(traces)
+        fourier = fft.planned((len(traces), self._length))
+        spectrum = fourier.forward_padded(traces)
         spectrum *= response
-        return plan.inverse()[:, : traces.shape[1]].copy()
+        return fourier.inverse()[:, : traces.shape[1]].copy()

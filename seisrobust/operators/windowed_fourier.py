@@ -35,11 +35,11 @@ class WindowedFourier:
     def columns(self, cube: Array, chosen: Array | slice = _ALL) -> Iterator[Array]:
         """The coefficients of `cube`. Each column's buffer is reused for the next."""
         spectra = self._time.analyse(cube.reshape(-1, self._shape[2]))
-        plan, taper = self._plan(), self._taper / self._norm
+        fourier, taper = self._fft(), self._taper / self._norm
         spectra = _as_floats(spectra.reshape(*self._shape[:2], -1).copy())
         for y, x in self._corners[chosen]:
-            _cut_column(spectra, y, x, taper, _as_floats(plan.signal))
-            yield plan.forward()
+            _cut_column(spectra, y, x, taper, _as_floats(fourier.signal))
+            yield fourier.forward()
 
     def coverage(self, live: Array) -> Iterator[float]:
         """For each column, the share of its taper's energy that falls on `live` traces."""
@@ -50,17 +50,17 @@ class WindowedFourier:
 
     def filter(self, cube: Array, change: Callable[[Array], None]) -> Array:
         """The cube rebuilt after `change` has altered each column of coefficients in place."""
-        plan = self._plan()
+        fourier = self._fft()
         taper = self._taper * self._norm / self._taper.size
-        rebuilt = np.zeros((*self._shape[:2], *plan.signal.shape[2:]), np.complex64)
+        rebuilt = np.zeros((*self._shape[:2], *fourier.signal.shape[2:]), np.complex64)
         for (y, x), column in zip(self._corners, self.columns(cube), strict=True):
             change(column)
-            _add_column(_as_floats(plan.inverse()), y, x, taper, _as_floats(rebuilt))
+            _add_column(_as_floats(fourier.inverse()), y, x, taper, _as_floats(rebuilt))
         return self._time.synthesise(rebuilt.reshape(-1, *rebuilt.shape[2:])).reshape(self._shape)
 
-    def _plan(self) -> fft.Plan:
+    def _fft(self) -> fft.Fft:
         shape = (*self._taper.shape, self.time_windows, self._time.window // 2 + 1)
-        return fft.plan(shape, axes=(0, 1), real=False)
+        return fft.planned(shape, axes=(0, 1), real=False)
 
 
 def _starts(count: int, window: int, shift: float) -> range:

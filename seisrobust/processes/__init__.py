@@ -1,1 +1,1 @@
-"""Gather in, gather out."""
+"""One file a verb: gather in, gather out."""

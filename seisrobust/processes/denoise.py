@@ -1,14 +1,13 @@
 """Remove noise from a gather."""
 
-from seisrobust.processes.gather import Gather, Outcome, in_order, unworkable
-from seisrobust.processes.model import model
-from seisrobust.settings.schema import Settings
+from seisrobust.gather.traces import Gather, Outcome, in_order, unworkable
+from seisrobust.methods.base import Domain, Method
 
 
-def denoise(gather: Gather, settings: Settings) -> Outcome:
+def denoise(gather: Gather, method: Method, domain: Domain) -> Outcome:
     """Dead traces stay dead."""
-    if reason := unworkable(gather, 1 if settings.transform.kind == "s-transform" else 2):
+    if reason := unworkable(gather, domain.kind.fewest_traces):
         return Outcome(gather.samples, notices=[reason])
-    outcome = in_order(gather, lambda ordered, _: model(ordered, settings, predict_missing=False))
+    outcome = in_order(gather, lambda ordered, _: method.signal(ordered, domain, fill=False))
     outcome.samples[~gather.live] = 0
     return outcome

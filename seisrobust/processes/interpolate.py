@@ -4,33 +4,36 @@ from dataclasses import replace
 
 import numpy as np
 
+from seisrobust import points
 from seisrobust.arrays import Array, Mask
-from seisrobust.processes import geometry
-from seisrobust.processes.gather import Gather, Outcome, between, in_order, unworkable
-from seisrobust.processes.model import model
-from seisrobust.settings.schema import Settings
+from seisrobust.gather import geometry
+from seisrobust.gather.traces import Gather, Outcome, between, in_order, unworkable
+from seisrobust.methods.base import Domain, Method
+from seisrobust.sections import Auto
 
 _GAP_IN_STEPS = 8  # of the grid
 _GAP_IN_SPACINGS = 5  # of the live traces
 
 
-def interpolate(gather: Gather, settings: Settings, denoise: bool = False) -> Outcome:
+def interpolate(
+    gather: Gather, method: Method, domain: Domain, max_gap: float | Auto, denoise: bool
+) -> Outcome:
     """Traces in gaps that are too wide stay zero. Live ones change only with `denoise`."""
     if reason := unworkable(gather):
         return Outcome(gather.samples, notices=[reason])
     if gather.live.all() and not denoise:
         return Outcome(gather.samples)
-    outcome = in_order(gather, lambda ordered, _: _fill(ordered, settings))
+    outcome = in_order(gather, lambda ordered, _: _fill(ordered, method, domain, max_gap))
     if not denoise:
         outcome.samples[gather.live] = gather.samples[gather.live]
     return outcome
 
 
-def _fill(gather: Gather, settings: Settings) -> Outcome:
-    limit = _usual_limit(gather) if settings.max_gap == "auto" else settings.max_gap
+def _fill(gather: Gather, method: Method, domain: Domain, max_gap: float | Auto) -> Outcome:
+    limit = _usual_limit(gather) if max_gap == "auto" else max_gap
     reached = gather.live | _within(gather.positions, gather.live, limit)
     near = gather.take(reached)
-    outcome = model(near, settings, predict_missing=True)
+    outcome = method.signal(near, domain, fill=True)
     samples = np.zeros_like(gather.samples)
     samples[reached] = outcome.samples * _unmuted(near)
     outcome = replace(outcome, samples=samples, chosen=outcome.chosen | {"max_gap": limit})
@@ -42,9 +45,9 @@ def _fill(gather: Gather, settings: Settings) -> Outcome:
 def _usual_limit(gather: Gather) -> float:
     live = gather.positions[gather.live]
     if live.shape[1] == 1:
-        apart = geometry.spacing(live[:, 0])
+        apart = points.spacing(live[:, 0])
     else:
-        apart = float(np.median(geometry.nearest(live, live, 5)[0][:, -1]))
+        apart = float(np.median(points.nearest(live, live, 5)[0][:, -1]))
     return max(_GAP_IN_STEPS * geometry.spacings(gather.positions).max(), _GAP_IN_SPACINGS * apart)
 
 
@@ -56,10 +59,10 @@ def _within(positions: Array, live: Mask, limit: float) -> Mask:
         fences = np.concatenate([[2 * along[0] - known[0]], known, [2 * along[-1] - known[-1]]])
         return np.diff(fences)[np.cumsum(live)] <= limit
     # On a plane, a gap is an empty circle of that diameter.
-    clearance = geometry.nearest(positions[live], positions, 1)[0][:, 0]
+    clearance = points.nearest(positions[live], positions, 1)[0][:, 0]
     if not (deep := clearance > limit / 2).any():
         return ~deep
-    return geometry.nearest(positions[deep], positions, 1)[0][:, 0] > limit / 2
+    return points.nearest(positions[deep], positions, 1)[0][:, 0] > limit / 2
 
 
 def _unmuted(gather: Gather) -> Mask:
@@ -74,6 +77,5 @@ def _unmuted(gather: Gather) -> Mask:
     first, stop = (
         np.average(bound[around], axis=1, weights=closeness).round() for bound in gather.mute_bounds
     )
-    return gather.live[:, None] | between(first, stop, gather.samples.shape[1]) & gather.recorded[
-        around
-    ].any(axis=1)
+    inside = between(first, stop, gather.samples.shape[1]) & gather.recorded[around].any(axis=1)
+    return gather.live[:, None] | inside

@@ -44,7 +44,7 @@ def _place(piece: Array, first: int, segments: Array, held: Array) -> None:
 
 def _correlated(records: Array, pilot: Array, samples: int) -> Array:
     """Scaled so that an echo of the pilot becomes a wavelet whose peak is the echo's strength."""
-    plan = fft.plan((len(records), length := fft.fast_length(records.shape[1])))
-    spectrum = plan.forward_padded(records)
+    fourier = fft.planned((len(records), length := fft.fast_length(records.shape[1])))
+    spectrum = fourier.forward_padded(records)
     spectrum *= np.fft.rfft(pilot / energy(pilot) / length, length).conj()
-    return plan.inverse()[:, :samples].copy()
+    return fourier.inverse()[:, :samples].copy()

@@ -1,34 +1,26 @@
 """The solved τ-p panel of a gather."""
 
-from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.processes.gather import Gather, Outcome, normalised, unworkable
-from seisrobust.processes.model import fit_window
-from seisrobust.processes.spectrum import Spectrum
-from seisrobust.settings.schema import Settings
+from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather.traces import Gather, Outcome, normalised, unworkable
+from seisrobust.methods.base import Domain
+from seisrobust.methods.inversion import Inversion
+from seisrobust.transforms.radon import Radon
 
 
-@dataclass(frozen=True)
-class RadonPanel:
-    """`outcome.samples` has a trace for each row of `axis`, which is in the settings' units."""
+def radon(gather: Gather, method: Inversion, domain: Domain) -> tuple[Outcome, Array]:
+    """The panel, and the parameters of each of its traces in the units of the settings.
 
-    outcome: Outcome
-    axis: Array
-
-
-def radon(gather: Gather, settings: Settings) -> RadonPanel:
-    """The whole gather is one window, and τ is its own time axis at position zero."""
+    The whole gather is one window, and τ is its own time axis at position zero.
+    """
     if reason := unworkable(gather):
-        empty = np.zeros((0, gather.samples.shape[1]), np.float32)
-        return RadonPanel(
-            Outcome(empty, notices=[reason.replace("passed through", "no panel")]), np.zeros((0, 1))
-        )
+        notice = reason.replace("passed through", "no panel")
+        return Outcome(gather.samples[:0], notices=[notice]), np.zeros((0, 1))
     scaled = normalised(gather).take(np.lexsort(gather.positions.T[::-1]))
-    fit = fit_window(scaled, Spectrum.despiked(scaled), settings, anchored=True)
-    outcome = Outcome(
-        fit.model * np.float32(scaled.unit), fit.scan.describe(fit.rows), fit.iterations
-    )
-    return RadonPanel(outcome, fit.scan.axis_values(fit.rows))
+    scan, rows, model, iterations = method.fit(scaled, Spectrum.despiked(scaled), domain, True)
+    axis = np.column_stack([cast(Radon, scan).in_units(rows[:, 0]), rows[:, 1:]])
+    return Outcome(model * np.float32(scaled.unit), scan.describe(rows), iterations), axis

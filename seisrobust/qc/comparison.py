@@ -36,7 +36,7 @@ class View:
     """One gather, or the part of a large one that lost most, ready to draw."""
 
     label: str
-    panels: dict[str, Array]  # by name; (traces, samples)
+    pictures: dict[str, Array]  # by name; (traces, samples)
     axis: Array
     axis_name: str
     axis_unit: str
@@ -81,10 +81,8 @@ class Comparison:
             for group, facts in zip(self.index, self.gathers, strict=True)
         ]
         matched = min(int((rows >= 0).sum()) for rows in self._partners.values())
-        return self._facts(Sums(*self._sums.sum(axis=0).tolist())) | {
-            "matched_traces": matched,
-            "gathers": gathers,
-        }
+        total = self._facts(Sums(*self._sums.sum(axis=0).tolist()))
+        return total | {"matched_traces": matched, "gathers": gathers}
 
     def rms(self) -> Array:
         sizes = np.array([len(group.rows) for group in self.index]) * self.file.layout.samples
@@ -109,11 +107,7 @@ class Comparison:
     def view(self, at: int) -> View:
         group = self.index[at]
         rows = _parts(group.rows)[self._worst_part[at]]
-        part = (
-            f", {len(rows)} of its {len(group.rows):,} traces"
-            if len(rows) < len(group.rows)
-            else ""
-        )
+        part = f", {len(rows)} of its {len(group.rows):,} traces" * (len(rows) < len(group.rows))
         for key in _AXIS_KEYS:
             axis = self._columns[key][rows]
             if len(rows) > 1 and len(np.unique(axis)) == len(rows):
@@ -123,15 +117,15 @@ class Comparison:
         else:
             key, unit, axis = "trace", "", np.arange(len(rows)) + 1.0
         after = _finite(self.file, rows)
-        panels = {"Data": after}
+        pictures = {"Data": after}
         if self.before:
             before = _finite(self.before, self._partners[self.before][rows])
-            panels = {"Before": before, "After": after, "Removed": before - after}
+            pictures = {"Before": before, "After": after, "Removed": before - after}
         elif self.reference:
             reference = _finite(self.reference, self._partners[self.reference][rows])
-            panels = {"Reference": reference, "Data": after, "Difference": after - reference}
+            pictures = {"Reference": reference, "Data": after, "Difference": after - reference}
         start = float(self.file.read(rows[:1]).headers.delay[0])
-        return View(group.label + part, panels, axis, key, unit, self.file.dt, start)
+        return View(group.label + part, pictures, axis, key, unit, self.file.dt, start)
 
     def _measure(self, rows: Array) -> Sums:
         after = _finite(self.file, rows)

@@ -4,34 +4,35 @@ import io
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from seisrobust.arrays import Array
-from seisrobust.firing import FiringTimes
 from seisrobust.qc.comparison import Comparison, View
+from seisrobust.survey.firing import FiringTimes
 
 _CLIP_PERCENTILE = 99
 _FLOOR_DB = -60
 
 
 def clip(view: View) -> float:
-    """One clip for every panel, from the result, so that loud noise does not wash the rest out."""
-    result = np.abs(view.panels.get("After", view.panels.get("Data", np.zeros(1))))
+    """One clip for all pictures, from the result, so that loud noise does not wash them out."""
+    result = np.abs(view.pictures.get("After", view.pictures.get("Data", np.zeros(1))))
     return float(np.percentile(result[result > 0], _CLIP_PERCENTILE)) if result.any() else 1.0
 
 
-def panel(view: View, name: str) -> bytes:
-    """Panels of one view have the same margins, so that flipping moves nothing but the data."""
+def picture(view: View, name: str) -> bytes:
+    """Pictures of one view have the same margins, so that flipping moves nothing but the data."""
     figure = Figure(figsize=(5.6, 7))
     _draw_gather(figure.add_axes((0.12, 0.07, 0.85, 0.885)), view, name)
     return _encoded(figure, "jpeg")
 
 
-def main_panels(view: View, kind: str) -> bytes:
-    figure = Figure(figsize=(1.5 + 3.6 * len(view.panels), 5.5), layout="constrained")
-    row = figure.subplots(1, len(view.panels), sharey=True, squeeze=False)[0]
-    for axes, name in zip(row, view.panels, strict=True):
+def main_pictures(view: View, kind: str) -> bytes:
+    figure = Figure(figsize=(1.5 + 3.6 * len(view.pictures), 5.5), layout="constrained")
+    row = figure.subplots(1, len(view.pictures), sharey=True, squeeze=False)[0]
+    for axes, name in zip(row, view.pictures, strict=True):
         image = _draw_gather(axes, view, name)
         axes.label_outer()
     figure.colorbar(image, ax=row, label="amplitude", aspect=40)
@@ -40,15 +41,13 @@ def main_panels(view: View, kind: str) -> bytes:
 
 
 def spectra(view: View) -> bytes:
-    """Amplitude spectra, and an f-k spectrum of each panel, in dB below the loudest."""
+    """Amplitude spectra, and an f-k spectrum of each picture, in dB below the loudest."""
     figure = Figure(figsize=(14, 3.8), layout="constrained")
-    first, *rest = figure.subplots(1, 1 + len(view.panels))
-    traces, samples = next(iter(view.panels.values())).shape
-    frequencies, label = (
-        np.fft.rfftfreq(samples, view.dt or 1),
-        f"frequency ({'Hz' if view.dt else 'cycles a sample'})",
-    )
-    by_trace = {name: np.fft.rfft(data) for name, data in view.panels.items()}
+    first, *rest = figure.subplots(1, 1 + len(view.pictures))
+    traces, samples = next(iter(view.pictures.values())).shape
+    frequencies = np.fft.rfftfreq(samples, view.dt or 1)
+    label = f"frequency ({'Hz' if view.dt else 'cycles a sample'})"
+    by_trace = {name: np.fft.rfft(data) for name, data in view.pictures.items()}
     means = _below_peak(
         {name: np.sqrt(np.mean(np.abs(each) ** 2, axis=0)) for name, each in by_trace.items()}
     )
@@ -57,25 +56,14 @@ def spectra(view: View) -> bytes:
     first.set(title="Amplitude spectra", xlabel=label, ylabel="dB", ylim=(_FLOOR_DB, 3))
     first.legend()
     taper = np.hanning(traces + 2)[1:-1, None]
-    planes = _below_peak(
-        {
-            name: np.abs(np.fft.fftshift(np.fft.fft(taper * each, axis=0), 0))[::-1]
-            for name, each in by_trace.items()
-        }
-    )
+    by_dip = {name: np.fft.fft(taper * each, axis=0) for name, each in by_trace.items()}
+    planes = _below_peak({key: np.abs(np.fft.fftshift(fk, 0))[::-1] for key, fk in by_dip.items()})
     step = float(np.median(np.diff(view.axis))) if view.axis_unit and traces > 1 else 1
     unit = view.axis_unit.replace("file units", "unit") or "trace"
     for axes, (name, plane) in zip(rest, planes.items(), strict=True):
         extent = (-0.5 / step, 0.5 / step, 0, max(frequencies[-1], 1e-9))
-        image = axes.imshow(
-            plane.T,
-            aspect="auto",
-            origin="lower",
-            extent=extent,
-            vmin=_FLOOR_DB,
-            vmax=0,
-            cmap="magma",
-        )
+        scale = Normalize(_FLOOR_DB, 0)
+        image = axes.imshow(plane.T, "magma", scale, aspect="auto", origin="lower", extent=extent)
         axes.set(title=f"f-k: {name.lower()}", xlabel=f"wavenumber (cycles / {unit})", ylabel=label)
     figure.colorbar(image, ax=rest, label="dB")
     return _encoded(figure, "jpeg")
@@ -100,24 +88,15 @@ def along_line(comparison: Comparison) -> bytes:
         "rms amplitude": {"rms": comparison.rms()}
     }
     one_key = len(comparison.keys) == 1
-    place = np.array(
-        [
-            group.key[comparison.keys[0]] if one_key else at + 1
-            for at, group in enumerate(comparison.index)
-        ]
-    )
+    keys = [next(iter(group.key.values()), 0) for group in comparison.index]
+    place = np.array(keys) if one_key else np.arange(len(keys)) + 1
     figure = Figure(figsize=(14, 3.2), layout="constrained")
     for axes, (title, lines) in zip(
         figure.subplots(1, len(curves), squeeze=False)[0], curves.items(), strict=True
     ):
         for name, values in lines.items():
-            axes.plot(
-                place,
-                values,
-                ".",
-                markersize=_marker_size(len(place)),
-                label="input" if "input" in name else "output",
-            )
+            role = "input" if "input" in name else "output"
+            axes.plot(place, values, ".", markersize=_marker_size(len(place)), label=role)
         axes.set(xlabel=comparison.keys[0] if one_key else "gather", ylabel=title)
         axes.grid(alpha=0.3)
         if len(lines) > 1:
@@ -138,7 +117,7 @@ def firing_times(table: FiringTimes) -> bytes:
 
 
 def _draw_gather(axes: Axes, view: View, name: str) -> AxesImage:
-    data, limit, dt = view.panels[name], clip(view), view.dt or 1
+    data, limit, dt = view.pictures[name], clip(view), view.dt or 1
     start = view.start if view.dt else 0
     extent = (-0.5, len(data) - 0.5, start + (data.shape[1] - 0.5) * dt, start - dt / 2)
     image = axes.imshow(data.T, aspect="auto", cmap="gray", vmin=-limit, vmax=limit, extent=extent)

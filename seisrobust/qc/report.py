@@ -6,10 +6,10 @@ from importlib.resources import files
 import jinja2
 
 from seisrobust._version import __version__
-from seisrobust.firing import FiringTimes
 from seisrobust.qc import figures, summary
 from seisrobust.qc.comparison import Comparison
 from seisrobust.segy import text
+from seisrobust.survey.firing import FiringTimes
 
 _MOST_LISTED = 100
 
@@ -18,12 +18,13 @@ def render(comparison: Comparison, facts: summary.Facts, table: FiringTimes | No
     shown = []
     for at, reason in comparison.notable():
         view = comparison.view(at)
+        pictures = {name: _address(figures.picture(view, name), "jpeg") for name in view.pictures}
         shown.append({
             "label": view.label,
             "reason": reason,
             "facts": comparison.gathers[at],
             "clip": figures.clip(view),
-            "panels": {name: _address(figures.panel(view, name), "jpeg") for name in view.panels},
+            "pictures": pictures,
             "spectra": _address(figures.spectra(view), "jpeg"),
         })  # fmt: skip
     ranked = sorted(

@@ -35,11 +35,8 @@ def describe(file: SeismicFile) -> Facts:
         samples[non_finite] = peaks[non_finite] = 0
         peak, total = max(peak, float(peaks.max())), total + energy(samples)
         dead = (peaks == 0) | np.isin(headers["trid"], DEAD_CODES)
-        for name, found in zip(
-            counts,
-            (dead, non_finite, is_auxiliary(headers["trid"]), headers["nvs"] == REBUILT),
-            strict=True,
-        ):
+        kinds = dead, non_finite, is_auxiliary(headers["trid"]), headers["nvs"] == REBUILT
+        for name, found in zip(counts, kinds, strict=True):
             counts[name] += int(found.sum())
     if file.dt is None:
         log.warning(f"{file.name}: {file.interval_fault}")
@@ -79,13 +76,10 @@ def rows(facts: Facts) -> list[tuple[str, str]]:
         for kind in ("non_finite", "auxiliary", "rebuilt")
         if facts[f"{kind}_traces"]
     ]
+    storage = "{kind}, {format}, {endian}-endian, {bytes:,} bytes".format_map(facts)
     lines = [
         ("file", facts["file"]),
-        (
-            "format",
-            f"{facts['kind']}, {facts['format']}, {facts['endian']}-endian, "
-            f"{facts['bytes']:,} bytes",
-        ),
+        ("format", storage),
         ("traces", ", ".join([f"{facts['traces']:,}", f"{facts['dead_traces']:,} dead", *others])),
         ("samples", f"{facts['samples']}, {timing}, from {facts['first_sample_s'] * 1000:g} ms"),
         ("amplitude", f"peak {facts['peak']:.6g}, rms {facts['rms']:.6g}"),

@@ -62,6 +62,10 @@ class Encoder:
             return cls(replace(layout, preamble=b"", format=formats.IEEE), sizes)
         return cls(replace(layout, preamble=_preamble(layout, dt, history)), sizes)
 
+    def output(self, path: Path) -> tuple[Path, bytes, int]:
+        """For a writer: where, what comes first, and the size of each trace."""
+        return path, self.layout.preamble, self.layout.trace_bytes
+
     def encode(self, headers: Headers, samples: Array) -> Array:
         """(traces, bytes), ready to write."""
         payload = formats.encode(samples, self.layout.format, self.layout.byte_order)
@@ -104,8 +108,8 @@ def _preamble(layout: Layout, dt: float | None, history: str) -> bytes:
             fields[3269] = ("i4", layout.samples)
         if dt and layout.binary(3273, "f8"):
             fields[3273] = ("f8", round(dt * 1e6, 9))
-    block = bytearray(layout.preamble or new_preamble(layout.byte_order))
+    head = bytearray(layout.preamble or new_preamble(layout.byte_order))
     for byte, (kind, value) in fields.items():
-        np.frombuffer(block, layout.byte_order + kind, 1, byte - 1)[0] = value
+        np.frombuffer(head, layout.byte_order + kind, 1, byte - 1)[0] = value
     card = f"seisrobust {__version__} {history}"
-    return text.with_card(bytes(block[: text.BYTES]), card) + bytes(block[text.BYTES :])
+    return text.with_card(bytes(head[: text.BYTES]), card) + bytes(head[text.BYTES :])

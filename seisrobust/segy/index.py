@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, runs
+from seisrobust.arrays import Array, Mask, label, runs
 from seisrobust.errors import SettingsError
 from seisrobust.segy.headers import DEAD_CODES, canonical
 
@@ -28,10 +28,6 @@ class Group:
     @property
     def label(self) -> str:
         return label(self.key)
-
-
-def label(key: dict[str, float]) -> str:
-    return ",".join(f"{name}={value:.12g}" for name, value in key.items()) or "whole file"
 
 
 def plain(key: dict[str, float]) -> dict[str, float]:

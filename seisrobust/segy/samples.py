@@ -42,9 +42,8 @@ def decode(raw: Array, code: int, byte_order: str) -> Array:
         words = raw.view(f"{byte_order}u4")
         values = (words & 0xFFFFFF) * _IBM_UNIT[words >> 24]
     elif size == 3:
-        triples = raw.reshape(len(raw), raw.shape[1] // 3, 3)[
-            ..., :: 1 if byte_order == ">" else -1
-        ]
+        triples = raw.reshape(len(raw), raw.shape[1] // 3, 3)
+        triples = triples if byte_order == ">" else triples[..., ::-1]
         values = np.pad(triples, ((0, 0), (0, 0), (0, 1))).view(f">{kind}4")[..., 0] >> 8
     else:
         values = raw.view(f"{byte_order}{kind}{size}")

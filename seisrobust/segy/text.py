@@ -6,21 +6,21 @@ BYTES = 3200
 _CARD = 80
 
 
-def encoding(block: bytes) -> str:
-    return max(("cp037", "latin-1"), key=lambda name: _plain_count(block.decode(name)))
+def encoding(header: bytes) -> str:
+    return max(("cp037", "latin-1"), key=lambda name: _plain_count(header.decode(name)))
 
 
-def decode(block: bytes) -> str:
-    return block.decode(encoding(block))
+def decode(header: bytes) -> str:
+    return header.decode(encoding(header))
 
 
-def is_text(block: bytes) -> bool:
-    return _plain_count(decode(block)) > len(block) // 2
+def is_text(header: bytes) -> bool:
+    return _plain_count(decode(header)) > len(header) // 2
 
 
-def cards(block: bytes) -> list[str]:
+def cards(header: bytes) -> list[str]:
     """The header's lines, fit to print."""
-    text = re.sub(r"[^ -~\u00a1-\u00ff]", " ", decode(block))
+    text = re.sub(r"[^ -~\u00a1-\u00ff]", " ", decode(header))
     return [text[at : at + _CARD].rstrip() for at in range(0, len(text), _CARD)]
 
 
@@ -32,15 +32,15 @@ def blank() -> bytes:
     return "".join(line.ljust(_CARD) for line in lines).encode("cp037")
 
 
-def with_card(block: bytes, message: str) -> bytes:
+def with_card(header: bytes, message: str) -> bytes:
     """Record `message` in the first blank card; a full header is left as it is."""
-    text = decode(block)
+    text = decode(header)
     for number, at in enumerate(range(0, BYTES, _CARD), 1):
         if match := re.fullmatch(r"(?:C ?\d{0,2})?[ \0]*(\r?\n?)", text[at : at + _CARD]):
             width = _CARD - len(match[1])
             card = f"C{number:2d} {message}"[:width].ljust(width) + match[1]
-            return block[:at] + card.encode(encoding(block), "replace") + block[at + _CARD :]
-    return block
+            return header[:at] + card.encode(encoding(header), "replace") + header[at + _CARD :]
+    return header
 
 
 def _plain_count(text: str) -> int:

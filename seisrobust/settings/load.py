@@ -12,19 +12,14 @@ from msgspec import inspect
 
 from seisrobust.errors import SettingsError, suggestion
 from seisrobust.settings import yamlfile
+from seisrobust.settings.presets import presets
 from seisrobust.settings.schema import Settings
 from seisrobust.textfile import read_text
+from seisrobust.transforms.table import KINDS
 
 log = logging.getLogger(__name__)
 _MOST_EXTENDS = 16
 Tree = dict[str, Any]
-
-
-def presets() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    # A wheel carries the presets inside the package; a checkout keeps them beside it.
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
 def load(default: str, config: str | None = None, overrides: Iterable[str] = ()) -> Settings:
@@ -94,6 +89,8 @@ def _convert(tree: Tree, source: str) -> Settings:
     except msgspec.ValidationError as error:
         fault, _, where = str(error).partition(" - at ")
         raise SettingsError(f"{source}: {where.strip('`$.')}: {fault.replace('`', '')}") from None
+    if (kind := settings.transform.kind) not in KINDS:
+        raise SettingsError(f"{source}: transform.kind cannot be '{kind}'{suggestion(kind, KINDS)}")
     pairs = {
         "transform.range": settings.transform.range,
         "transform.apex_range": settings.transform.apex_range,

@@ -1,0 +1,66 @@
+"""A record of finished tasks, from which an interrupted job resumes."""
+
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from seisrobust.errors import InputError
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One finished task. The checksum proves that its rows reached the disk before a crash."""
+
+    rows: int
+    checksum: int
+    notices: list[str]
+    counts: dict[str, int]
+    failure: str | None
+
+
+def checksum(parts: Iterable[bytes | memoryview]) -> int:
+    value = 0
+    for part in parts:
+        value = zlib.crc32(part, value)
+    return value
+
+
+class Journal:
+    """A line that fingerprints the job, then a JSON line for each task, in order."""
+
+    def __init__(self, path: Path, fingerprint: str) -> None:
+        self.path, self._fingerprint = path, fingerprint
+
+    def entries(self) -> list[Entry] | None:
+        """What this very job has finished, or None if the journal is another job's."""
+        try:
+            lines = self.path.read_text("ascii", "replace").splitlines()
+        except FileNotFoundError:
+            return []
+        if lines[:1] != [self._fingerprint]:
+            return None
+        entries = []
+        for line in lines[1:]:
+            try:
+                entries.append(Entry(**json.loads(line)))
+            except (ValueError, TypeError):
+                break  # cut short by the crash
+        return entries
+
+    def restart(self, kept: list[Entry]) -> None:
+        self._write("w", [self._fingerprint, *(json.dumps(asdict(entry)) for entry in kept)])
+
+    def add(self, entry: Entry) -> None:
+        self._write("a", [json.dumps(asdict(entry))])
+
+    def remove(self) -> None:
+        self.path.unlink(missing_ok=True)
+
+    def _write(self, mode: str, lines: list[str]) -> None:
+        try:
+            with self.path.open(mode, encoding="ascii") as file:
+                file.write("".join(line + "\n" for line in lines))
+        except OSError as cause:
+            raise InputError(f"{self.path}: cannot write: {cause.strerror}") from None

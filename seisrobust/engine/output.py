@@ -1,0 +1,150 @@
+"""Output files that appear only when whole, and that two jobs cannot write at once."""
+
+import errno
+import fcntl
+import hashlib
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+
+from seisrobust.arrays import Array, runs
+from seisrobust.errors import InputError, SettingsError
+
+_RELEASE_BYTES = 2**26
+
+
+def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
+    """Refuse an output that is an input or another output, under any name."""
+    taken = [(path, "the input") for path in inputs if path]
+    for path in filter(None, outputs):
+        for other, role in taken:
+            both_exist = os.path.exists(path) and os.path.exists(other)
+            if os.path.realpath(path) == os.path.realpath(other) or (
+                both_exist and path.samefile(other)
+            ):
+                raise SettingsError(f"{path}: the output is the same file as {role} {other}")
+        taken.append((path, "the output"))
+
+
+class PendingFile:
+    """A hidden file beside `path` that takes its name on `commit`, and is removed otherwise."""
+
+    def __init__(self, path: Path) -> None:
+        self.name, self.path = str(path), Path(os.path.realpath(path))
+        self._committed = False
+        if self.path.exists() and not self.path.is_file():
+            raise InputError(f"{path}: the output must be a regular file")
+        if not self.path.parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist")
+        self._partial = self.sibling("partial")
+        with self._naming_faults():
+            self.descriptor = self._open_locked()
+        self.keep = os.fstat(self.descriptor).st_size > 0  # unfinished work, left for a later run
+
+    def sibling(self, suffix: str) -> Path:
+        name = self.path.name
+        if len(os.fsencode(name)) > 200:  # leave room for the suffix
+            name = hashlib.sha256(os.fsencode(name)).hexdigest()
+        return self.path.with_name(f".{name}.{suffix}")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if not (self._committed or self.keep):
+            self._partial.unlink(missing_ok=True)
+        os.close(self.descriptor)
+
+    def truncate(self, size: int = 0) -> None:
+        with self._naming_faults():
+            os.ftruncate(self.descriptor, size)
+
+    def require_space(self, size: int) -> None:
+        needed = size - os.fstat(self.descriptor).st_blocks * 512
+        if needed > (free := shutil.disk_usage(self.path.parent).free):
+            raise InputError(
+                f"{self.name}: no space on the disk: it needs {needed / 1e6:,.1f} MB "
+                f"and {free / 1e6:,.1f} MB are free"
+            )
+
+    def write(self, data: bytes | memoryview, offset: int = 0) -> None:
+        with self._naming_faults():
+            while len(data):
+                written = os.pwrite(self.descriptor, data, offset)
+                data, offset = data[written:], offset + written
+
+    def fill(self, content: bytes) -> None:
+        """Make `content` the whole of the file."""
+        self.keep = False
+        self.truncate()
+        self.write(content)
+
+    def commit(self) -> None:
+        with self._naming_faults():
+            os.fsync(self.descriptor)
+            if self.path.exists():
+                shutil.copymode(self.path, self._partial)
+            self._partial.replace(self.path)
+        self._committed = True
+
+    def _open_locked(self) -> int:
+        # A POSIX lock works over NFS, and dies with its process whatever children live on.
+        descriptor = os.open(self._partial, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+        try:
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # The last holder may have renamed the file between our open and our lock.
+            if os.path.samestat(os.fstat(descriptor), self._partial.stat()):
+                return descriptor
+        except OSError as cause:
+            if cause.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+                return descriptor  # a file system without locks
+        os.close(descriptor)
+        raise InputError(f"{self.name}: another job is writing this output")
+
+    @contextmanager
+    def _naming_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as cause:
+            raise InputError(f"{self.name}: cannot write: {cause.strerror}") from None
+
+
+class RowWriter(PendingFile):
+    """Puts rows of one size anywhere after the preamble of a pending file."""
+
+    def __init__(self, path: Path, preamble: bytes, row_bytes: int) -> None:
+        super().__init__(path)
+        self._preamble, self._row_bytes, self._released = preamble, row_bytes, 0
+
+    def offset(self, row: int) -> int:
+        return len(self._preamble) + row * self._row_bytes
+
+    def put(self, rows: Array, raw: Array) -> None:
+        for first, stop in runs(np.diff(rows, prepend=-2) != 1).tolist():
+            self.write(raw[first:stop].reshape(-1).data, self.offset(int(rows[first])))
+
+    def release(self, count: int) -> None:
+        """Send the first `count`, which are final, to the disk, and out of the page cache.
+
+        That leaves `commit` little to wait for, and the cache to the input.
+        """
+        size = self.offset(count) // _RELEASE_BYTES * _RELEASE_BYTES
+        if size > self._released and hasattr(os, "posix_fadvise"):
+            os.posix_fadvise(self.descriptor, 0, size, os.POSIX_FADV_DONTNEED)
+            self._released = size
+
+    def get(self, rows: Array) -> bytes:
+        size = self._row_bytes
+        return b"".join(os.pread(self.descriptor, size, self.offset(row)) for row in rows.tolist())
+
+    def complete(self, count: int) -> None:
+        self.write(self._preamble)
+        self.truncate(self.offset(count))

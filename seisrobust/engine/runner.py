@@ -1,0 +1,158 @@
+"""The one mechanism that runs a plan: tasks to an engine, results to whole files."""
+
+import itertools
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.engine import workers
+from seisrobust.engine.journal import Entry, Journal, checksum
+from seisrobust.engine.output import RowWriter
+from seisrobust.engine.task import Plan, Result, Task, perform
+from seisrobust.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How a job runs. None of it changes the bytes of a result."""
+
+    workers: int = 1
+    scheduler: str | None = None
+    resume: bool = False
+    copy_on_error: bool = False
+    fingerprint: str | None = None  # of input and settings; jobs without one cannot resume
+
+
+class Observer:
+    """Is told of a job's progress."""
+
+    def started(self, plan: Plan, done: int) -> None:
+        """`done` of the plan's size comes from an earlier run."""
+
+    def finished(self, task: Task, result: Result) -> None:
+        """A task has ended, well or not."""
+
+
+def run(
+    outputs: Sequence[tuple[Path, bytes, int]],
+    make_plan: Callable[[], Plan],
+    execution: Execution,
+    observer: Observer,
+) -> None:
+    """Outputs are as `RowWriter` takes them. They are claimed first, so a bad one fails at once."""
+    with ExitStack() as stack:
+        writers = [stack.enter_context(RowWriter(*output)) for output in outputs]
+        plan = make_plan()
+        ledger = _Ledger(writers, execution.fingerprint)
+        stack.push(ledger.close)
+        tasks = ledger.remaining(iter(plan.tasks), execution)
+        for writer in writers if plan.size_is_output else ():
+            writer.require_space(writer.offset(plan.size))
+        for notice in plan.notices:
+            log.warning(notice)
+        observer.started(plan, ledger.size)
+        work = partial(perform, plan.job, copy_on_error=execution.copy_on_error)
+        if plan.job.only_copies:
+            results = workers.run_ahead(work, tasks)
+        else:
+            results = workers.run(work, tasks, execution.workers, execution.scheduler)
+        with closing(results):
+            for task, result in results:
+                if result.outputs:
+                    ledger.write(task, result)
+                observer.finished(task, result)
+                if result.error and not result.outputs:
+                    raise result.error
+        if not ledger.rows:
+            raise InputError(f"{plan.job.name}: it gave nothing to write")
+        plan.job.check_input()
+        ledger.commit()
+        _summarise(plan.job.name, ledger.entries)
+
+
+class _Ledger:
+    """Writes results, and keeps the journal in step with them."""
+
+    def __init__(self, writers: list[RowWriter], fingerprint: str | None) -> None:
+        self._writers, self._resumable = writers, fingerprint is not None
+        self._journal = Journal(writers[0].sibling("journal"), fingerprint or "")
+        self.entries: list[Entry] = []
+        self.rows = self.size = 0
+
+    def remaining(self, tasks: Iterator[Task], execution: Execution) -> Iterator[Task]:
+        earlier = self._journal.entries() if execution.resume else []
+        if earlier is None:
+            log.warning(
+                "the input or the settings have changed since the interrupted run: starting afresh"
+            )
+        for entry, task in zip(earlier or [], tasks, strict=False):
+            rows = self._rows(task, entry.rows)
+            intact = checksum(writer.get(rows) for writer in self._writers) == entry.checksum
+            if not intact or (entry.failure and not execution.copy_on_error):
+                tasks = itertools.chain([task], tasks)
+                break
+            self._count(task, entry)
+        if self.entries:
+            log.info(f"resuming after {self.rows:,} finished traces")
+        for writer in self._writers:
+            writer.keep = bool(self.entries)
+            if not self.entries:
+                writer.truncate()
+        if self._resumable:
+            self._journal.restart(self.entries)
+        return tasks
+
+    def write(self, task: Task, result: Result) -> None:
+        rows = self._rows(task, len(result.outputs[0]))
+        for writer, raw in zip(self._writers, result.outputs, strict=True):
+            writer.put(rows, raw)
+            if task.targets is None:
+                writer.release(self.rows)
+        proof = checksum(raw.reshape(-1).data for raw in result.outputs) if self._resumable else 0
+        failure = str(result.error) if result.error else None
+        entry = Entry(len(rows), proof, sorted(set(result.notices)), result.counts, failure)
+        if self._resumable:
+            for writer in self._writers:
+                writer.keep = True
+            self._journal.add(entry)
+        self._count(task, entry)
+
+    def commit(self) -> None:
+        for writer in self._writers:
+            writer.complete(self.rows)
+        for writer in reversed(self._writers):  # make takes the main output as the sign of success
+            writer.commit()
+            writer.keep = False
+
+    def close(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if not self._writers[0].keep:
+            self._journal.remove()
+        elif error and self.rows:
+            error.add_note(f"{self.rows:,} finished traces are kept for --resume")
+
+    def _rows(self, task: Task, count: int) -> Array:
+        return self.rows + np.arange(count) if task.targets is None else task.targets
+
+    def _count(self, task: Task, entry: Entry) -> None:
+        self.entries.append(entry)
+        self.rows += entry.rows
+        self.size += task.size
+
+
+def _summarise(name: str, entries: list[Entry]) -> None:
+    for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
+        log.warning(f"{name}: {count:,} {what}")
+    for notice, count in Counter(notice for entry in entries for notice in entry.notices).items():
+        log.warning(f"{name}: {notice}" + (f" ({count:,} times)" if count > 1 else ""))
+    for entry in entries:
+        if entry.failure:
+            log.warning(f"copied unprocessed: {entry.failure}")

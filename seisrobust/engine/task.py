@@ -1,0 +1,102 @@
+"""The unit of work that any engine runs, and what comes back."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+
+from threadpoolctl import threadpool_limits
+
+from seisrobust.arrays import Array, label
+from seisrobust.errors import InputError, SeisrobustError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """Some rows to read. With no keys they are copied through."""
+
+    rows: Array
+    targets: Array | None  # rows of the output; None appends
+    keys: tuple[dict[str, float], ...] = ()  # of each group of rows in the task
+    part: str = ""  # which part of them
+    noun = "group"
+
+    @property
+    def label(self) -> str:
+        ends = dict.fromkeys(label(key) for key in self.keys[:1] + self.keys[-1:])
+        return " to ".join(ends) + (f" ({self.part})" if self.part else "")
+
+    @property
+    def size(self) -> int:
+        """For progress."""
+        return len(self.rows if self.targets is None else self.targets)
+
+
+@dataclass
+class Result:
+    outputs: list[Array]  # encoded rows for each output file
+    seconds: float = 0
+    iterations: int = 0
+    measures: list[dict[str, float]] = field(default_factory=list)  # for each of the task's keys
+    chosen: dict[str, float | str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    counts: dict[str, int] = field(default_factory=dict)  # of things to warn of, by their names
+    error: SeisrobustError | None = None
+
+
+class Job(ABC):
+    """All that a worker needs besides a task. It is small, and is sent with each."""
+
+    only_copies = False  # then workers would gain nothing
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """Of the input."""
+
+    @abstractmethod
+    def check_input(self) -> None:
+        """Refuse an input that has changed since the job began."""
+
+    @abstractmethod
+    def unchanged(self, task: Task) -> Result:
+        """The task's rows as they came."""
+
+    def solve(self, task: Task) -> Result:
+        """For a task with keys."""
+        return self.unchanged(task)
+
+
+@dataclass(frozen=True)
+class Plan:
+    job: Job
+    tasks: Iterable[Task]
+    size: int  # the sum of the tasks' sizes
+    size_is_output: bool = True  # whether that is also the number of rows written
+    chosen: dict[str, float | str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)  # of the whole job
+
+
+def perform(job: Job, task: Task, copy_on_error: bool) -> Result:
+    """Runs in a worker. A failure comes back in the result, under the task's name."""
+    _hold_threads()
+    started = time.perf_counter()
+    try:
+        result = job.solve(task) if task.keys else job.unchanged(task)
+    except Exception as cause:
+        known = isinstance(cause, SeisrobustError)
+        reason = str(cause) if known else f"{type(cause).__name__}: {cause}"
+        result = job.unchanged(task) if copy_on_error else Result([])
+        kind = type(cause) if isinstance(cause, SeisrobustError) else InputError
+        result.error = kind(
+            f"{job.name}: {task.noun} {task.label}: {reason}" if task.keys else reason
+        )
+    result.seconds = time.perf_counter() - started
+    return result
+
+
+@cache
+def _hold_threads() -> None:
+    """One thread each keeps workers from oversubscribing, and sums in one order."""
+    threadpool_limits(1)

@@ -1,0 +1,135 @@
+"""Where tasks run: in this process, in local workers, or on a Dask cluster. Results keep order."""
+
+import itertools
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+from seisrobust._version import __version__
+from seisrobust.engine.task import Result, Task
+from seisrobust.errors import InputError, SettingsError
+
+Work = Callable[[Task], Result]
+Results = Generator[tuple[Task, Result], None, None]
+_IN_FLIGHT = 4  # tasks for each worker: enough to hide a slow one, and bounded in memory
+_CONNECT_SECONDS = 10
+_WAKE_SECONDS = 0.25
+
+
+def run(work: Work, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Results:
+    if scheduler:
+        return _on_cluster(work, tasks, scheduler)
+    first = list(itertools.islice(tasks, workers))
+    tasks = itertools.chain(first, tasks)
+    if len(first) > 1:
+        return _on_cores(work, tasks, len(first))
+    return ((task, work(task)) for task in tasks)
+
+
+def run_ahead(work: Work, tasks: Iterator[Task]) -> Results:
+    """For tasks that only read: a thread keeps ahead of the caller, who writes."""
+    with ThreadPoolExecutor(1) as thread:
+        yield from _in_order(lambda task: thread.submit(work, task), tasks, lambda: 1, ())
+
+
+def _in_order(
+    submit: Callable[[Task], Any],
+    tasks: Iterator[Task],
+    workers: Callable[[], int],
+    lost: tuple[type[BaseException], ...],
+    result_of: Callable[[Any], Result] = lambda future: future.result(),
+) -> Results:
+    pending: deque[tuple[Task, Any]] = deque()
+    try:
+        while True:
+            room = max(_IN_FLIGHT * workers() - len(pending), 0)
+            pending.extend((task, submit(task)) for task in itertools.islice(tasks, room))
+            if not pending:
+                return
+            yield pending[0][0], result_of(pending[0][1])
+            pending.popleft()
+    except lost as cause:
+        where = f" at or soon after {pending[0][0].noun} {pending[0][0].label}" if pending else ""
+        raise InputError(
+            f"a worker was lost{where} ({type(cause).__name__}); if it ran out of memory, use fewer"
+        ) from None
+
+
+def _on_cores(work: Work, tasks: Iterator[Task], workers: int) -> Results:
+    # Forked workers start with everything imported; elsewhere than Linux forking is unsafe.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
+    others = set(multiprocessing.active_children())
+    seen: set[BaseProcess] = set()
+
+    def children() -> set[BaseProcess]:
+        return set(multiprocessing.active_children()) - others
+
+    def submit(task: Task) -> Future[Result]:
+        future = pool.submit(work, task)
+        seen.update(children())
+        return future
+
+    # The pool itself waits for ever on a worker that dies halfway through sending a result.
+    # Waking also lets this thread act on a signal that another thread received.
+    def result_of(future: Future[Result]) -> Result:
+        while not wait([future], _WAKE_SECONDS).done:
+            if seen - children():
+                raise BrokenExecutor
+        return future.result()
+
+    try:
+        yield from _in_order(submit, tasks, lambda: workers, (BrokenExecutor,), result_of)
+    except BaseException:
+        for child in children():
+            child.kill()
+        raise
+    pool.shutdown()
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+    def exit_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
+    try:
+        import distributed
+    except ImportError:
+        raise SettingsError("--scheduler needs Dask: install the extra 'cluster'") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as cause:
+        raise InputError(f"no Dask scheduler answers at {address}: {cause}") from None
+
+    def submit(task: Task) -> Any:
+        return client.submit(_with_version, __version__, work, task, pure=False)
+
+    def threads() -> int:
+        return max(sum(client.nthreads().values()), 1)
+
+    with client:
+        lost = (distributed.KilledWorker, distributed.CancelledError, OSError, ImportError)
+        yield from _in_order(submit, tasks, threads, lost)
+
+
+def _with_version(version: str, work: Work, task: Task) -> Result:
+    if version != __version__:
+        raise InputError(f"a Dask worker has seisrobust {__version__}, and this is {version}")
+    return work(task)

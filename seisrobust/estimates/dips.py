@@ -1,0 +1,62 @@
+"""Which plane waves a gather needs: how steep, and how finely sampled."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, grid, remembered
+from seisrobust.estimates.spectrum import coarsely
+from seisrobust.gather.windows import Window
+from seisrobust.operators.plane_waves import PlaneWaves
+from seisrobust.operators.short_time import spectral_power
+
+_SCOUTING_WINDOWS = 8
+# By the number of axes: periods between adjacent slownesses, and the most there may be.
+_SAMPLING = {1: (0.33, 161), 2: (0.45, 25)}
+_WIDEST = {1: 1.5, 2: 0.75}  # periods a trace: anything steeper is too aliased to find
+_CHANCE = 0.25  # coherence that noise reaches
+_SPARE = 1.25  # for the events of the windows that were not scouted
+
+
+def slowness_counts(ranges: Array, aperture: Array, period: float, count: int | str) -> list[int]:
+    """Adjacent slownesses differ by a fraction of a period across a window."""
+    if isinstance(count, int):
+        return [count] * len(ranges)
+    fraction, most = _SAMPLING[len(ranges)]
+    needed = np.ptp(ranges, axis=1) * aperture / (fraction * period)
+    return [int(min(max(each, 4), most)) | 1 for each in needed]
+
+
+@remembered(4)
+def waves_for(hertz: Array, ranges: Array, counts: list[int]) -> PlaneWaves:
+    return PlaneWaves(hertz, grid(ranges, counts))
+
+
+def steepest(
+    hertz: Array,
+    positions: Array,
+    windows: list[Window],
+    data: Array,
+    trust: Array,
+    period: float,
+    aperture: Array,
+) -> Array:
+    """Along each axis, a slowness that bounds the coherent events of some windows."""
+    dimensions = positions.shape[1]
+    widest = np.full(dimensions, period * _WIDEST[dimensions])
+    ranges = np.column_stack([-widest, widest])
+    waves = waves_for(hertz, ranges, slowness_counts(ranges, aperture, period, "auto"))
+    power = spectral_power(data) + np.float32(1e-30)
+    # Half-whitened, so that neither one frequency's aliases nor one loud trace can win.
+    balanced = data * (trust / np.sqrt(np.sqrt(power)))[:, None]
+    dips, weights = [], []
+    for window in windows[:: 1 + len(windows) // _SCOUTING_WINDOWS] + windows[-1:]:
+        traces, count = balanced[:, :, window.sources], len(window.sources)
+        stack = waves.stack(positions[window.sources] - positions[window.sources[0]], traces)
+        beams = np.einsum("fpw,fpw->pw", stack, stack).reshape(stack.shape[1], 2, -1).sum(axis=1)
+        energy = (traces**2).sum(axis=(0, 1, 2)) + 1e-30
+        coherence = (beams.max(axis=0) / energy - 1) / max(count - 1, 1)
+        dips.append(np.abs(waves.slownesses[beams.argmax(axis=0)]))
+        weights.append(np.sqrt(energy) * np.maximum(coherence - _CHANCE, 1e-9))
+    bound = np.quantile(
+        np.concatenate(dips), 0.98, axis=0, weights=np.concatenate(weights), method="inverted_cdf"
+    )
+    return coarsely(np.minimum(_SPARE * bound + 1.5 * period / aperture, _SPARE * widest))

@@ -1,0 +1,41 @@
+"""What windowed f-k coefficients tell of the signal and the noise."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, power
+from seisrobust.operators.windowed_fourier import WindowedFourier
+
+_MOST_COLUMNS = 24  # of a section; those of a cube hold many more wavenumbers each
+
+
+def peak_power(frame: WindowedFourier, cube: Array) -> float:
+    return max(float(power(column).max()) for column in frame.columns(cube))
+
+
+def spread(frame: WindowedFourier, cube: Array) -> float:
+    """The coefficients' summed magnitude over what it would be were the traces' phases random."""
+    total = random = 0.0
+    for column in frame.columns(cube):
+        size = np.abs(column)
+        total += float(size.mean(axis=(0, 1)).sum())
+        random += float(np.sqrt((size**2).mean(axis=(0, 1))).sum())
+    return total / random
+
+
+def noise_power(frame: WindowedFourier, cube: Array, live: Mask) -> Array:
+    """Noise power for each time window and frequency.
+
+    Signal gathers at a few wavenumbers, so the lower quartile over all of them is noise, whose
+    power is exponentially distributed. Muted windows do not count.
+    """
+    coverage = np.array(list(frame.coverage(live)))
+    full = np.flatnonzero(coverage >= 0.7 * coverage.max())
+    chosen = full[:: 1 + len(full) // (_MOST_COLUMNS if len(cube) == 1 else _MOST_COLUMNS // 4)]
+    powers = np.concatenate([
+        power(column).reshape(-1, *column.shape[2:]) / np.float32(share)
+        for share, column in zip(coverage[chosen], frame.columns(cube, chosen), strict=True)
+    ])  # fmt: skip
+    ranked = np.sort(np.moveaxis(powers, 0, -1).copy())
+    muted = (ranked == 0).sum(axis=-1, keepdims=True)
+    quartile = (muted + (len(powers) - muted) // 4).clip(max=len(powers) - 1)
+    return np.take_along_axis(ranked, quartile, -1)[..., 0] / np.float32(np.log(4 / 3))

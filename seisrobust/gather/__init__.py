@@ -1,0 +1,1 @@
+"""The gather, its geometry and its windows."""

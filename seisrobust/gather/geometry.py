@@ -1,0 +1,52 @@
+"""Neighbours and grids, from trace positions of one or two coordinates."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.machine import require_memory
+from seisrobust.points import nearest, on_lattice, spacing
+
+
+def spacings(positions: Array) -> Array:
+    """The usual step along each axis; for scattered points, the same along both."""
+    steps = np.array([spacing(coordinate) for coordinate in positions.T])
+    if positions.shape[1] == 2 and not on_lattice(positions):
+        steps[:] = np.median(nearest(positions, positions, 3)[0][:, -1]) or 1
+    return steps
+
+
+def neighbours(positions: Array, live: Array, count: int) -> Array:
+    """For each trace, `count` live ones around it. Positions on a line must ascend."""
+    sources = np.flatnonzero(live)
+    if positions.shape[1] == 2:
+        return sources[nearest(positions[live], positions, count)[1]]
+    count = min(count, len(sources))
+    first = np.clip(np.cumsum(live) - 1 - count // 2, 0, len(sources) - count)
+    return sources[first[:, None] + np.arange(count)]
+
+
+def cells(positions: Array, samples: int) -> tuple[Array, Array]:
+    """A (line, trace) cell for each of some sorted positions, for transforms that need a grid.
+
+    Traces follow one another, with empty cells for short gaps in an otherwise even spacing.
+    """
+    if positions.shape[1] == 2 and on_lattice(positions):
+        lines, traces = (
+            _steps(np.unique(each))[np.unique(each, return_inverse=True)[1]] for each in positions.T
+        )
+        if len(np.unique(lines * (traces.max() + 1) + traces)) == len(positions):
+            cube = 40.0 * (lines.max() + 1) * (traces.max() + 1) * samples
+            require_memory(cube, "the grid of this gather", "check --axis and --gather")
+            return lines, traces
+    along = _steps(positions[:, 0]) if positions.shape[1] == 1 else np.arange(len(positions))
+    return np.zeros(len(positions), int), along
+
+
+def even_window(wanted: float, extent: int) -> int:
+    """A window size that can overlap by half, and is no more than twice what it covers."""
+    return 2 * max(min(round(wanted / 2), extent), 1) if extent > 1 else 1
+
+
+def _steps(coordinate: Array) -> Array:
+    steps = np.clip(np.round(np.diff(coordinate) / spacing(coordinate)), 1, 8)
+    return np.concatenate([[0], np.cumsum(steps)]).astype(int)

@@ -1,0 +1,105 @@
+"""What every process takes and gives, and the care that they all owe a gather."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, not_silent
+from seisrobust.points import is_one_point
+
+_SHORTEST_MUTE = 8  # zeros in a row that count as a mute in the middle of a trace
+_LOUDEST = 1e7  # times the typical amplitude; squares of more would overflow float32
+_FEWEST_SAMPLES = 8
+
+
+@dataclass(frozen=True)
+class Gather:
+    """Traces of zeros are the missing ones."""
+
+    samples: Array  # (traces, samples) float32
+    positions: Array  # (traces, 1 or 2)
+    dt: float
+    start: float = 0  # time of the first sample
+    unit: float = 1  # the file's amplitude for a sample of 1
+
+    @cached_property
+    def live(self) -> Mask:
+        return not_silent(self.samples)
+
+    @cached_property
+    def mute_bounds(self) -> tuple[Array, Array]:
+        """Each trace's first sample that is not zero, and one past its last."""
+        nonzero = self.samples != 0
+        return nonzero.argmax(axis=1), nonzero.shape[1] - nonzero[:, ::-1].argmax(axis=1)
+
+    @cached_property
+    def recorded(self) -> Mask:
+        """The samples of live traces that no mute has zeroed."""
+        zero = self.samples == 0
+        first, stop = self.mute_bounds
+        recorded = between(first, stop, zero.shape[1]) & self.live[:, None]
+        if (zero := zero & recorded).any():
+            edges = np.diff(zero, axis=1, prepend=False, append=False).ravel().nonzero()[0]
+            begin, end = edges.reshape(-1, 2)[np.diff(edges)[::2] >= _SHORTEST_MUTE].T
+            toggles = np.zeros((len(zero), zero.shape[1] + 1), np.int8)
+            toggles.flat[begin], toggles.flat[end] = 1, -1
+            recorded &= toggles.cumsum(axis=1, dtype=np.int8)[:, :-1] == 0
+        return recorded
+
+    def take(self, rows: Array) -> "Gather":
+        return replace(self, samples=self.samples[rows], positions=self.positions[rows])
+
+
+@dataclass
+class Outcome:
+    samples: Array
+    chosen: dict[str, float | str] = field(default_factory=dict)  # what was set automatically
+    iterations: int = 0
+    notices: list[str] = field(default_factory=list)
+
+
+def between(first: Array, stop: Array, samples: int) -> Mask:
+    time = np.arange(samples)
+    return (time >= first[:, None]) & (time < stop[:, None])
+
+
+def unworkable(gather: Gather, fewest_traces: int = 2) -> str | None:
+    """Why a gather must pass through as it is, if it must."""
+    if not gather.live.any():
+        return "no live traces: passed through"
+    if gather.live.sum() < fewest_traces:
+        return "only one live trace: passed through"
+    if gather.samples.shape[1] < _FEWEST_SAMPLES:
+        return f"fewer than {_FEWEST_SAMPLES} samples: passed through"
+    if fewest_traces > 1 and is_one_point(gather.positions[gather.live]):
+        return "all traces at one position: passed through"
+    return None
+
+
+def normalised(gather: Gather) -> Gather:
+    """The gather at a typical amplitude of one, so that no result depends on the file's units."""
+    live = gather.samples[gather.live]
+    levels = np.sqrt(np.einsum("xt,xt->x", live, live, dtype=np.float64) / live.shape[1])
+    # In a noise-free synthetic, most traces may hold only the far tails of wavelets.
+    loud = 1e-4 * np.quantile(levels, 0.9, method="lower")
+    unit = float(max(np.quantile(levels, 0.5, method="higher"), loud))
+    samples = np.clip(gather.samples / np.float64(unit), -_LOUDEST, _LOUDEST).astype(np.float32)
+    return replace(gather, samples=samples, unit=unit)
+
+
+def in_order(gather: Gather, process: Callable[[Gather, Array], Outcome]) -> Outcome:
+    """Run `process` on the gather normalised and sorted by position; it also gets the order.
+
+    Live traces keep their mutes, and samples that it leaves alone keep their very bits.
+    """
+    order = np.lexsort(gather.positions.T[::-1])
+    prepared = normalised(gather).take(order)
+    outcome = process(prepared, order)
+    untouched = outcome.samples == prepared.samples
+    untouched &= np.abs(prepared.samples) < _LOUDEST
+    scaled = np.where(untouched, gather.samples[order], outcome.samples * np.float32(prepared.unit))
+    outcome.samples = scaled[np.argsort(order)]
+    outcome.samples[gather.live[:, None] & ~gather.recorded] = 0
+    return outcome

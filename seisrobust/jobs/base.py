@@ -1,0 +1,51 @@
+"""What all jobs share: an input file, and encoders for their outputs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.engine.task import Job, Result, Task
+from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.reader import SeismicFile, Traces
+
+_NON_FINITE = "trace(s) holding NaN or infinity were treated as dead"
+Encoders = tuple[Encoder, ...]
+
+
+class TraceTask(Task):
+    noun = "gather"
+
+
+@dataclass(frozen=True)
+class FileJob(Job):
+    """Copies a task's traces, unless a subclass solves them."""
+
+    file: SeismicFile
+    encoders: tuple[Encoder, ...]  # the output, then the removed part if that is wanted
+
+    @property
+    def name(self) -> str:
+        return self.file.name
+
+    def check_input(self) -> None:
+        self.file.check_unchanged()
+
+    def unchanged(self, task: Task) -> Result:
+        return self._copied(self.file.read(task.rows))
+
+    def _copied(self, traces: Traces) -> Result:
+        shape = len(traces.raw), traces.layout.samples
+        removed = [each.encode(traces.headers, np.zeros(shape, "f4")) for each in self.encoders[1:]]
+        return Result([self.encoders[0].copy(traces), *removed])
+
+
+def appended(file: SeismicFile, rows: Array) -> Iterator[Task]:
+    """Tasks that copy `rows` to the end of the output."""
+    return (Task(rows=batch, targets=None) for batch in file.batches(rows))
+
+
+def spoiled(non_finite: Mask) -> dict[str, int]:
+    """For `Result.counts`."""
+    return {_NON_FINITE: int(non_finite.sum())}

@@ -1,0 +1,154 @@
+"""Deblend a file: adjacent receivers go together, with their firing times."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array, remembered
+from seisrobust.engine.task import Plan, Task
+from seisrobust.estimates import carpet
+from seisrobust.gather.traces import Outcome
+from seisrobust.gather.windows import Windowing
+from seisrobust.jobs import timing
+from seisrobust.jobs.base import Encoders
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
+from seisrobust.methods.base import Domain
+from seisrobust.methods.projection.method import Projection
+from seisrobust.processes.deblend import FEWEST_RECEIVERS, deblend
+from seisrobust.segy.headers import DEAD_CODES
+from seisrobust.segy.index import Group
+from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey import blended, shots, stamps, tiles
+from seisrobust.survey.firing import FiringTimes
+from seisrobust.survey.gathers import Grouping, Survey
+
+_RECEIVERS = 16  # that are solved together
+_HALO = 3  # more to each side, since the outer receivers come out worse
+_NEARLY_ALL = 0.75  # of the shots
+_grid = remembered(2)(carpet.grid)  # nodes record the same shots
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeblendTask(GatherTask):
+    times: Array  # of each trace's shot, and of the cut that made it
+    receivers: Array  # places in `keys`; those of the halo lie outside it
+
+    @property
+    def members(self) -> Array:
+        return self.receivers
+
+
+@dataclass(frozen=True)
+class DeblendJob(GatherJob):
+    method: Projection
+    window: Windowing
+
+    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
+        assert isinstance(task, DeblendTask)
+        times = task.times + loaded.misalignment[:, None]
+        return deblend(loaded.gather, times, self.method, self.window, task.receivers, task.core)
+
+
+def plan_deblend(
+    file: SeismicFile,
+    encoders: Encoders,
+    grouping: Grouping,
+    method: Projection,
+    domain: Domain,
+    table: FiringTimes | None,
+    keep_table: Callable[[FiringTimes], None],
+) -> Plan:
+    """`keep_table` is given the firing times that are used."""
+    keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
+    survey = Survey(file, grouping, keys)
+    blended.refuse_continuous(survey, table)
+    table, early, notices = timing.settled(survey, table, method.check_times)
+    keep_table(table)
+    times = table.seconds(table.shots)[:, None] - np.column_stack([0 * early, early])
+    where = shots.coordinates(survey, table)
+    places, sources = shots.along_line(where)
+    is_areal = len(grouping.axis) == 2
+    if not grouping.axis and all(_is_fixed(survey, group) for group in survey.index):
+        is_areal = shots.cover_an_area(where)
+
+    def nodes(group: Group) -> tuple[Array, Array, Array]:
+        """Rows, positions and times. Shots of a line that left no trace here come in dead."""
+        fired = table.rows(survey.columns["fldr"][group.rows])
+        if is_areal:
+            is_source = set(grouping.axis) <= {"sx", "sy"}
+            points = where[fired] if is_source else survey.axis(group).positions
+            return group.rows, _grid(points, times[fired, 0]), times[fired]
+        if grouping.axis:
+            return group.rows, survey.axis(group).positions, times[fired]
+        absent = np.setdiff1d(np.arange(fired.min(), fired.max()), fired)
+        if len(absent) < len(fired):
+            fired = np.concatenate([fired, absent])
+        rows = np.pad(group.rows, (0, len(fired) - len(group.rows)), constant_values=-1)
+        return rows, places[fired, None], times[fired]
+
+    def tasks() -> Iterator[Task]:
+        yield from survey.auxiliary_tasks()
+        for together, kept in _adjacent(survey, 1 if is_areal else method.receivers):
+            each = [nodes(group) for group in together]
+            rows, positions, fired = (np.concatenate(part) for part in zip(*each, strict=True))
+            receivers = np.repeat(np.arange(len(together)), [len(one[0]) for one in each])
+            written = (rows >= 0) & (receivers >= kept.start) & (receivers < kept.stop)
+            length, reach = file.layout.samples * file.require_dt(), method.reach(domain)
+            for members, core, name in _shot_tiles(positions, fired[:, 0], length, reach):
+                if not (core := core & written[members]).any():
+                    continue
+                yield DeblendTask(
+                    rows=rows[members],
+                    targets=survey.output_rows(rows[members][core]),
+                    keys=tuple(group.key for group in together[kept]),
+                    part=name,
+                    positions=positions[members],
+                    core=core,
+                    times=fired[members],
+                    receivers=receivers[members] - kept.start,
+                )
+
+    by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
+    chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
+    job = DeblendJob(file, encoders, method, domain.window)
+    return Plan(job, tasks(), survey.traces, chosen=chosen, notices=notices)
+
+
+def _is_fixed(survey: Survey, group: Group) -> bool:
+    """Whether a receiver stays in one place, as a node does and a streamer's channel does not."""
+    live = group.rows[~np.isin(survey.columns["trid"][group.rows], DEAD_CODES)]
+    return all(len(np.unique(survey.columns[key][live])) < 2 for key in ("gx", "gy"))
+
+
+def _adjacent(survey: Survey, most: int | str) -> Iterator[tuple[list[Group], slice]]:
+    """Runs of adjacent receivers of one component, and the part of each that is not halo."""
+    components: dict[float | None, list[Group]] = {}
+    for group in sorted(survey.index, key=lambda group: list(group.key.values())):
+        components.setdefault(group.key.get("trid"), []).append(group)
+    for groups in components.values():
+        size = _RECEIVERS if isinstance(most, str) else most
+        size, halo = (size, _HALO) if min(size, len(groups)) >= FEWEST_RECEIVERS else (1, 0)
+        for part in np.array_split(np.arange(len(groups)), -(-len(groups) // size)):
+            first = max(part[0] - halo, 0)
+            yield groups[first : part[-1] + 1 + halo], slice(part[0] - first, part[-1] + 1 - first)
+
+
+def _shot_tiles(
+    positions: Array, times: Array, length: float, reach: int | None
+) -> Iterator[tiles.Tile]:
+    """Tiles of shots, each with all others that fired within `length` seconds of one of its own."""
+    places, first, place_of = np.unique(positions, axis=0, return_index=True, return_inverse=True)
+    cut = list(tiles.tiles(places.astype(float), reach))
+    in_turn = np.argsort(times[first], kind="stable")
+    fired = times[first][in_turn]
+    for number, (members, core, name) in enumerate(cut):
+        edges = np.zeros(len(places) + 1, int)
+        np.add.at(edges, np.searchsorted(fired, times[first[members]] - length), 1)
+        np.add.at(edges, np.searchsorted(fired, times[first[members]] + length, "right"), -1)
+        needed = in_turn[np.cumsum(edges[:-1]) > 0]
+        if len(needed) > _NEARLY_ALL * len(places) and not number:
+            yield tiles.whole(len(positions))  # fired in no order: every tile would be as large
+            return
+        rows = np.flatnonzero(np.isin(place_of, needed))
+        yield tiles.Tile(rows, np.isin(place_of[rows], members[core]), name)

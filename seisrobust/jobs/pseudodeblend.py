@@ -1,0 +1,205 @@
+"""Pseudo-deblend: cut each shot out of the continuous recordings, a few megabytes at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.engine.task import Plan, Result, Task
+from seisrobust.errors import InputError
+from seisrobust.jobs.base import FileJob, TraceTask, appended, spoiled
+from seisrobust.operators.blending import REACH
+from seisrobust.processes.pseudodeblend import cut
+from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.headers import DEAD_CODES, Headers
+from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey import blended, stamps
+from seisrobust.survey.firing import FiringTimes
+from seisrobust.survey.gathers import Grouping, Survey
+from seisrobust.survey.recording import Receiver, Recording
+from seisrobust.survey.shots import shots_of
+
+_ROUNDED_SHOTS = 8  # so many on whole seconds are no accident
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutTask(TraceTask):
+    """`rows` are the traces of one receiver's recording that some shots reach."""
+
+    firsts: Array  # of those traces, in samples
+    starts: Array  # of the shots, likewise
+    header_row: int  # of the recording
+    fields: dict[str, Array]  # for headers that are built from that one
+
+
+@dataclass(frozen=True)
+class CutJob(FileJob):
+    like: SeismicFile | None
+    pilot: Array | None
+
+    def solve(self, task: Task) -> Result:
+        assert isinstance(task, CutTask) and task.targets is not None
+        pieces, non_finite = self.file.read(task.rows).live_samples()
+        headers = self.like.read(task.targets).headers if self.like else self._built_headers(task)
+        samples = self.encoders[0].layout.samples
+        shots, differ = cut(pieces, task.firsts, task.starts, samples, self.pilot)
+        shots[np.isin(headers["trid"], DEAD_CODES)] = 0
+        result = Result([self.encoders[0].encode(headers, shots)], counts=spoiled(non_finite))
+        if differ:
+            result.notices.append("traces that overlap in time differ there; the later was used")
+        return result
+
+    def unchanged(self, task: Task) -> Result:
+        traces, encoder = (self.like or self.file).read(task.rows), self.encoders[0]
+        if traces.layout.samples == encoder.layout.samples:
+            return Result([encoder.copy(traces)])
+        padded = np.pad(traces.samples(), ((0, 0), (0, encoder.layout.samples)))
+        return Result([encoder.encode(traces.headers, padded[:, : encoder.layout.samples])])
+
+    def _built_headers(self, task: CutTask) -> Headers:
+        receiver = self.file.read(np.array([task.header_row])).headers
+        headers = receiver.take(np.zeros(len(task.starts), int))
+        if (headers[blended.MARK_KEY] == blended.MARK).all():
+            blended.unmark(headers)
+        for key, values in task.fields.items():
+            headers.set_physical(key, values)
+        if "sx" in task.fields:
+            along, across = (
+                headers.physical("g" + axis) - headers.physical("s" + axis) for axis in "xy"
+            )
+            headers["offset"] = np.copysign(np.hypot(along, across * ("sy" in task.fields)), along)
+        return headers
+
+
+class _Wanted(NamedTuple):
+    """The records to cut at one receiver."""
+
+    receiver: Receiver
+    shots: Array
+    delays: Array | float
+    targets: Array
+
+
+def read_pilot(sweep: SeismicFile, recording: SeismicFile) -> Array:
+    _check_interval(sweep, recording)
+    pilot = np.trim_zeros(sweep.read(np.arange(1)).samples()[0], "b")
+    if not len(pilot) or not np.isfinite(pilot).all():
+        raise InputError(f"{sweep.name}: its first trace, the pilot, is silent or holds NaN")
+    return pilot
+
+
+def plan_cut(
+    file: SeismicFile,
+    encoder: Encoder,
+    keys: tuple[str, ...] | None,
+    table: FiringTimes,
+    like: SeismicFile | None,
+    pilot: Array | None,
+) -> Plan:
+    """With `like`, its traces in its order; else every shot of the table at every receiver."""
+    recording, dt = Recording(file, keys), file.require_dt()
+    table.check_unit(encoder.layout.samples * dt)
+    listened = encoder.layout.samples + (0 if pilot is None else len(pilot) - 1)
+    template = like and Survey(like, Grouping(recording.keys), ["fldr", "delrt"])
+    if like:
+        _check_interval(like, file)
+
+    def wanted() -> Iterator[_Wanted]:
+        return _alike(recording, template) if template else _every_shot(recording, table)
+
+    def starts(each: _Wanted) -> Array:
+        return (table.seconds(each.shots, each.receiver.origin_us) + each.delays) / dt
+
+    def tasks() -> Iterator[Task]:
+        yield from template.auxiliary_tasks() if template else ()
+        for each in wanted():
+            receiver, fired = each.receiver, starts(each)
+            fields = {} if template else _fields(recording, table, each, fired, listened)
+            for batch in file.batches(np.argsort(fired), listened):
+                needed = receiver.reached(fired[batch] - REACH, listened + 2 * REACH + 1)
+                yield CutTask(
+                    rows=receiver.rows[needed],
+                    targets=each.targets[batch],
+                    keys=(receiver.group.key,),
+                    firsts=receiver.firsts[needed],
+                    starts=fired[batch],
+                    header_row=[*receiver.rows[:1], receiver.group.rows[0]][0],
+                    fields={key: values[batch] for key, values in fields.items()},
+                )
+        yield from () if template else appended(file, recording.auxiliary)
+
+    counts = np.zeros(3, int)  # of records that are absent, partial and whole
+    for each in wanted():
+        if recording.is_blended:
+            recording.check_blended(table, each.shots, each.delays)
+        held = each.receiver.recorded(starts(each), listened)
+        counts += np.bincount(np.digitize(held, [1, listened - 1]), minlength=3)
+    notices = [] if recording.is_blended else _notices(recording, table, *counts)
+    size = like.traces if like else counts.sum() + len(recording.auxiliary)
+    return Plan(CutJob(file, (encoder,), like, pilot), tasks(), size, notices=notices)
+
+
+def _every_shot(recording: Recording, table: FiringTimes) -> Iterator[_Wanted]:
+    count = len(recording.receivers)
+    for at, receiver in enumerate(recording.receivers.values()):
+        yield _Wanted(receiver, table.shots, 0, at + count * np.arange(len(table.shots)))
+
+
+def _alike(recording: Recording, template: Survey) -> Iterator[_Wanted]:
+    for group in template.index:
+        if not (receiver := recording.receivers.get(tuple(group.key.values()))):
+            raise InputError(
+                f"{recording.file.name}: no recording for receiver {group.label} "
+                f"of {template.file.name}"
+            )
+        delays = template.columns["delrt"][group.rows] / 1000
+        yield _Wanted(receiver, shots_of(template, group), delays, group.rows)
+
+
+def _fields(
+    recording: Recording, table: FiringTimes, wanted: _Wanted, starts: Array, listened: int
+) -> dict[str, Array]:
+    numbers = wanted.targets + 1
+    fields = {"fldr": table.shots, "tracl": numbers, "tracr": numbers} | table.coordinates
+    if recording.is_blended:
+        return fields
+    fields |= stamps.calendar(table.nanoseconds // 1000) | {"delrt": 0 * numbers}
+    if not recording.is_local:
+        fields["timbas"] = np.full_like(numbers, stamps.UTC)
+    if "trid" not in wanted.receiver.group.key:  # else a dead trace would lose its component
+        absent = wanted.receiver.recorded(starts, listened) < 1
+        fields["trid"] = np.where(absent, DEAD_CODES[0], recording.code)
+    return fields
+
+
+def _notices(
+    recording: Recording, table: FiringTimes, absent: int, partial: int, whole: int
+) -> list[str]:
+    if not partial + whole:
+        raise InputError(f"no shot was recorded; are the clocks alike? {recording.spans(table)}")
+    notices, name = [], recording.file.name
+    if absent + partial:
+        notices.append(
+            f"{name}: of {absent + partial + whole:,} shot records, {absent:,} were not recorded "
+            f"and {partial:,} only in part; zeros fill them: {recording.spans(table)}"
+        )
+    if recording.is_local and table.zoned:
+        notices.append(
+            f"{name}: its time basis is local or unnamed, and was taken as UTC; if it is not, "
+            f"give the times of {table.name} on the recorder's clock, with no zone"
+        )
+    if len(table.shots) >= _ROUNDED_SHOTS and not (table.nanoseconds % 10**9).any():
+        notices.append(
+            f"{table.name}: all its times are whole seconds; if they were rounded, each record is "
+            "cut up to a second off its shot, which deblend cannot repair"
+        )
+    return notices
+
+
+def _check_interval(other: SeismicFile, recording: SeismicFile) -> None:
+    if other.require_dt() != recording.dt:
+        raise InputError(
+            f"{other.name} is sampled at {other.dt:g} s and {recording.name} at {recording.dt:g} s"
+        )

@@ -1,0 +1,23 @@
+"""Sort a file by header keys, holding only the keys in memory."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seisrobust.engine.task import Plan
+from seisrobust.jobs.base import FileJob, appended
+from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.reader import SeismicFile
+
+
+class SortJob(FileJob):
+    only_copies = True
+
+
+def plan_sort(file: SeismicFile, encoder: Encoder, keys: Sequence[tuple[str, bool]]) -> Plan:
+    """`keys` are (key, descending), the slowest first. Ties keep their order."""
+    columns = file.columns(key for key, _ in keys)
+    order = np.lexsort(
+        [-columns[key] if descending else columns[key] for key, descending in reversed(keys)]
+    )
+    return Plan(SortJob(file, (encoder,)), appended(file, order), file.traces)

@@ -1,0 +1,72 @@
+"""What every method has: its settings, what it accepts, how far it reaches, and what it gives."""
+
+from typing import ClassVar, NamedTuple
+
+from seisrobust.errors import SettingsError
+from seisrobust.estimates.spectrum import Band
+from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.gather.windows import Windowing, WindowSize
+from seisrobust.sections import Section
+from seisrobust.transforms.base import Kind, Transform
+from seisrobust.transforms.table import KINDS
+
+
+class Domain(NamedTuple):
+    """Where a method looks for the signal."""
+
+    transform: Transform = Transform()
+    window: Windowing = WindowSize()
+    band: Band = Band()
+
+    @property
+    def kind(self) -> type[Kind]:
+        return KINDS[self.transform.kind]
+
+
+class Method(Section, frozen=True, tag_field="name"):
+    """Its fields are the `solver` section of the settings, and its tag is `solver.name`."""
+
+    transforms: ClassVar[tuple[type[Kind], ...]]
+    why: ClassVar[str]  # it takes no others
+    refusals: ClassVar[dict[str, str]] = {}  # commands that it cannot serve, and why
+    uses_times: ClassVar[bool] = False
+
+    @property
+    def name(self) -> str:
+        return str(self.__struct_config__.tag)
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        """A normalised, sorted gather less its noise; with `fill`, its missing traces too."""
+        raise NotImplementedError
+
+    def reach(self, domain: Domain) -> int | None:
+        """Traces to each side that a result depends on: 0 for a few, and None for all."""
+        if domain.window == "none":
+            return 0 if domain.kind.fewest_traces == 1 else None
+        if domain.window.traces == "auto":
+            return 0 if domain.kind.is_local else None
+        return domain.window.traces
+
+    def check(self, command: str, domain: Domain, axes: int) -> None:
+        """Refuse, with the reason, what makes no sense together."""
+        kind = domain.kind
+        if (command == "deblend") != self.uses_times:
+            raise SettingsError(
+                f"{command} cannot use solver {self.name}: only deblend has firing times, and its "
+                "solver needs them. To treat blending as noise, run denoise --gather tracf"
+            )
+        if kind not in self.transforms:
+            raise SettingsError(
+                f"solver {self.name} cannot use transform {kind.name}: {self.why}. "
+                f"Use {' or '.join(each.name for each in self.transforms)}, or another solver"
+            )
+        for role, part in (("transform", kind), ("solver", self)):
+            if reason := part.refusals.get(command):
+                raise SettingsError(f"{command} cannot use {role} {part.name}: {reason}")
+        if axes > (1 if command == "demultiple" else kind.most_axes):
+            what = command if command == "demultiple" else f"transform {kind.name}"
+            limit = (
+                "one axis" if kind.most_axes == 1 or what == command else f"{kind.most_axes} axes"
+            )
+            raise SettingsError(f"{what} works along {limit}, and {axes} were given")
+        kind.check(domain.transform)

@@ -1,0 +1,1 @@
+"""The default of denoise and interpolate. Read `method.py` first."""

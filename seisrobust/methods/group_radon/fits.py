@@ -1,0 +1,124 @@
+"""Windowed linear Radon whose weights are shared along slowness groups.
+
+In each window and at each frequency, m = Q Lᴴ (L Q Lᴴ + N)⁻¹ d. The slowness powers Q are
+re-estimated from m, and the noise powers N from how well each trace is predicted by the others.
+Spectra are real arrays of (frequency, real or imaginary, trace, time window).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.gather.windows import Window
+from seisrobust.methods.group_radon._cholesky import solve_systems
+from seisrobust.methods.group_radon._reweight import reweight
+from seisrobust.operators.plane_waves import PlaneWaves
+from seisrobust.operators.short_time import spectral_power
+from seisrobust.operators.smoothing import smooth
+
+_LEAST_NOISE = np.float32(1e-4)  # of the signal's power: keeps float32 systems well posed
+_FIRST_NOISE = np.float32(0.01)  # likewise: more makes the first models smoother
+_DISTRUST = 4  # times a trace's erratic power, against it in the first stack
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """What each live trace holds that the others do not predict, and the power expected of it."""
+
+    residual: Array
+    expected: Array
+
+
+class Fits:
+    def __init__(
+        self,
+        waves: PlaneWaves,
+        positions: Array,
+        windows: Sequence[Window],
+        data: Array,
+        signal: Array,
+        erratic: Array,
+    ) -> None:
+        """`signal` and `erratic` are first guesses at powers, by frequency, trace and window."""
+        self._shape = data.shape
+        self._fits = [_Fit(waves, positions, window, data, signal, erratic) for window in windows]
+
+    def step(self, data: Array, erratic: Array) -> None:
+        for fit in self._fits:
+            fit.step(data, erratic)
+
+    def misfit(self) -> Misfit:
+        residual = np.zeros(self._shape, np.float32)
+        expected = np.zeros_like(residual[:, 0])
+        for fit in self._fits:
+            variance = 1 / fit.precision
+            residual[:, :, fit.traces] += (fit.weights * variance)[:, None] * fit.solution
+            expected[:, fit.traces] += fit.weights * np.maximum(variance - fit.erratic, fit.steady)
+        return Misfit(residual, expected)
+
+    def erratic_part(self) -> Array:
+        """The erratic noise in the live traces: exactly zero wherever none was found."""
+        noise = np.zeros(self._shape, np.float32)
+        for fit in self._fits:
+            noise[:, :, fit.traces] += (fit.weights * fit.erratic)[:, None] * fit.solution
+        return noise
+
+    def prediction(self) -> Array:
+        """L m at every trace."""
+        predicted = np.zeros(self._shape, np.float32)
+        for fit in self._fits:
+            predicted[:, :, fit.window.targets] += fit.window.weights[:, None] * fit.predict()
+        return predicted
+
+
+class _Fit:
+    """The state of one window across traces, at all times."""
+
+    def __init__(
+        self,
+        waves: PlaneWaves,
+        positions: Array,
+        window: Window,
+        data: Array,
+        signal: Array,
+        erratic: Array,
+    ) -> None:
+        self.window, self.traces, self._waves = window, window.sources, waves
+        self.weights = np.zeros((len(self.traces), 1), np.float32)
+        own = window.weights[np.isin(window.targets, self.traces)]
+        self.weights[np.isin(self.traces, window.targets), 0] = own
+        self._sources = positions[self.traces] - positions[self.traces[0]]
+        self._targets = positions[window.targets] - positions[self.traces[0]]
+        self._to_lags, self._pairs = waves.covariance(self._sources)
+
+        data, self.erratic = data[:, :, self.traces], erratic[:, self.traces]
+        level = signal[:, self.traces].mean(axis=1)
+        self._floor = np.float32(1e-6) * level.max(axis=0) + np.float32(1e-14)
+        self._level = level + self._floor
+        self.steady = _FIRST_NOISE * self._level[:, None]
+        trust = 1 / (_DISTRUST * self.erratic + self._level[:, None])
+        self.solution = data * (trust / trust.sum(axis=1, keepdims=True))[:, None]
+        self._prior = np.ones((len(data), self._to_lags.shape[-1], data.shape[-1]), np.float32)
+
+    def step(self, data: Array, erratic: Array) -> None:
+        data, self.erratic = data.take(self.traces, axis=2), erratic.take(self.traces, axis=1)
+        stack = self._waves.stack(self._sources, self.solution)
+        reweight(stack, self._prior, self._level, self._waves.grid_shape[-1])
+        lags = (self._to_lags @ self._prior).reshape(len(data), 2, -1, data.shape[-1])
+        self.solution, self.precision = solve_systems(
+            lags, self._pairs, self.erratic + self.steady, data
+        )
+
+        trust = 1 / (self.erratic + self._level[:, None])
+        clean = spectral_power(data - self.erratic[:, None] * self.solution)
+        self._level = smooth((clean * trust).sum(axis=1) / trust.sum(axis=1), 3, 0) + self._floor
+        # The fixed point of the likelihood, for noise that is alike on every trace.
+        excess = spectral_power(self.solution).sum(axis=1) / self.precision.sum(axis=1)
+        steady = smooth(excess * self.steady[:, 0], 5, 0.5)
+        self.steady = (steady + _LEAST_NOISE * self._level)[:, None]
+
+    def predict(self) -> Array:
+        stack = self._waves.stack(self._sources, self.solution)
+        return self._waves.spread(self._targets, np.tile(self._prior, 2) * stack)

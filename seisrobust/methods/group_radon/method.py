@@ -1,0 +1,121 @@
+"""Group-weighted Radon: each trace is compared with what the plane waves around it predict."""
+
+from dataclasses import replace
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from seisrobust.estimates import dips
+from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.estimates.spikes import spikes
+from seisrobust.gather import geometry
+from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.gather.windows import Windowing, cover, window_size
+from seisrobust.machine import require_memory
+from seisrobust.methods.base import Domain, Method
+from seisrobust.methods.group_radon.bursts import DENSE, RARE, Bursts, Strictness
+from seisrobust.methods.group_radon.fits import Fits
+from seisrobust.operators.short_time import BandSpectra
+from seisrobust.sections import Auto, Count, Positive
+from seisrobust.transforms.linear import Linear
+
+# Longer windows resolve low frequencies; shorter ones follow curved events and brief bursts.
+_PERIODS = {"steady": 7, "erratic": 8, "blending": 5}
+_TRACES = {1: 13, 2: 25}  # in a window, by its axes: more outvote noise, fewer keep events straight
+_FEWEST_LIVE = {"steady": 5, "erratic": 7, "blending": 7}  # on a line, where noise must be outvoted
+_FEWEST_LIVE_3D = 18
+_NEIGHBOURS = 9  # that tell how loud a trace should be: more would span changes in the signal
+_OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
+_DESPIKE_EVERY = 3  # iterations: spikes under loud signal show only once it is modelled
+
+
+class GroupRadon(Method, frozen=True, tag="group-radon"):
+    noise: Literal["steady", "erratic", "blending"] = "erratic"
+    threshold: Positive | Auto = "auto"
+    iterations: Count = 8
+
+    transforms: ClassVar = (Linear,)
+    why: ClassVar = "it fits plane waves in small windows"
+    refusals: ClassVar = dict.fromkeys(("demultiple", "radon"), "it keeps no whole τ-p panel")
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
+        steps = geometry.spacings(gather.positions)
+        positions = (gather.positions - gather.positions.min(axis=0)) / steps
+        windows = cover(positions, gather.live, self._window_traces(gather, domain.window))
+        length = spectrum.window_samples(domain.window, _PERIODS[self.noise], samples)
+        band = spectrum.band(domain.band, _OUT_OF_BAND)
+        if self.noise == "erratic" and domain.band.high == "auto":
+            band = band[0], 0.5 / gather.dt  # noise on a few traces may lie above the signal's band
+        spectra = BandSpectra(samples, length, gather.dt, band)
+
+        # A first guess at the noise: what is far louder than the neighbours.
+        neighbours = geometry.neighbours(positions, gather.live, _NEIGHBOURS)
+        traces = gather.samples
+        if self.noise == "erratic":
+            traces = gather.samples - spikes(gather.samples, neighbours)
+        data = spectra.analyse(traces)
+        line = np.flatnonzero(gather.live & (positions.shape[1] == 1) & (self.noise != "blending"))
+        bursts = Bursts(self._strictness(), data, neighbours, line)
+        signal, noise = bursts.first_signal, bursts.first_noise
+
+        # The plane waves that the signal needs.
+        extents = [np.ptp(positions[window.sources], axis=0) for window in windows]
+        aperture, period = np.median(extents, axis=0).clip(1), spectrum.period
+        if domain.transform.range == "auto":
+            trust = signal / (signal + noise + 1e-30)
+            top = dips.steepest(spectra.hertz, positions, windows, data, trust, period, aperture)
+            ranges = np.column_stack([-top, top])
+        else:
+            ranges = np.outer(steps, domain.transform.range)
+        counts = dips.slowness_counts(ranges, aperture, period, domain.transform.count)
+        size = len(windows[0].sources)
+        weights = len(data) * np.prod(counts, dtype=float) * len(windows)
+        needed = 4 * weights * (data.shape[-1] + 4 * size) + 2e3 * size**2
+        require_memory(needed, "these windows", "lower window.traces or transform.count")
+        waves = dips.waves_for(spectra.hertz, ranges, counts)
+
+        if self.noise == "steady":
+            signal = signal + np.float32(1e-9) * noise  # a lone loud trace would overflow the solve
+            fits = Fits(waves, positions, windows, data, signal, noise)
+            for _ in range(self.iterations):
+                fits.step(data, np.zeros_like(noise))
+            result = spectra.synthesise(fits.prediction())
+        else:  # fit the signal, take what misfits for noise, and fit again without it
+            fits = Fits(waves, positions, windows, data, signal, noise)
+            for left in reversed(range(1, self.iterations)):
+                fits.step(data, noise)
+                misfit = fits.misfit()
+                noise = bursts.noise(misfit, progress=1 - (left - 1) / max(self.iterations - 2, 1))
+                if self.noise == "erratic" and (left + 1) % _DESPIKE_EVERY == 0:
+                    residual = spectra.synthesise(misfit.residual) + gather.samples - traces
+                    traces = gather.samples - spikes(residual, neighbours)
+                    data = spectra.analyse(traces)
+            fits.step(data, noise)
+            result = traces - spectra.synthesise(fits.erratic_part())
+            if not gather.live.all():
+                result[~gather.live] = spectra.synthesise(fits.prediction())[~gather.live]
+
+        limits = [f"[{low:.3g}, {high:.3g}]" for low, high in ranges / steps[:, None]]
+        outcome = Outcome(result, window_size(size, length * gather.dt), self.iterations)
+        outcome.chosen["transform.range"] = " by ".join(limits)
+        outcome.chosen["transform.count"] = " by ".join(map(str, counts))
+        outcome.chosen["band.high"] = band[1]
+        return outcome
+
+    def _strictness(self) -> Strictness:
+        usual = DENSE if self.noise == "blending" else RARE
+        if self.threshold == "auto":
+            return usual
+        first = usual.first_threshold * self.threshold / usual.last_threshold
+        return replace(usual, first_threshold=first, last_threshold=self.threshold)
+
+    def _window_traces(self, gather: Gather, window: Windowing) -> int:
+        """Live traces in a window: fewer where many are missing, so that events stay straight."""
+        axes, share = gather.positions.shape[1], gather.live.mean()
+        if window == "none":
+            return len(gather.live)
+        if window.traces != "auto":
+            return max(round(window.traces**axes * share), 2)
+        fewest = _FEWEST_LIVE[self.noise] if axes == 1 else _FEWEST_LIVE_3D
+        return max(round(_TRACES[axes] * share), fewest)

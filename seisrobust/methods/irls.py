@@ -1,0 +1,100 @@
+"""Iteratively reweighted least squares (Ibrahim and Sacchi 2014)."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from seisrobust.arrays import Array, relative_change
+from seisrobust.estimates.levels import loud_level, robust_deviation
+from seisrobust.methods import least_squares
+from seisrobust.methods.inversion import Inversion, Solution
+from seisrobust.operators.base import Diagonal, Embedding, Operator
+from seisrobust.sections import Auto, Count, Fraction, NonNegative, Positive, given
+
+Misfit = Literal[1, 2, "huber", "tukey"]
+
+# In deviations of the residual; each is 95% as efficient as least squares on Gaussian noise.
+_HUBER, _TUKEY = 1.345, 4.685
+
+
+class Irls(Inversion, frozen=True, tag="irls"):
+    p: Misfit = 1
+    q: Literal[1, 2] = 1
+    residual_floor: Positive | Auto = "auto"
+    model_floor: Fraction = 0.001
+    prune: Annotated[float, Meta(ge=0, lt=1)] | Auto = "auto"
+    rounds: Count = 20
+    iterations: Count = 20
+    tolerance: NonNegative = 0.01
+
+    def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
+        floor = None if self.residual_floor == "auto" else self.residual_floor
+        # A model many times the size of the data can fit any noise with its weak coefficients.
+        prune = given(self.prune, 0.02 if np.prod(operator.model_shape) > 10 * data.size else 0.003)
+        steps = self.rounds, self.iterations, self.model_floor, floor, self.tolerance, prune
+        return solve(operator, data, self.p, self.q, *steps)
+
+
+def solve(
+    operator: Operator,
+    data: Array,
+    p: Misfit,
+    q: int,
+    rounds: int,
+    iterations: int,
+    model_floor: float,
+    residual_floor: float | None = None,
+    tolerance: float = 0.01,
+    prune: float = 0,
+    trade_off: float = 0,
+) -> Solution:
+    """Minimise ‖d − A m‖ₚᵖ + trade_off ‖m‖_q^q as a series of weighted least-squares problems.
+
+    With no trade-off, as in the paper, the number of conjugate-gradient iterations regularises.
+    For q = 1, coefficients that fall below `prune` times the peak leave the problem.
+    """
+    loud = loud_level(data)
+    weights = _misfit_weights(data, 2 if p == 2 else 1, loud)
+    active = np.ones(operator.model_shape, bool)
+    subset, scale = operator.restrict(active), np.ones(active.size)
+    predicted, total = np.zeros_like(data), 0
+    for done in range(1, rounds + 1):
+        left, right = Diagonal(np.sqrt(weights)), Diagonal(scale)
+        # Short early rounds fit what is coherent before they can fit the outliers.
+        allowed = iterations if (p, q) == (2, 2) or done == rounds else min(iterations, 2 * done)
+        scaled, used = least_squares.solve(
+            left @ subset @ right, left.forward(data), allowed, trade_off
+        )
+        values, total = right.forward(scaled), total + used
+        previous, predicted = predicted, subset.forward(values)
+        if (p, q) == (2, 2) or done == rounds or relative_change(predicted, previous) < tolerance:
+            break
+
+        residual = data - predicted
+        # Data that is mostly silence has a median residual of nothing, and would never be fitted.
+        deviation = max(robust_deviation(residual), loud * max(0.6**done, 0.004))
+        # Tukey's misfit is not convex: it starts from Huber's solution.
+        misfit = "huber" if p == "tukey" and done < 4 else p
+        cutoff = residual_floor or (_TUKEY if misfit == "tukey" else _HUBER)
+        weights = _misfit_weights(residual, misfit, cutoff * deviation)
+        if q == 1:
+            size = np.abs(values)
+            if not (kept := size >= prune * size.max()).all():
+                active[active] = kept
+                subset = operator.restrict(active)
+            scale = np.sqrt(np.maximum(size[kept], model_floor * size.max()))
+    return Solution(Embedding(active).forward(values), total)
+
+
+def _misfit_weights(residual: Array, misfit: Misfit, cutoff: float) -> Array:
+    size = np.abs(residual)
+    match misfit:
+        case 2:
+            return np.ones_like(size)
+        case 1:
+            return 1 / np.maximum(size, cutoff)
+        case "huber":
+            return cutoff / np.maximum(size, cutoff)
+        case "tukey":
+            return (1 - np.minimum(size / cutoff, 1) ** 2) ** 2

@@ -1,0 +1,39 @@
+"""Damped least squares by conjugate gradients."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, energy
+from seisrobust.methods.inversion import Inversion, Solution
+from seisrobust.operators.base import Operator
+from seisrobust.operators.norms import column_norm
+from seisrobust.sections import Auto, Count, NonNegative, given
+
+
+class LeastSquares(Inversion, frozen=True, tag="least-squares"):
+    damping: NonNegative | Auto = "auto"
+    iterations: Count = 50
+
+    def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
+        damping = given(self.damping, max(noise**2 * data.size / energy(data), 0.01))
+        return solve(operator, data, self.iterations, damping * column_norm(operator) ** 2)
+
+
+def solve(operator: Operator, data: Array, iterations: int, damping: float = 0) -> Solution:
+    """Minimise ‖d − A m‖² + damping ‖m‖², from m = 0."""
+    residual = data.copy()
+    gradient = operator.adjoint(residual)
+    model, direction = np.zeros_like(gradient), gradient
+    first = slope = energy(gradient)
+    for done in range(iterations):
+        if slope <= 1e-12 * first:  # all that single precision holds
+            return Solution(model, done)
+        change = operator.forward(direction)
+        step = slope / (energy(change) + (damping and damping * energy(direction)))
+        model += step * direction
+        residual -= step * change
+        gradient = operator.adjoint(residual)
+        if damping:
+            gradient -= damping * model
+        slope, previous = energy(gradient), slope
+        direction = gradient + slope / previous * direction
+    return Solution(model, iterations)

@@ -1,0 +1,1 @@
+"""The method of deblend. Read `method.py` first."""

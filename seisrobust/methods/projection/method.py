@@ -1,0 +1,105 @@
+"""Deblending by inversion: the windows, the thresholds, and the room for tails."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.estimates import tails
+from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather import geometry
+from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.gather.windows import Windowing, window_size
+from seisrobust.machine import require_memory
+from seisrobust.methods.base import Method
+from seisrobust.methods.projection import iteration, patches
+from seisrobust.operators.fft import fast_length
+from seisrobust.sections import Auto, Count, Fraction, NonNegative, given
+from seisrobust.transforms.fourier import Fourier
+
+# Thresholds, as shares of the largest coefficient of one line. Lower ones change nothing more.
+_FIRST_THRESHOLD = {1: 0.3, 2: 0.6}  # by the number of axes
+_FLOOR = {1: 0.0002, 2: 0.001}
+_LINGER = 0.85  # under 1, more of the iterations go to low thresholds, which weak arrivals need
+_WINDOW_PERIODS = 4
+# Windows as lines, shots and a multiple of the usual length. Each suits other events.
+_ON_A_LINE = ((1, 20, 1), (1, 40, 2), (1, 48, 0.5))
+_OVER_LINES = ((12, 20, 1),)
+
+
+class Projection(Method, frozen=True, tag="projection"):
+    iterations: Count = 40
+    floor: Fraction | Auto = "auto"
+    despike: bool = True
+    receivers: Count | Auto = "auto"
+    tail: NonNegative | Auto = "auto"
+    check_times: bool = True
+
+    transforms: ClassVar = (Fourier,)
+    why: ClassVar = "its coherency step thresholds windowed f-k coefficients"
+    uses_times: ClassVar = True
+
+    def separate(
+        self, gather: Gather, times: Array, window: Windowing, halo: tuple[int, int]
+    ) -> Outcome:
+        """`halo` is the lines at each side that only help the others."""
+        samples, is_line = gather.samples.shape[1], gather.positions.shape[1] == 1
+        lines, stations = (
+            geometry.cells(gather.positions, samples) if is_line else gather.positions.T
+        )
+        spectrum = Spectrum.of(gather)
+        shapes = _shapes(
+            window, spectrum, int(np.ptp(lines)) + 1, int(np.ptp(stations)) + 1, samples
+        )
+        margins = max(shapes[0][0] // 3 - halo[0], 0), max(shapes[0][0] // 3 - halo[1], 0)
+        laid, cells = patches.lay_out(lines, stations, (*margins, shapes[0][1] // 2))
+
+        starts, cuts = times.T / gather.dt
+        tail = None if self.tail == "auto" else min(round(self.tail / gather.dt), 4 * samples)
+        room = (0, tail) if tail is not None else _room(starts, cells, samples, spectrum)
+        needed = 40.0 * laid[-1].cells.stop * (samples + sum(room))
+        require_memory(needed, "the grid of this gather", "check --axis and --gather")
+        first, floor = _FIRST_THRESHOLD[2 - is_line], _FLOOR[2 - is_line]
+        floor = given(self.floor, floor)
+        result = iteration.solve(
+            iteration.Recording(gather.samples, gather.recorded, starts, cuts, room),
+            laid,
+            cells,
+            shapes,
+            first * (floor / first) ** (np.linspace(0, 1, self.iterations) ** _LINGER),
+            tail,
+            stop_at_noise=self.floor == "auto",
+            despike=self.despike,
+        )
+        outcome = Outcome(result.shots * gather.live[:, None], iterations=self.iterations)
+        outcome.chosen = window_size(shapes[0][1], shapes[0][2] * gather.dt)
+        outcome.chosen["solver.floor"] = result.last_threshold
+        outcome.chosen["solver.tail"] = result.tail * gather.dt
+        if result.had_spikes:
+            outcome.notices.append("spikes in the recording were left out")
+        return outcome
+
+
+def _shapes(
+    window: Windowing, spectrum: Spectrum, lines: int, stations: int, samples: int
+) -> list[iteration.Shape]:
+    even = geometry.even_window
+    length = spectrum.window_samples(window, _WINDOW_PERIODS, samples)
+    if window == "none":
+        return [(even(2 * lines, lines), even(2 * stations, stations), length)]
+    shapes = []
+    for across, along, longer in _OVER_LINES if lines > 1 else _ON_A_LINE:
+        if window.traces != "auto":
+            across = along = window.traces
+        span = fast_length(round(longer * length)) if window.seconds == "auto" else length
+        shapes.append((even(across, lines), even(along, stations), span))
+    return shapes
+
+
+def _room(starts: Array, cells: Array, samples: int, spectrum: Spectrum) -> tuple[int, int]:
+    """The most that a model may reach before and after its record."""
+    first = np.flatnonzero(np.diff(cells) == 1)
+    beside = np.column_stack([first, first + 1])
+    spare = max(tails.longest_model(starts, beside, spectrum.period / spectrum.dt) - samples, 0)
+    after = int(min(spare, samples))
+    return int(min(spare - after, samples / 2)), after

@@ -1,0 +1,29 @@
+"""How shots differ from their neighbours: no two have quite the same strength, timing and pitch."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.operators.smoothing import smooth
+
+_NEIGHBOURS = 11  # shots whose mean is the norm
+_DAMPING = 200  # times the unexplained power: keeps noise from passing for a variation
+_LARGEST = 0.35  # sum of a filter's magnitudes: with more, the iteration would diverge
+
+
+def variations(shots: Array, common: Array) -> Array:
+    """For each shot, a filter of three points that makes its difference from `common` of that."""
+    padded, own = np.pad(common, ((0, 0), (1, 1))), shots - common
+    basis = np.lib.stride_tricks.sliding_window_view(padded, common.shape[1], axis=1)
+    normal = np.einsum("sit,sjt->sij", basis, basis, dtype=np.float64)
+    normal += (_DAMPING * np.mean(own**2, axis=1) + 1e-30)[:, None, None] * np.eye(3)
+    right = np.einsum("sit,st->si", basis, own)
+    filters = np.linalg.solve(normal, right[..., None])[..., 0].astype(np.float32)
+    filters -= smooth(filters, _NEIGHBOURS, 0)
+    return filters / np.maximum(np.abs(filters).sum(axis=1, keepdims=True) / _LARGEST, 1)
+
+
+def apply(filters: Array, shots: Array) -> Array:
+    result = filters[:, 1:2] * shots
+    result[:, 1:] += filters[:, :1] * shots[:, :-1]
+    result[:, :-1] += filters[:, 2:] * shots[:, 1:]
+    return result

@@ -1,0 +1,125 @@
+"""Group-sparse orthogonal matching pursuit (Li and Liu 2024). A group is one slowness."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from seisrobust.arrays import Array, energy, grid
+from seisrobust.estimates.levels import loud_level, robust_deviation
+from seisrobust.methods.admm import Admm
+from seisrobust.methods.fista import Fista
+from seisrobust.methods.inversion import Inversion, Solution
+from seisrobust.methods.least_squares import LeastSquares
+from seisrobust.operators.base import Operator
+from seisrobust.sections import Count, Fraction
+from seisrobust.transforms.hyperbolic import ApexHyperbolic, Hyperbolic
+from seisrobust.transforms.linear import Linear
+from seisrobust.transforms.parabolic import ApexParabolic, Parabolic
+
+_STANDING_OUT = 1.2  # times the norm that noise reaches
+
+
+class SgOmp(Inversion, frozen=True, tag="sg-omp"):
+    robust: bool = True
+    sparse: bool = True
+    stagewise: Fraction | Literal["none"] = "none"
+    rounds: Count = 12
+    refine: bool = True
+
+    transforms: ClassVar = Linear, Parabolic, Hyperbolic, ApexParabolic, ApexHyperbolic
+    why: ClassVar = "its groups are moveouts that cross the whole window"
+
+    def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
+        """Fit the chosen groups: an ℓ1 or ℓ2 misfit, with or without an ℓ1 penalty."""
+        if self.robust:
+            return Admm(float(self.sparse), rounds=60, iterations=2).solve(operator, data, noise)
+        inner = Fista(iterations=60) if self.sparse else LeastSquares(iterations=20)
+        return inner.solve(operator, data, noise)
+
+    def search(
+        self, transform: Callable[[Array], Operator], rows: Array, data: Array, noise: float
+    ) -> tuple[Array, Solution]:
+        stagewise = None if self.stagewise == "none" else self.stagewise
+        fit = partial(self.solve, noise=noise)
+        return solve(transform, rows, data, fit, self.rounds, self.robust, stagewise, self.refine)
+
+
+def solve(
+    transform: Callable[[Array], Operator],
+    candidates: Array,
+    data: Array,
+    fit: Callable[[Operator, Array], Solution],
+    rounds: int,
+    robust: bool,
+    stagewise: float | None = None,
+    refine: bool = True,
+) -> tuple[Array, Solution]:
+    """Add the group with most energy in the residual's adjoint; `fit` the chosen groups alone.
+
+    `transform` gives the operator for any rows of slownesses; `candidates` are those to scan.
+    The stagewise form adds every group whose norm is at least `stagewise` times the largest.
+    Pursuit ends early when no group stands out from those of noise. Returns the rows, refined.
+    """
+    whole, slownesses = transform(candidates), candidates.copy()
+    cell = np.array([np.diff(np.unique(axis)).min(initial=np.inf) for axis in candidates.T])
+    cell[np.isinf(cell)] = 0
+    model, residual = np.zeros(whole.model_shape, np.float32), data
+    chosen, total = np.zeros(len(candidates), bool), 0
+    for _ in range(rounds):
+        evidence = _tamed(residual, data) if robust else residual
+        norms = np.linalg.norm(whole.adjoint(evidence), axis=1)
+        if chosen.all() or (
+            chosen.any() and norms[~chosen].max() < _STANDING_OUT * _noise_norm(whole, evidence)
+        ):
+            break
+        norms[chosen] = 0
+        added = np.flatnonzero(norms >= (stagewise or 1) * norms.max())
+        chosen[added] = True
+        if refine and not stagewise:
+            slownesses[added[0]] = _refined(transform, candidates[added[0]], cell, evidence)
+        model[chosen], residual, used = _fitted(transform(slownesses[chosen]), data, fit)
+        total += used + 1
+    for row in np.flatnonzero(chosen) if refine and not stagewise else ():
+        alone = transform(slownesses[[row]]).forward(model[[row]])
+        evidence = alone + (_tamed(residual, data) if robust else residual)
+        slownesses[row] = _refined(transform, slownesses[row], cell / 2, evidence)
+    if refine and not stagewise:
+        model[chosen], residual, used = _fitted(transform(slownesses[chosen]), data, fit)
+        total += used
+    return slownesses, Solution(model, total)
+
+
+def _fitted(
+    operator: Operator, data: Array, fit: Callable[[Operator, Array], Solution]
+) -> tuple[Array, Array, int]:
+    model, used = fit(operator, data)
+    return model, data - operator.forward(model), used
+
+
+def _tamed(residual: Array, data: Array) -> Array:
+    """Clipped, and with loud traces turned down, so that outliers cannot choose a group."""
+    limit = max(3 * robust_deviation(residual), 0.1 * loud_level(data))
+    clipped = np.clip(residual, -limit, limit)
+    levels = np.einsum("xt,xt->x", clipped, clipped) + np.float32(1e-30)
+    return clipped * np.minimum(np.median(levels) / levels, 1)[:, None]
+
+
+def _noise_norm(operator: Operator, evidence: Array) -> float:
+    """The largest group norm once random polarities have destroyed all coherence."""
+    polarity = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (len(evidence), 1))
+    return float(np.linalg.norm(operator.adjoint(polarity * evidence), axis=1).max())
+
+
+def _refined(
+    transform: Callable[[Array], Operator], start: Array, cell: Array, evidence: Array
+) -> Array:
+    """The slowness of most energy within a cell of `start`, on ever finer local grids."""
+    offsets = grid(np.outer(cell, [-1, 1]), [5] * len(cell)).reshape(-1, len(cell))
+    best = start
+    for zoom in 3.0 ** -np.arange(4):
+        candidates = best + offsets * zoom
+        energies = [energy(row) for row in transform(candidates).adjoint(evidence)]
+        best = candidates[np.argmax(energies)]
+    return best

@@ -1,0 +1,21 @@
+"""Every method."""
+
+from seisrobust.methods import admm, cauchy, fista, greedy, irls, least_squares, log_sum, sg_omp
+from seisrobust.methods.group_radon.method import GroupRadon
+from seisrobust.methods.projection.method import Projection
+from seisrobust.methods.wiener import Wiener
+
+METHODS = [
+    GroupRadon,
+    Projection,
+    Wiener,
+    least_squares.LeastSquares,
+    fista.Fista,
+    cauchy.Cauchy,
+    irls.Irls,
+    admm.Admm,
+    sg_omp.SgOmp,
+    greedy.Greedy,
+    log_sum.LogSum,
+    log_sum.Lp,
+]

@@ -1,1 +1,0 @@
-"""One method a file. Solvers see operators and arrays, never files or headers."""

@@ -1,0 +1,1 @@
+"""What a file's headers mean: gathers, positions, grids and firing times."""

@@ -1,0 +1,109 @@
+"""A file seen as gathers: which traces belong together, and where each one lies."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.engine.task import Task
+from seisrobust.errors import InputError
+from seisrobust.segy.headers import DEAD_CODES
+from seisrobust.segy.index import GATHER_KEYS, GatherIndex, Group, Selection, default_keys
+from seisrobust.segy.reader import SeismicFile
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """The user's keys; empty ones are chosen from the headers."""
+
+    gather: tuple[str, ...] | None = None
+    axis: tuple[str, ...] = ()
+    select: tuple[Selection, ...] = ()
+
+
+@dataclass(frozen=True)
+class Axis:
+    keys: tuple[str, ...]  # none for trace order
+    positions: Array  # (traces, 1 or 2)
+    unsigned: bool = False  # the header holds the position's magnitude
+
+
+class Survey:
+    def __init__(
+        self, file: SeismicFile, grouping: Grouping, extra_keys: Sequence[str] = ()
+    ) -> None:
+        self.file, self._axis = file, grouping.axis
+        candidates = GATHER_KEYS if grouping.gather is None else grouping.gather
+        selected = [selection.key for selection in grouping.select]
+        self.columns = file.columns(
+            {"trid", *candidates, *(self._axis or ["offset"]), *selected, *extra_keys}
+        )
+        self.keys = (
+            default_keys(self.columns, self._axis) if grouping.gather is None else grouping.gather
+        )
+        chosen = np.ones(file.traces, bool)
+        for selection in grouping.select:
+            chosen &= selection.matches(self.columns)
+        if not chosen.any():
+            raise InputError(f"{file.name}: --select matches no trace")
+        self.index = GatherIndex(self.columns, self.keys, chosen)
+        self.traces = int(chosen.sum())
+        self._output_rows = np.cumsum(chosen) - 1
+
+    def output_rows(self, rows: Array) -> Array:
+        """Where input traces go in an output that keeps their order."""
+        return self._output_rows[rows]
+
+    def auxiliary_tasks(self) -> Iterator[Task]:
+        for rows in self.file.batches(self.index.auxiliary):
+            yield Task(rows=rows, targets=self.output_rows(rows))
+
+    def describe(self, true_offsets: bool = False) -> dict[str, float | str]:
+        """The keys in use, going by the first gather."""
+        axis = self.axis(self.index[0], true_offsets).keys if len(self.index) else ()
+        gather = ",".join(self.keys) or "whole file"
+        return {"gather": gather, "axis": ",".join(axis) or "trace order"}
+
+    def axis(self, group: Group, true_offsets: bool = False) -> Axis:
+        """The given axis; else offset, if that tells the traces apart; else trace order.
+
+        Curved moveouts need `true_offsets`, however often they repeat.
+        """
+        if self._axis:
+            return Axis(
+                self._axis, np.column_stack([self.columns[key][group.rows] for key in self._axis])
+            )
+        offsets, order = self.columns["offset"][group.rows], np.arange(len(group.rows), dtype=float)
+        blank = (offsets == 0) & np.isin(self.columns["trid"][group.rows], DEAD_CODES)
+        known, unsigned = offsets[~blank], False
+        if not true_offsets and (signed := _split_spread(known)) is not None:
+            known, unsigned = signed, True
+        distinct = len(np.unique(known))
+        if distinct < 2 or (distinct < 0.9 * len(known) and not true_offsets):
+            return Axis((), order[:, None])
+        offsets[~blank] = known
+        if blank.any() and abs(np.sign(np.diff(known)).sum()) == len(known) - 1:
+            offsets[blank] = _extended(
+                order[blank], order[~blank], known
+            )  # dead traces lose headers
+        return Axis(("offset",), offsets[:, None], unsigned)
+
+
+def _split_spread(offsets: Array) -> Array | None:
+    """Unsigned offsets that fall to the source and rise again, with the first arm made negative."""
+    if len(offsets) < 5 or offsets.min() < 0:
+        return None
+    turn = int(np.argmin(offsets))
+    falls, rises = np.diff(offsets[: turn + 1]), np.diff(offsets[turn:])
+    if not (len(falls) and len(rises) and (falls < 0).all() and (rises >= 0).all()):
+        return None
+    # The nearest trace is on the side where it fits the spacing better.
+    turn += bool(-falls[-1] >= rises[0])
+    return np.concatenate([-offsets[:turn], offsets[turn:]])
+
+
+def _extended(at: Array, known_at: Array, known: Array) -> Array:
+    """Linear interpolation that carries on past both ends."""
+    slope = (known[-1] - known[0]) / (known_at[-1] - known_at[0])
+    return np.interp(at, known_at, known) + slope * (at - at.clip(known_at[0], known_at[-1]))

@@ -1,0 +1,94 @@
+"""Header values for the traces of a gather on a new grid."""
+
+import numpy as np
+
+from seisrobust import points
+from seisrobust.arrays import Array
+from seisrobust.errors import InputError
+from seisrobust.segy.headers import DEAD_CODES, Headers
+from seisrobust.segy.index import Group
+from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey.gathers import Axis, Survey
+from seisrobust.survey.regrid import Nodes
+
+# Fields that vary evenly from trace to trace; a new trace takes all others from its nearest.
+_DISTANCES = ("offset", "sx", "sy", "gx", "gy", "cdpx", "cdpy", "gelev", "selev", "swdep", "gwdep")
+_NUMBERS = ("fldr", "tracf", "ep", "cdp", "cdpt", "iline", "xline")
+_NOT_IN_SU = ("cdpx", "cdpy", "iline", "xline")  # those bytes hold its own fields
+# The key that counts the traces of each kind of gather.
+COUNTERS = {"fldr": "tracf", "tracf": "fldr", "cdp": "cdpt", "iline": "xline", "xline": "iline"}
+
+
+def mixed(file: SeismicFile, anchors: Array, weights: Array) -> Headers:
+    """Headers of dead traces, each weighted from some rows of the file, the nearest first."""
+    rows, slots = np.unique(anchors, return_inverse=True)
+    recorded, slots = file.read(rows).headers, slots.reshape(anchors.shape)
+    made = recorded.take(slots[:, 0])
+    for key in set(_DISTANCES + _NUMBERS).difference(_NOT_IN_SU * made.is_su):
+        made.set_physical(key, (recorded.physical(key)[slots] * weights).sum(axis=1))
+    made["trid"] = DEAD_CODES[0]
+    return made
+
+
+def check_resolution(
+    file: SeismicFile, group: Group, axis: Axis, nodes: Nodes, spacing: float | None
+) -> None:
+    """Headers hold whole numbers, which must still tell the new positions apart."""
+    if (nodes.source >= 0).all():
+        return
+    header = file.read(group.rows[:1]).headers
+    for key, values in zip(axis.keys, nodes.positions[nodes.written].T, strict=False):
+        unit, distinct = header.resolution(key)[0], np.unique(values)
+        is_fixed = spacing or key in _DISTANCES  # line numbers can be spread apart instead
+        if is_fixed and len(np.unique(np.round(distinct / unit))) < len(distinct):
+            raise InputError(f"{key} counts in steps of {unit:g} and cannot hold a grid so fine")
+
+
+def anchoring(recorded: Array, new: Array) -> tuple[Array, Array]:
+    """Recorded traces, nearest first, and weights that give any evenly varying field at `new`."""
+    if not len(new):
+        return np.zeros((0, 1), int), np.zeros((0, 1))
+    if recorded.shape[1] == 1:
+        values, first = np.unique(recorded[:, 0], return_index=True)
+        at = np.interp(new[:, 0], values, np.arange(len(values)))
+        near = np.round(at).astype(int)
+        other = np.clip(near + np.sign(at - near).astype(int), 0, len(values) - 1)
+        share = np.abs(at - near)
+        return first[np.column_stack([near, other])], np.column_stack([1 - share, share])
+    # The nearest trace's value, and the gradient across the corners of the survey.
+    near = points.nearest(recorded, new, 1)[1]
+    diagonals = recorded / np.ptp(recorded, axis=0).clip(1e-9) @ np.array([[1, 1], [1, -1]])
+    corners = np.concatenate([diagonals.argmin(axis=0), diagonals.argmax(axis=0)])
+    gradient = np.linalg.pinv(recorded[corners] - recorded[corners].mean(axis=0))
+    weights = np.column_stack([np.ones(len(new)), (new - recorded[near[:, 0]]) @ gradient])
+    return np.column_stack([near, np.tile(corners, (len(new), 1))]), weights
+
+
+def axis_values(axis: Axis, nodes: Nodes) -> dict[str, Array]:
+    positions = np.abs(nodes.positions) if axis.unsigned else nodes.positions
+    return dict(zip(axis.keys, positions.T, strict=False))
+
+
+def whole_numbers(axis: Axis, nodes: Nodes, upsample: int) -> dict[str, Array]:
+    """Line and trace numbers that upsampling would make fractional are spread apart instead."""
+    return {
+        key: values.min() + (values - values.min()) * upsample
+        for key, values in zip(axis.keys, nodes.positions.T, strict=False)
+        if key not in _DISTANCES and not np.allclose(values, np.round(values), 0, 1e-6)
+    }
+
+
+def trace_numbers(survey: Survey, group: Group, nodes: Nodes) -> dict[str, Array]:
+    """The gather's own trace numbers: the missing ones if there is room for them, else all anew."""
+    key = COUNTERS.get(survey.keys[0]) if survey.keys else "cdp"
+    if key is None or nodes.positions.shape[1] == 2:
+        return {}
+    recorded = np.flatnonzero(nodes.source >= 0)
+    known = survey.columns[key][group.rows[nodes.source[recorded]]]
+    if len(np.unique(known)) < len(known):
+        return {}
+    numbers = np.interp(np.arange(len(nodes.source)), recorded, known).round()
+    if len(np.unique(numbers[nodes.written])) < nodes.written.sum():
+        count = np.cumsum(nodes.written) - 1
+        numbers = known.min() + (count if known[-1] >= known[0] else count.max() - count)
+    return {key: numbers}

@@ -1,0 +1,1 @@
+"""One file a kind of transform, and the table of them."""

@@ -1,0 +1,38 @@
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+from support import shell
+from support.batch import hidden_files, midway, survey
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_signals_leave_the_earlier_output(number):
+    survey()
+    Path("out.sgy").write_text("earlier")
+    with midway() as job:
+        os.killpg(job.pid, number)
+        job.send_signal(signal.SIGCONT)
+        assert job.wait(60) == 128 + number
+        assert "Traceback" not in job.stderr.read()
+    assert Path("out.sgy").read_text() == "earlier"
+
+
+def test_write_failure_leaves_the_earlier_output():
+    survey(gathers=4)
+    Path("out.sgy").write_text("earlier")
+    ran = shell("ulimit -f 100; seisrobust sort in.sgy out.sgy --by offset")
+    assert (ran.returncode, ran.stderr.count("\n")) == (
+        1,
+        1,
+    ) and "out.sgy: cannot write" in ran.stderr
+    assert Path("out.sgy").read_text() == "earlier" and not hidden_files()
+
+
+def test_full_disk_is_found_before_computing(refused, monkeypatch):
+    survey(gathers=4)
+    nearly_full = shutil.disk_usage(".")._replace(free=1000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
+    refused("denoise in.sgy out.sgy", "out.sgy", "no space")

@@ -1,0 +1,75 @@
+import json
+import re
+import signal
+import subprocess
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+from support import shell
+from support.batch import GATHERS, logged, midway, running, survey, wait_until
+
+
+def test_workers_give_the_same_bytes_and_a_log_line_a_gather(expected):
+    ran = shell("seisrobust denoise in.sgy out.sgy --workers 3 --quiet --log log")
+    assert (ran.returncode, ran.stdout, ran.stderr) == (0, "", "")
+    assert Path("out.sgy").read_bytes() == expected
+    assert [line["key"] for line in logged()] == [{"fldr": n + 1} for n in range(GATHERS)]
+    first = logged()[0]
+    assert first["seconds"] > 0 and first["iterations"] == 8 and 0.5 < first["energy_removed"] < 1
+    assert first["chosen"]["window.traces"] == 13
+
+
+def test_every_process_gives_the_same_bytes(cli):
+    """Each has its arrays at other addresses, which must not change how anything is rounded."""
+    cli("synth shot-swell in.sgy")
+    ran = shell("for n in 1 2 3 4 5 6; do seisrobust denoise in.sgy out$n.sgy -q || exit; done")
+    assert ran.returncode == 0, ran.stderr
+    assert len({path.read_bytes() for path in Path().glob("out?.sgy")}) == 1
+
+
+def test_cluster_gives_the_same_bytes_though_a_worker_is_killed(expected):
+    local = "--host 127.0.0.1 --no-dashboard --scheduler-file scheduler.json"
+    with ExitStack() as stack:
+        stack.enter_context(
+            running(
+                f"dask scheduler --port 0 --dashboard-address 127.0.0.1:0 {local}",
+                subprocess.DEVNULL,
+            )
+        )
+        wait_until(
+            lambda: (
+                Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}")
+            )
+        )
+        address = json.loads(Path("scheduler.json").read_text())["address"]
+        worker = f"dask worker --nthreads 2 --no-nanny --dashboard-address 127.0.0.1:0 {local}"
+        doomed = stack.enter_context(running(worker, subprocess.DEVNULL))
+        job = stack.enter_context(midway(f"--scheduler {address}"))
+        doomed.kill()
+        stack.enter_context(running(worker, subprocess.DEVNULL))
+        job.send_signal(signal.SIGCONT)
+        assert job.wait(120) == 0, job.stderr.read()
+    assert Path("out.sgy").read_bytes() == expected
+
+
+def test_lost_worker_stops_the_job_with_its_work_kept():
+    survey()
+    with midway() as job:
+        psutil.Process(job.pid).children()[0].kill()
+        job.send_signal(signal.SIGCONT)
+        assert job.wait(60) == 1
+        assert re.search("worker was lost.*--resume", job.stderr.read(), re.DOTALL)
+
+
+def test_workers_lost_while_sending_do_not_hang_the_job():
+    survey()
+    with midway() as job:
+        workers = psutil.Process(job.pid).children()
+        # A result is larger than a pipe holds, so one of them comes to wait halfway through it.
+        wait_until(lambda: not any(worker.cpu_percent(0.2) for worker in workers))
+        for worker in workers:
+            worker.kill()
+        job.send_signal(signal.SIGCONT)
+        assert job.wait(30) == 1
+        assert "worker was lost" in job.stderr.read()

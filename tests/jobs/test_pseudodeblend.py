@@ -1,0 +1,100 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.signal import chirp, fftconvolve
+from support import DT, headers, read, shot, snr, write, write_times
+from support.lines import line
+from support.recordings import CLEAN, RECORD, STARTS, TIMES, write_dates, write_recording
+
+import seisrobust as sr
+
+
+def test_headers_are_built_without_like(cli):
+    line("shots.sgy", shots=3)
+    Path("t.csv").write_text("shot,time,sx,sy\n1,0,0,0\n2,0.3,15,0\n3,0.71,30,0\n")
+    cli("blend shots.sgy blended.sgy --times t.csv")
+    cli("pseudodeblend blended.sgy like.sgy --times t.csv --like shots.sgy")
+    cli("pseudodeblend blended.sgy built.sgy --times t.csv --length 0.4")
+    np.testing.assert_array_equal(read("built.sgy"), read("like.sgy")[:, :100])
+    built, original = headers("built.sgy"), headers("shots.sgy")
+    for key in ("tracl", "fldr", "tracf", "sx", "gx"):
+        np.testing.assert_array_equal(built[key], original[key])
+    np.testing.assert_array_equal(built["offset"], original["gx"] - original["sx"])
+
+
+def test_shot_that_one_receiver_did_not_record_is_silent(cli):
+    write("shots.sgy", shot([0, 10, 20]), fldr=[1, 1, 2], tracf=[1, 2, 1])
+    write_times("t.csv", [0, 30])
+    cli("blend shots.sgy blended.sgy --times t.csv")
+    write("like.sgy", shot([0, 0]), fldr=2, tracf=[1, 2])
+    cli("pseudodeblend blended.sgy pseudo.sgy --times t.csv --like like.sgy")
+    np.testing.assert_array_equal(read("pseudo.sgy"), shot([20, 20]) * [[1], [0]])
+
+
+WINDOWS = RECORD[np.array(STARTS)[:, None] + np.arange(250)]
+
+
+@pytest.mark.parametrize(
+    "firsts, samples, how",
+    [
+        ([0, 1000, 2000, 3000], 1000, {}),
+        ([3000, 0, 2000, 1000], 1100, {}),
+        ([0, 1000, 1000, 2000, 3000], 1000, {}),
+        ([0, 937, 1874, 2811], 937, {}),
+        ([0, 625, 1250, 1875, 2500, 3125], 625, {"whole_seconds": True}),
+        ([0, 1000, 2000, 3000], 1000, {"late": 18, "timbas": 5}),
+        ([0, 1000, 2000, 3000], 1000, {"tracf": [1, 2, 3, 4]}),
+        ([0], 4000, {}),
+    ],
+)
+def test_shots_are_cut_from_a_recorders_traces(cli, firsts, samples, how):
+    write_recording(firsts, samples, **how)
+    write_dates(STARTS)
+    assert "warning" not in cli("pseudodeblend node.sgy p.sgy --times t.csv --length 1").err
+    np.testing.assert_array_equal(read("p.sgy"), WINDOWS)
+    made = headers("p.sgy")
+    assert made["year"].tolist() == [2024, 2024, 2024, 2025, 2025]
+    assert made["sec"].tolist() == [52, 55, 59, 2, 5] and not made["delrt"].any()
+
+
+def test_components_and_receivers_stay_apart(cli, refused):
+    write_dates(STARTS)
+    for fields in ({"trid": [12, 13, 14] * 2}, {"gx": [0, 50, 100] * 2}):
+        write_recording([0, 2000], 2000, (RECORD, 2 * RECORD, -RECORD), **fields)
+        cli("pseudodeblend node.sgy p.sgy --times t.csv --length 1")
+        np.testing.assert_array_equal(read("p.sgy")[1::3], 2 * WINDOWS)
+    refused("pseudodeblend node.sgy q.sgy --times t.csv --length 1 --gather tracf", "--gather")
+
+
+def test_shots_in_a_gap_are_counted_and_other_clocks_named(cli, refused):
+    write_recording([0, 2000, 3000], 1000)
+    write_dates([10, 900, 1300, 2600, 9000])
+    said = cli("pseudodeblend node.sgy p.sgy --times t.csv --length 1").err
+    assert "2 were not recorded and 1 only in part" in said
+    assert headers("p.sgy")["trid"].tolist() == [1, 1, 2, 1, 2]
+    np.testing.assert_array_equal(read("p.sgy")[1], WINDOWS[1] * (np.arange(250) < 100))
+    write_times("s.csv", [1, 2.5])
+    line = "pseudodeblend node.sgy q.sgy --times s.csv --length 1"
+    refused(line, "1 to 2.5 s", "2024-12-31T23:59:52 to 2025-01-01T00:00:08")
+    write_recording([0, 1000], 1000, timbas=1)
+    assert "time basis is local" in cli("pseudodeblend node.sgy p.sgy --times t.csv --length 1").err
+    write_recording([0, 1000], 1000, hour=77)
+    refused(line, "trace 1 starts at no time")
+
+
+def test_slip_sweep_vibroseis(cli):
+    time = np.arange(500) * DT
+    sweep = chirp(time, 3, time[-1], 90) * np.minimum(1, np.minimum(time, time[::-1]) / 0.1)
+    starts = np.round(TIMES / DT).astype(int) + 250
+    record = np.zeros(7000)
+    for start, trace in zip(starts, fftconvolve(CLEAN, sweep[None], axes=1), strict=True):
+        record[start : start + len(trace)] += trace
+    write_recording(np.arange(7) * 1000, 1000, (record,))
+    write_dates(starts)
+    write("sweep.sgy", [np.pad(sweep, (0, 100))])
+    cli("pseudodeblend node.sgy p.sgy --times t.csv --length 1.2 --sweep sweep.sgy")
+    assert snr(read("p.sgy"), sr.pseudodeblend(record, DT, starts * DT, 1.2, sweep=sweep)) > 90
+    cli("deblend p.sgy out.sgy --times t.csv")
+    klauder = np.correlate(sweep, sweep, "full") / (sweep @ sweep)
+    assert snr(fftconvolve(CLEAN, klauder[None], "same", axes=1), read("out.sgy")) > 24

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+from support import DT, snr
+from support.gathers import CLEAN, NOISY
+from support.problems import problem
+
+import seisrobust as sr
+from seisrobust.methods import log_sum
+
+
+@pytest.mark.parametrize(
+    "overrides", [[], ["solver.name=lp"], ["solver.name=fista"], ["solver.sensing=4"]]
+)
+def test_s_transform_denoises_one_trace(overrides):
+    assert snr(CLEAN[:1], sr.denoise(NOISY[:1], DT, config="cs-lhr", overrides=overrides)) > 6
+
+
+@pytest.mark.parametrize("p", [0, 0.5])
+def test_concave_penalties_are_stationary_and_less_biased(p):
+    operator, model, data = problem(30, 60, noise=0.05)
+    plain = log_sum.solve(operator, data, 5.0, 0.05, 0, 500).model
+    found = log_sum.solve(operator, data, 5.0, 0.05, 10, 500, p).model
+    slope = 5 * (np.abs(found) / (0.05 * np.abs(plain).max()) + 1) ** (p - 1) * np.sign(found)
+    gradient = operator.adjoint(data - operator.forward(found))
+    np.testing.assert_allclose(gradient[found != 0], slope[found != 0], atol=0.03)
+    assert snr(model, found) > snr(model, plain) + 8

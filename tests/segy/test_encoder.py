@@ -1,0 +1,73 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import segyio
+from hypothesis import given
+from hypothesis import strategies as st
+from obspy.io.segy.segy import _read_su
+from support import BLANK_TEXT, read, snr, write
+from support.files import DATA, GATHER
+
+from seisrobust.segy import samples as formats
+from seisrobust.segy.reader import SeismicFile
+
+
+@pytest.mark.parametrize("endian", ["big", "little"])
+def test_floats_keep_their_format_and_integers_become_ieee(cli, endian):
+    order = ">" if endian == "big" else "<"
+    write("ibm.sgy", GATHER, code=1, order=order, payload=formats.encode(GATHER, 1, order))
+    write("int.sgy", GATHER * 1e4, code=3, order=order)
+    for name, code, scale in (("ibm.sgy", 1, 1), ("int.sgy", 5, 1e4)):
+        cli(f"denoise {name} out.sgy --config random")
+        with segyio.open("out.sgy", ignore_geometry=True, endian=endian) as file:
+            assert file.bin[segyio.BinField.Format] == code
+            assert snr(GATHER * scale, file.trace.raw[:]) > 25
+
+
+def test_output_is_su_when_named_so_and_back(cli):
+    write("in.sgy", DATA, code=3, ns=0, dt=0, delrt=500, sctrh=-10)
+    cli("sort in.sgy out.SU --by tracl")
+    traces = _read_su("out.SU", endian=">", unpack_headers=True).traces
+    np.testing.assert_array_equal([trace.data for trace in traces], DATA)
+    assert traces[0].header.delay_recording_time == 50
+    cli("sort out.SU back.sgy --by tracl")
+    np.testing.assert_array_equal(read("back.sgy"), DATA)
+    assert SeismicFile(Path("back.sgy")).read(np.arange(1)).headers.delay == 0.05
+
+
+@pytest.mark.parametrize("count", [2, 0xFFFF])
+@pytest.mark.parametrize("encoding", ["ascii", "cp037"])
+def test_text_headers_survive_and_record_the_command(cli, encoding, count):
+    text = ("C 1 CLIENT\0".ljust(80) + BLANK_TEXT[80:]).encode(encoding)
+    extended = ("((A: b))".ljust(3200) + "((SEG: EndText))".ljust(3200)).encode(encoding)
+    write("in.sgy", DATA, text=text, extended=extended, binary={3505: count, 3401: 77})
+    cli("sort in.sgy out.sgy --by tracl")
+    before, after = Path("in.sgy").read_bytes(), Path("out.sgy").read_bytes()
+    assert after[:80] + after[160:] == before[:80] + before[160:]
+    assert after[80:160].decode(encoding).split()[2:5:2] == ["seisrobust", "sort"]
+
+
+@given(
+    seed=st.integers(0, 2**32),
+    code=st.sampled_from(sorted(formats.FORMATS)),
+    order=st.sampled_from("<>"),
+    samples=st.integers(1, 40),
+)
+def test_any_header_and_sample_bytes_round_trip(cli, seed, code, order, samples):
+    rng, size = np.random.default_rng(seed), samples * formats.FORMATS[code].size
+    write(
+        "in.sgy",
+        np.zeros((6, samples)),
+        code=code,
+        order=order,
+        payload=np.zeros((6, size), np.uint8),
+    )
+    raw = np.frombuffer(bytearray(Path("in.sgy").read_bytes()), np.uint8)
+    traces = raw[3600:].reshape(6, -1)
+    free = np.r_[4:114, 118 : 240 + size]
+    traces[:, free] = rng.integers(0, 256, (6, len(free)))
+    Path("in.sgy").write_bytes(raw)
+    cli("sort in.sgy mixed.sgy --by -237,cdp")
+    cli("sort mixed.sgy out.sgy --by tracl")
+    assert Path("out.sgy").read_bytes()[3200:] == raw[3200:].tobytes()
