@@ -8,12 +8,13 @@ from seisrobust.cli import solving
 @click.command("denoise")
 @solving.options("erratic")
 def command(**given: Any) -> None:
-    """Remove erratic, blending or random noise.
+    """Remove erratic, blending or random noise, or ground roll.
 
     \b
-    erratic   swell, spikes and bad traces; changes only what it finds to be noise
-    blending  interference from other shots; run it on receiver, offset or CMP gathers
-    random    incoherent noise, before or after stack
+    erratic      swell, hum, spikes and bad traces; changes only what it finds to be noise
+    blending     interference from other shots; run it on receiver, offset or CMP gathers
+    random       incoherent noise, before or after stack
+    ground-roll  surface waves on land shots
 
     Reads the gather and axis keys, trid and delrt. Changes no header. Dead traces and mutes stay
     as they are.

@@ -13,6 +13,7 @@ from seisrobust.errors import InputError
 class Entry:
     """One finished task. The checksum proves that its rows reached the disk before a crash."""
 
+    label: str
     rows: int
     checksum: int
     notices: list[str]

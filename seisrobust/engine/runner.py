@@ -19,6 +19,7 @@ from seisrobust.engine.task import Plan, Result, Task, perform
 from seisrobust.errors import InputError
 
 log = logging.getLogger(__name__)
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,9 @@ class _Ledger:
                 writer.release(self.rows)
         proof = checksum(raw.reshape(-1).data for raw in result.outputs) if self._resumable else 0
         failure = str(result.error) if result.error else None
-        entry = Entry(len(rows), proof, sorted(set(result.notices)), result.counts, failure)
+        entry = Entry(
+            task.label, len(rows), proof, sorted(set(result.notices)), result.counts, failure
+        )
         if self._resumable:
             for writer in self._writers:
                 writer.keep = True
@@ -151,8 +154,10 @@ class _Ledger:
 def _summarise(name: str, entries: list[Entry]) -> None:
     for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
         log.warning(f"{name}: {count:,} {what}")
-    for notice, count in Counter(notice for entry in entries for notice in entry.notices).items():
-        log.warning(f"{name}: {notice}" + (f" ({count:,} times)" if count > 1 else ""))
+    for notice in dict.fromkeys(notice for entry in entries for notice in entry.notices):
+        labels = [entry.label for entry in entries if notice in entry.notices]
+        more = f" and {len(labels) - _MOST_NAMED:,} more" * (len(labels) > _MOST_NAMED)
+        log.warning(f"{name}: {'; '.join(labels[:_MOST_NAMED])}{more}: {notice}")
     for entry in entries:
         if entry.failure:
             log.warning(f"copied unprocessed: {entry.failure}")

@@ -7,6 +7,7 @@ from seisrobust.estimates.spectrum import coarsely
 from seisrobust.gather.windows import Window
 from seisrobust.operators.plane_waves import PlaneWaves
 from seisrobust.operators.short_time import spectral_power
+from seisrobust.operators.smoothing import smooth
 
 _SCOUTING_WINDOWS = 8
 # By the number of axes: periods between adjacent slownesses, and the most there may be.
@@ -60,3 +61,15 @@ def steepest(
         np.concatenate(dips), 0.98, axis=0, weights=np.concatenate(weights), method="inverted_cdf"
     )
     return coarsely(np.minimum(_SPARE * bound + 1.5 * period / aperture, _SPARE * widest))
+
+
+def agreement(data: Array, powers: Array, lag: int, span: int) -> Array:
+    """Between traces `lag` apart, over `span` of them: its size is up to 1, and its phase a dip."""
+    even = (data[:, 0] + 1j * data[:, 1]) / np.sqrt(powers + np.float32(1e-20))
+    products = even[:, lag:] * even[:, :-lag].conj()
+    products = np.pad(products, ((0, 0), (lag // 2, lag - lag // 2), (0, 0)), "edge")
+    real, imaginary, size = (
+        smooth(smooth(each.swapaxes(0, 1), span, 0).swapaxes(0, 1), 1, 1)
+        for each in (products.real, products.imag, np.abs(products))
+    )
+    return (real + 1j * imaginary) / (size + np.float32(1e-20))

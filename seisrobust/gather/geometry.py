@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisrobust import points
 from seisrobust.arrays import Array
 from seisrobust.machine import require_memory
 from seisrobust.points import nearest, on_lattice, spacing
@@ -40,6 +41,13 @@ def cells(positions: Array, samples: int) -> tuple[Array, Array]:
             return lines, traces
     along = _steps(positions[:, 0]) if positions.shape[1] == 1 else np.arange(len(positions))
     return np.zeros(len(positions), int), along
+
+
+def is_uneven(positions: Array) -> bool:
+    """Whether sorted positions on a line lie off any grid, with or without gaps in it."""
+    steps = np.diff(np.unique(positions[:, 0])) / points.spacing(positions[:, 0])
+    off_grid = np.abs(steps - steps.round().clip(1)) > 0.2
+    return positions.shape[1] == 1 and off_grid.sum() > len(steps) / 4
 
 
 def even_window(wanted: float, extent: int) -> int:

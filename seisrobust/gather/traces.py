@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,6 +59,16 @@ class Outcome:
     chosen: dict[str, float | str] = field(default_factory=dict)  # what was set automatically
     iterations: int = 0
     notices: list[str] = field(default_factory=list)
+
+
+class Expectation(NamedTuple):
+    """What a good run removes, and what to try after a poor one."""
+
+    advice: str
+    share: float = 1  # of a typical trace, at most
+    events: bool = False  # whether the noise is itself made of events
+    quiet: bool = True  # whether no loud trace should be left
+    coherent: bool = False  # whether the events should come to stand out
 
 
 def between(first: Array, stop: Array, samples: int) -> Mask:

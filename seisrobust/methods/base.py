@@ -4,7 +4,7 @@ from typing import ClassVar, NamedTuple
 
 from seisrobust.errors import SettingsError
 from seisrobust.estimates.spectrum import Band
-from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.gather.traces import Expectation, Gather, Outcome
 from seisrobust.gather.windows import Windowing, WindowSize
 from seisrobust.sections import Section
 from seisrobust.transforms.base import Kind, Transform
@@ -30,6 +30,7 @@ class Method(Section, frozen=True, tag_field="name"):
     why: ClassVar[str]  # it takes no others
     refusals: ClassVar[dict[str, str]] = {}  # commands that it cannot serve, and why
     uses_times: ClassVar[bool] = False
+    most_axes: ClassVar[int] = 2
 
     @property
     def name(self) -> str:
@@ -38,6 +39,9 @@ class Method(Section, frozen=True, tag_field="name"):
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         """A normalised, sorted gather less its noise; with `fill`, its missing traces too."""
         raise NotImplementedError
+
+    def expects(self, outcome: Outcome) -> Expectation:
+        return Expectation("look at --removed, and try denoise --config erratic or random")
 
     def reach(self, domain: Domain) -> int | None:
         """Traces to each side that a result depends on: 0 for a few, and None for all."""
@@ -63,10 +67,9 @@ class Method(Section, frozen=True, tag_field="name"):
         for role, part in (("transform", kind), ("solver", self)):
             if reason := part.refusals.get(command):
                 raise SettingsError(f"{command} cannot use {role} {part.name}: {reason}")
-        if axes > (1 if command == "demultiple" else kind.most_axes):
-            what = command if command == "demultiple" else f"transform {kind.name}"
-            limit = (
-                "one axis" if kind.most_axes == 1 or what == command else f"{kind.most_axes} axes"
-            )
-            raise SettingsError(f"{what} works along {limit}, and {axes} were given")
+        limits = {f"transform {kind.name}": kind.most_axes, f"solver {self.name}": self.most_axes}
+        for what, most in ({command: 1} if command == "demultiple" else limits).items():
+            if axes > most:
+                limit = "one axis" if most == 1 else f"up to {most} axes"
+                raise SettingsError(f"{what} works along {limit}, and {axes} were given")
         kind.check(domain.transform)

@@ -3,12 +3,14 @@
 from seisrobust.methods import admm, cauchy, fista, greedy, irls, least_squares, log_sum, sg_omp
 from seisrobust.methods.group_radon.method import GroupRadon
 from seisrobust.methods.projection.method import Projection
+from seisrobust.methods.surface_waves.method import SurfaceWaves
 from seisrobust.methods.wiener import Wiener
 
 METHODS = [
     GroupRadon,
     Projection,
     Wiener,
+    SurfaceWaves,
     least_squares.LeastSquares,
     fista.Fista,
     cauchy.Cauchy,

@@ -11,7 +11,7 @@ from seisrobust.arrays import Array, Mask, not_silent, power
 from seisrobust.estimates import wavenumbers
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
-from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.gather.traces import Expectation, Gather, Outcome
 from seisrobust.gather.windows import window_size
 from seisrobust.methods.base import Domain, Method
 from seisrobust.methods.group_radon.method import GroupRadon
@@ -23,6 +23,7 @@ from seisrobust.transforms.fourier import Fourier
 # Times the noise power. In a cube more neighbours are averaged, so noise strays less far.
 _SECTION_THRESHOLD, _CUBE_THRESHOLD = 2.0, 1.6
 _FILLING_ROUNDS = 6
+_OUTER, _MOST_RESTORED = 4, 1.5  # traces at each edge, and the most that they are scaled up
 _WINDOW_TRACES, _WINDOW_PERIODS = {1: 32, 2: 16}, 5  # larger ones would smear curved events
 # Sizes, across and along time, of the windows that are averaged, relative to the middle one.
 _SHAPES = ((1, 1), (0.5, 0.5), (2, 2), (2, 0.5))
@@ -35,17 +36,22 @@ class Wiener(Method, frozen=True, tag="wiener"):
     transforms: ClassVar = (Fourier,)
     why: ClassVar = "its gains act on windowed f-k coefficients"
 
+    def expects(self, outcome: Outcome) -> Expectation:
+        return Expectation("check --gather and --axis, or lower solver.strength")
+
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         samples, size, even = gather.samples.shape[1], domain.window, geometry.even_window
         cells = geometry.cells(gather.positions, samples)
         cube = np.zeros((cells[0].max() + 1, cells[1].max() + 1, samples), np.float32)
         cube[cells] = gather.samples
-        usual = _WINDOW_TRACES[1 + (len(cube) > 1)]
+        usual, spectrum = _WINDOW_TRACES[1 + (len(cube) > 1)], Spectrum.of(gather)
         traces = 2 * max(cube.shape[:2]) if size == "none" else given(size.traces, usual)
-        length = Spectrum.of(gather).window_samples(size, _WINDOW_PERIODS, samples)
+        length = spectrum.window_samples(size, _WINDOW_PERIODS, samples)
         shapes = [(x * traces, x * traces, t * length) for x, t in _SHAPES]
         windows = [tuple(map(even, shape, cube.shape)) for shape in shapes]
         level = None if self.noise_level == "auto" else self.noise_level / gather.unit
+        if level is None and geometry.is_uneven(gather.positions):
+            level = spectrum.noise  # across such traces, reflections are as scattered as noise
         filtered, level = solve(cube, not_silent(cube), windows, level, self.strength)
         result = filtered[cells] * gather.live[:, None]
         if fill and not gather.live.all():
@@ -70,9 +76,22 @@ def solve(
     pairs = [(frame, strength * noise) for frame, noise in zip(frames, noises, strict=True)]
     if not live.all():
         cube = _fill_holes(cube, live, *pairs[0])
+    level = float(np.sqrt(np.median(noises[0])))
     pilot = sum(_pilot(cube, *pair) for pair in pairs) / len(pairs)
     filtered = sum(_wiener(cube, np.asarray(pilot), *pair) for pair in pairs) / len(pairs)
-    return np.asarray(filtered), float(np.sqrt(np.median(noises[0])))
+    return _undimmed(cube, np.asarray(filtered)), level
+
+
+def _undimmed(cube: Array, filtered: Array) -> Array:
+    """Windows see zeros beyond the outer traces, and dim those. Scale them as the others are."""
+    for axis in np.flatnonzero(np.array(cube.shape[:2]) > 1):
+        lines, kept = np.moveaxis(cube, axis, 0), np.moveaxis(filtered, axis, 0)
+        shared, own = (np.einsum("xyt,xyt->x", each, kept, dtype=float) for each in (lines, kept))
+        fits = shared / (own + 1e-30)
+        inward = np.minimum(np.arange(len(fits)), np.arange(len(fits))[::-1])
+        gains = np.clip(fits / (np.median(fits) or 1), 1, _MOST_RESTORED)
+        kept *= np.where(inward < _OUTER, gains, 1).astype(np.float32)[:, None, None]
+    return filtered
 
 
 def _steady(noise: Array) -> Array:

@@ -7,11 +7,15 @@ import numpy as np
 from seisrobust.arrays import Array, Mask
 from seisrobust.estimates import wavenumbers
 from seisrobust.gather import geometry
-from seisrobust.gather.traces import Gather, Outcome, in_order, unworkable
+from seisrobust.gather.traces import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.gather.windows import Windowing
 from seisrobust.methods.projection.method import Projection
 from seisrobust.operators.windowed_fourier import WindowedFourier
+from seisrobust.processes.harm import checked
 
+_EXPECTED = Expectation(
+    "check the firing times, --gather and --axis", events=True, quiet=False, coherent=True
+)
 FEWEST_RECEIVERS = 6
 _SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
 
@@ -34,7 +38,11 @@ def deblend(
     def separate(part: Gather, fired: Array, halo: tuple[int, int] = (0, 0)) -> Outcome:
         if reason := unworkable(part):
             return Outcome(part.samples, notices=[reason])
-        return in_order(part, lambda each, order: method.separate(each, fired[order], window, halo))
+
+        def solve(each: Gather, order: Array) -> Outcome:
+            return checked(each, method.separate(each, fired[order], window, halo), _EXPECTED)
+
+        return in_order(part, solve)
 
     count = int(np.ptp(receivers)) + 1
     if count >= FEWEST_RECEIVERS and not unworkable(gather):

@@ -7,12 +7,14 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.estimates.spectrum import Spectrum
-from seisrobust.gather.traces import Gather, Outcome, in_order, unworkable
+from seisrobust.gather.traces import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.methods.base import Domain
 from seisrobust.methods.inversion import Fit, Inversion
+from seisrobust.processes.harm import checked
 from seisrobust.transforms.radon import Radon
 
 _GAIN_PERIODS = 30
+_EXPECTED = Expectation("check the moveout correction, or raise --cut", events=True, quiet=False)
 
 
 def demultiple(gather: Gather, cut: float, method: Inversion, domain: Domain) -> Outcome:
@@ -32,7 +34,7 @@ def _subtract(gather: Gather, cut: float, method: Inversion, domain: Domain) -> 
 
     outcome = method.in_windows(replace(gather, samples=gather.samples * gain), domain, multiples)
     outcome.samples = (gather.samples - outcome.samples / gain) * gather.live[:, None]
-    return outcome
+    return checked(gather, outcome, _EXPECTED)
 
 
 def _gain(gather: Gather) -> Array:

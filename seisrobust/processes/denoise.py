@@ -1,13 +1,20 @@
 """Remove noise from a gather."""
 
+from seisrobust.arrays import Array
 from seisrobust.gather.traces import Gather, Outcome, in_order, unworkable
 from seisrobust.methods.base import Domain, Method
+from seisrobust.processes.harm import checked
 
 
 def denoise(gather: Gather, method: Method, domain: Domain) -> Outcome:
     """Dead traces stay dead."""
     if reason := unworkable(gather, domain.kind.fewest_traces):
         return Outcome(gather.samples, notices=[reason])
-    outcome = in_order(gather, lambda ordered, _: method.signal(ordered, domain, fill=False))
+
+    def clean(ordered: Gather, _: Array) -> Outcome:
+        outcome = method.signal(ordered, domain, fill=False)
+        return checked(ordered, outcome, method.expects(outcome))
+
+    outcome = in_order(gather, clean)
     outcome.samples[~gather.live] = 0
     return outcome

@@ -9,6 +9,7 @@ from seisrobust.arrays import Array, Mask
 from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather, Outcome, between, in_order, unworkable
 from seisrobust.methods.base import Domain, Method
+from seisrobust.processes.harm import checked
 from seisrobust.sections import Auto
 
 _GAP_IN_STEPS = 8  # of the grid
@@ -23,7 +24,12 @@ def interpolate(
         return Outcome(gather.samples, notices=[reason])
     if gather.live.all() and not denoise:
         return Outcome(gather.samples)
-    outcome = in_order(gather, lambda ordered, _: _fill(ordered, method, domain, max_gap))
+
+    def fill(ordered: Gather, _: Array) -> Outcome:
+        outcome = _fill(ordered, method, domain, max_gap)
+        return checked(ordered, outcome, method.expects(outcome)) if denoise else outcome
+
+    outcome = in_order(gather, fill)
     if not denoise:
         outcome.samples[gather.live] = gather.samples[gather.live]
     return outcome

@@ -6,15 +6,18 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from seisrobust.estimates import dips
+from seisrobust.estimates.hum import hum
+from seisrobust.estimates.source import beside_source
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.estimates.spikes import spikes
 from seisrobust.gather import geometry
-from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.gather.traces import Expectation, Gather, Outcome
 from seisrobust.gather.windows import Windowing, cover, window_size
 from seisrobust.machine import require_memory
 from seisrobust.methods.base import Domain, Method
 from seisrobust.methods.group_radon.bursts import DENSE, RARE, Bursts, Strictness
 from seisrobust.methods.group_radon.fits import Fits
+from seisrobust.methods.group_radon.swell import swell
 from seisrobust.operators.short_time import BandSpectra
 from seisrobust.sections import Auto, Count, Positive
 from seisrobust.transforms.linear import Linear
@@ -26,6 +29,8 @@ _FEWEST_LIVE = {"steady": 5, "erratic": 7, "blending": 7}  # on a line, where no
 _FEWEST_LIVE_3D = 18
 _NEIGHBOURS = 9  # that tell how loud a trace should be: more would span changes in the signal
 _OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
+_RARE = 0.3  # of a typical trace: erratic noise that takes more is not erratic
+_SOURCE_PERIODS = 4  # over which a trace beside the source is compared with the next
 _DESPIKE_EVERY = 3  # iterations: spikes under loud signal show only once it is modelled
 
 
@@ -33,12 +38,43 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
     noise: Literal["steady", "erratic", "blending"] = "erratic"
     threshold: Positive | Auto = "auto"
     iterations: Count = 8
+    hum: bool = True
+    swell: bool = True
 
     transforms: ClassVar = (Linear,)
     why: ClassVar = "it fits plane waves in small windows"
     refusals: ClassVar = dict.fromkeys(("demultiple", "radon"), "it keeps no whole τ-p panel")
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        if self.noise != "erratic":
+            return self._fitted(gather, domain)
+        # Noise on many traces in a row would pass for signal, so it goes first.
+        live, samples, found = gather.take(gather.live), gather.samples.copy(), {}
+        traces, along = live.samples, np.arange(len(live.samples), dtype=float)[:, None]
+        if live.positions.shape[1] == 1:
+            along = live.positions / geometry.spacings(gather.positions)
+        if self.hum and (mains := hum(traces, live.recorded, gather.dt)):
+            traces, found = traces - mains[0], {"hum": f"{mains[1]:.2f} Hz"}
+        span = max(round(_SOURCE_PERIODS * Spectrum.of(live).period / gather.dt), 1)
+        kept, spared = traces, beside_source(traces, span)
+        # Around a source on land, such noise is ground roll, which has a method of its own.
+        if (
+            self.swell
+            and spared is None
+            and (patches := swell(traces, along, gather.dt)) is not None
+        ):
+            traces = traces - patches * live.recorded
+        samples[gather.live] = traces
+        outcome = self._fitted(replace(gather, samples=samples), domain)
+        if spared is not None:
+            result = outcome.samples[gather.live]
+            outcome.samples[gather.live] = np.where(
+                spared == 1, kept, result + spared * (kept - result)
+            )
+        outcome.chosen |= found
+        return outcome
+
+    def _fitted(self, gather: Gather, domain: Domain) -> Outcome:
         spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
         steps = geometry.spacings(gather.positions)
         positions = (gather.positions - gather.positions.min(axis=0)) / steps
@@ -102,6 +138,12 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         outcome.chosen["transform.count"] = " by ".join(map(str, counts))
         outcome.chosen["band.high"] = band[1]
         return outcome
+
+    def expects(self, outcome: Outcome) -> Expectation:
+        if self.noise != "erratic":
+            return Expectation("check --gather and --axis, or try denoise --config erratic")
+        advice = "check --gather and --axis, raise solver.threshold, or try --config blending"
+        return Expectation(advice, _RARE, events="hum" in outcome.chosen)
 
     def _strictness(self) -> Strictness:
         usual = DENSE if self.noise == "blending" else RARE

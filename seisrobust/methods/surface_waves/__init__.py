@@ -1,0 +1,1 @@
+"""The method of the preset ground-roll. Read `method.py` first."""

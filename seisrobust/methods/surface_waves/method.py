@@ -1,0 +1,143 @@
+"""Ground roll: its modes are subtracted, and then what it has scattered inside its cone."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from seisrobust.arrays import Array, energy, power
+from seisrobust.errors import SettingsError
+from seisrobust.estimates import dips
+from seisrobust.estimates.spectrum import Band, Spectrum
+from seisrobust.gather import geometry
+from seisrobust.gather.traces import Expectation, Gather, Outcome
+from seisrobust.gather.windows import cover
+from seisrobust.methods.base import Domain, Method
+from seisrobust.methods.group_radon.fits import known_noise
+from seisrobust.methods.surface_waves.modes import Side
+from seisrobust.operators.fft import fast_length
+from seisrobust.operators.short_time import BandSpectra, spectral_power
+from seisrobust.operators.smoothing import ranked_among, smooth
+from seisrobust.sections import Auto, Count, Positive, given
+from seisrobust.transforms.linear import Linear
+
+_FEWEST_TRACES = 6  # on one side of the source
+_SLOWEST = 8  # times the slowness of the fastest mode
+_PERIODS = 4  # in a window, at the low end of the ground roll's band
+_AROUND, _QUIET = (
+    5,
+    0.25,
+)  # traces that give a typical power, and the quantile that is free of noise
+_ONSET = 0.01  # of a trace's greatest power, that marks its first arrival
+_COHERENT = 0.7  # between adjacent traces, that marks an event
+_LOUD, _MARGIN = 4, 2  # times the reflections' power: to mark noise, and to leave unquestioned
+
+
+class SurfaceWaves(Method, frozen=True, tag="surface-waves"):
+    fastest: Positive | Auto = "auto"
+    slowest: Positive | Auto = "auto"
+    modes: Count = 6
+    scattered: bool = True
+
+    transforms: ClassVar = (Linear,)
+    why: ClassVar = "each frequency of a mode is a plane wave"
+    refusals: ClassVar = dict.fromkeys(
+        ("interpolate", "demultiple", "radon"), "it models only noise"
+    )
+    most_axes: ClassVar = 1
+
+    def reach(self, domain: Domain) -> None:
+        return None
+
+    def expects(self, outcome: Outcome) -> Expectation:
+        return Expectation("lower solver.fastest or band.high", events=True, quiet=False)
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        live, outcome = gather.take(gather.live), Outcome(gather.samples.copy())
+        spectrum, along = Spectrum.of(live), live.positions[:, 0]
+        low, high = spectrum.band(domain.band, 0.15)
+        fastest = (
+            1 / _steepest_reflection(live, spectrum) if self.fastest == "auto" else self.fastest
+        )
+        slowest = given(self.slowest, fastest / _SLOWEST)
+        if slowest >= fastest:
+            raise SettingsError(f"solver.slowest must be under solver.fastest, {fastest:.4g}")
+        source = 0 if along[0] < 0 < along[-1] else _loudest(live)
+        for rows in (np.flatnonzero(along <= source)[::-1], np.flatnonzero(along >= source)):
+            if len(np.unique(along[rows])) >= _FEWEST_TRACES:
+                side = Side(live.take(rows), (low, high), (1 / fastest, 1 / slowest))
+                modes = side.modes(self.modes)
+                at = np.flatnonzero(gather.live)[rows]
+                outcome.samples[at] = gather.samples[at] - sum(modes)
+                outcome.iterations = max(outcome.iterations, len(modes))
+        if self.scattered:
+            rest = replace(live, samples=outcome.samples[gather.live])
+            cone = np.abs(along - source) / fastest - gather.start
+            top = given(domain.band.high, spectrum.band(domain.band, 0.4)[1])
+            outcome.samples[gather.live] -= _scattered(rest, cone, top, 0.5 / fastest)
+        outcome.chosen = {"solver.fastest": fastest, "solver.slowest": slowest, "band.high": high}
+        if energy(gather.samples - outcome.samples) < 1e-3 * energy(gather.samples):
+            outcome.notices.append(
+                "no ground roll was found; check --gather, or raise solver.fastest"
+            )
+        return outcome
+
+
+def _loudest(gather: Gather) -> float:
+    """Where the source is, going by the amplitudes; at an end, if it is nearly there."""
+    along, levels = gather.positions[:, 0], np.log(power(gather.samples).sum(axis=1))
+    levels = np.median(levels[geometry.neighbours(gather.positions, gather.live, 3)], axis=1)
+    peak = int(np.convolve(np.pad(levels, 2, "edge"), [1, 2, 3, 2, 1], "valid").argmax())
+    return along[
+        0 if peak < _FEWEST_TRACES else -1 if len(along) - peak <= _FEWEST_TRACES else peak
+    ]
+
+
+def _steepest_reflection(gather: Gather, spectrum: Spectrum) -> float:
+    """The slowness that bounds most events of the upper band, with every time made as loud."""
+    step, samples = geometry.spacings(gather.positions)[0], gather.samples.shape[1]
+    top = spectrum.band(Band(), 0.02)[1]
+    bottom = min(1.6 / spectrum.period, top / 2)
+    length = fast_length(round(8 / bottom / gather.dt))
+    spectra = BandSpectra(samples, length, gather.dt, (bottom, max(top, 2.5 * bottom)))
+    data = spectra.analyse(gather.samples)
+    data /= np.sqrt(spectral_power(data).mean(axis=0) + np.float32(1e-20))
+    positions, period = gather.positions / step, 1 / bottom
+    windows, trust = cover(positions, gather.live, 8), np.ones_like(data[:, 0])
+    return (
+        dips.steepest(spectra.hertz, positions, windows, data, trust, period, np.array([16]))[0]
+        / step
+    )
+
+
+def _scattered(gather: Gather, cone: Array, top: float, steepest: float) -> Array:
+    """What is far louder than the same time on quieter traces, and is no gently dipping event.
+
+    It lies below `top` Hz and after the `cone` times.
+    """
+    step, samples = geometry.spacings(gather.positions)[0], gather.samples.shape[1]
+    length = fast_length(round(3 * _PERIODS / top / gather.dt))
+    spectra = BandSpectra(samples, length, gather.dt, (0, 1.5 * top))
+    data, hertz = spectra.analyse(gather.samples), spectra.hertz[:, None, None]
+    own = smooth(spectral_power(data), 3, 0.3)
+    around = geometry.neighbours(gather.positions, gather.live, _AROUND)
+    typical = ranked_among(own, around, _AROUND // 2)
+    levels = typical.sum(axis=0)
+    onsets = (levels > _ONSET * levels.max(axis=1, keepdims=True)).argmax(axis=1)
+    first = np.maximum(cone / (length / 2 * gather.dt), onsets + 1)  # first breaks are loud too
+    inside = np.arange(data.shape[-1]) > first[:, None]
+    ranks = (_QUIET * inside.sum(axis=0)).astype(int)[None, None]
+    expected = np.take_along_axis(np.sort(np.where(inside, typical, np.inf), axis=1), ranks, 1)
+    # A reflection is loud above the ground roll's band as well.
+    above = spectra.hertz >= top
+    louder = typical[above].sum(axis=0) / (expected[above].sum(axis=0) + np.float32(1e-20))
+    expected = np.minimum(expected * np.maximum(louder, 1), own)
+
+    turns = dips.agreement(data, own, lag=1, span=_AROUND + 2)
+    is_event = (np.abs(turns) > _COHERENT) & (
+        np.abs(np.angle(turns)) < 2 * np.pi * hertz * steepest * step
+    )
+    noisy = (typical > _LOUD * expected) & inside & (hertz < top) & ~is_event
+    noise = np.maximum(own - _MARGIN * expected, 0) * noisy
+    signal = np.where(noisy, expected, own)
+    return known_noise(spectra, data, gather.positions / step, signal, noise, steepest * step)

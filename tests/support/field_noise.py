@@ -1,0 +1,28 @@
+"""Noise as crews record it, made without the package."""
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+from support import DT, wavelets
+
+
+def dense_shot(offsets, samples=600, hertz=22):
+    rng = np.random.default_rng(0)
+    times = np.sort(rng.uniform(0.2, 0.9 * samples * DT, (24, 1)), axis=0)
+    arrivals = np.hypot(times, np.asarray(offsets) / (2200 + 700 * times))
+    return sum(rng.normal() * wavelets([each], samples, hertz) for each in arrivals)
+
+
+def swell_patch(rng, shape, middle, width=8):
+    band = butter(4, [1.5, 11], "bandpass", fs=1 / DT, output="sos")
+    noise = sosfiltfilt(band, rng.normal(size=(shape[0], shape[1] + 400)))[:, 200:-200]
+    return 10 * noise * np.exp(-(((np.arange(shape[0])[:, None] - middle) / width) ** 2))
+
+
+def surface_wave(offsets, samples):
+    """Dispersive, aliased, and over ground whose speed changes by 3% along the spread."""
+    hertz, distance = np.fft.rfftfreq(8 * samples, DT), np.abs(offsets)[:, None]
+    path = distance + 8 * np.sin(distance / 270)
+    source = (hertz / 10) ** 3 * np.exp(-((hertz / 10) ** 2)) / np.sqrt(distance + 50)
+    phases = np.exp(-2j * np.pi * hertz * (path / (380 + 300 * np.exp(-hertz / 9)) + 0.12))
+    wave = np.fft.irfft(source * phases)[:, :samples]
+    return wave / wave.std()
