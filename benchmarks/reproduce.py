@@ -1,20 +1,41 @@
 """Each paper's comparison, on synthetics like its own: python -m benchmarks.reproduce
 
-Every figure is the mean over three seeds, with all settings but those named left automatic.
+Every figure is the mean over three seeds. Each method, favourite or rival, gets the best of a few
+values of its main setting. The field cases need SEISROBUST_FIELD_DATA.
 """
 
+import itertools
+import logging
+import os
 import time
+from pathlib import Path
 
 import numpy as np
 
 import seisrobust
 from benchmarks import common
 from seisrobust.jobs.synth import DT, events
+from seisrobust.segy.reader import SeismicFile
+from seisrobust.settings.load import load
 
 _SEEDS = (0, 1, 2)
+_ENOUGH = 24
 
 
-def measure(problem, config, *overrides):
+_TRIED = {
+    "irls": [f"trade_off={each}" for each in (0, 0.25, 1, 3)],
+    "admm": [f"trade_off={each}" for each in (1, 2, 4)],
+    "fista": [f"trade_off={each}" for each in ("auto", 0.03, 0.1, 0.3)],
+    "sg-omp": [f"rounds={each}" for each in ("auto", 3)],
+    "least-squares": [f"damping={each}" for each in (0, 0.01, 0.1)],
+    "cauchy": [f"scale={each}" for each in (0.001, 0.01, 0.1)],
+    "greedy": [f"threshold={each}" for each in (0.3, 0.5, 0.7)],
+    "log-sum": [f"delta={each}" for each in (0.05, 0.2, 0.5)],
+    "lp": [f"delta={each}" for each in (0.05, 0.2, 0.5)],
+}
+
+
+def run(problem, config, *overrides):
     """Mean S/N in dB, and median seconds, of a problem: a function from a generator to clean data
     and a way to solve for it."""
     scores, seconds = [], []
@@ -23,7 +44,40 @@ def measure(problem, config, *overrides):
         started = time.perf_counter()
         scores.append(common.snr(clean, solve(config=config, overrides=overrides)))
         seconds.append(time.perf_counter() - started)
-    return f"{np.mean(scores):.1f}", f"{np.median(seconds):.2f}"
+    return np.mean(scores), np.median(seconds)
+
+
+def measure(problem, config, *overrides):
+    solver = load(config, None, overrides).solver.name
+    score, seconds = max(
+        run(problem, config, *overrides, f"solver.{each}") for each in _TRIED[solver]
+    )
+    return f"{score:.1f}", f"{seconds:.2f}"
+
+
+def recorded(path, fold, every):
+    """A field gather under blending noise, with one trace kept of each `every`."""
+    file = SeismicFile(path)
+    clean = file.read(np.arange(file.traces)).samples()
+
+    def problem(rng):
+        noisy = common.pseudodeblended(clean, common.firing_times(rng, *clean.shape, fold))
+        noisy *= common.one_in(rng, len(clean), every)[:, None]
+        return clean, lambda **how: seisrobust.interpolate(noisy, DT, denoise=True, **how)
+
+    return problem
+
+
+def field(folder):
+    channel = folder / "viking-channel.sgy"
+    common.print_heading("Field data", "S/N (dB)", "Published")
+    for (p, q), published in {(2, 2): 7.52, (2, 1): 7.63, (1, 2): 13.01, (1, 1): 12.88}.items():
+        score = measure(recorded(channel, 2, 1), "irls", f"solver.p={p}", f"solver.q={q}")[0]
+        common.print_row(f"IRLS {p, q}", score, published)
+    common.print_row("ADMM", measure(recorded(channel, 2, 1), "admm")[0], "")
+    for name, preset, published in (("without", "admm", 9.9), ("with", "sg-omp", 12.2)):
+        score = measure(recorded(channel, 3, 2), preset, "transform.kind=linear")[0]
+        common.print_row(f"ℓ1-ℓ1 {name} groups, half the traces", score, published)
 
 
 def about(rng, *values):
@@ -105,6 +159,7 @@ def wavelets(decibels):
 
 
 def main():
+    logging.disable()  # the rivals' poor runs would each be warned of
     common.print_heading("Ibrahim and Sacchi: (p, q)", "S/N (dB)", "Published")
     for (p, q), published in {(2, 2): 6.38, (2, 1): 7.73, (1, 2): 10.52, (1, 1): 27.56}.items():
         settings = "transform.kind=hyperbolic", f"solver.p={p}", f"solver.q={q}"
@@ -130,7 +185,27 @@ def main():
 
     common.print_heading("Greedy least squares: demultiple", "S/N (dB)", "Seconds")
     for solver in ("least-squares", "cauchy", "greedy"):
-        common.print_row(solver, *measure(multiples, "demultiple", f"solver.name={solver}"))
+        common.print_row(
+            solver,
+            *measure(multiples, "demultiple", f"solver.name={solver}", "transform.wavelet=auto"),
+        )
+
+    common.print_heading(f"Quickest to {_ENOUGH} dB", "S/N (dB)", "Seconds")
+    for solver, rounds in (("cauchy", (1, 2, 3, 4, 6)), ("greedy", (4, 6, 10, 15, 30))):
+        named = f"solver.name={solver}", "transform.wavelet=auto"
+        runs = [
+            run(
+                multiples,
+                "demultiple",
+                *named,
+                f"solver.{each}",
+                f"solver.rounds={n}",
+                f"solver.iterations={k}",
+            )
+            for each, n, k in itertools.product(_TRIED[solver], rounds, (8, 15, 30))
+        ]
+        score, seconds = min(runs, key=lambda each: (each[0] < _ENOUGH, each[1]))
+        common.print_row(solver, f"{score:.1f}", f"{seconds:.2f}")
 
     levels = (-5, -3, 3, 5)
     common.print_heading("CS-LHR: S/N (dB) from input at", *(f"{level} dB" for level in levels))
@@ -143,6 +218,9 @@ def main():
         common.print_row(
             name, *(measure(wavelets(level), "cs-lhr", *settings)[0] for level in levels)
         )
+
+    if folder := os.environ.get("SEISROBUST_FIELD_DATA"):
+        field(Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,3 +1,3 @@
 # Lin and Sacchi 2020: robust, sparse Radon by ADMM.
-transform: {kind: linear}
+transform: {kind: auto}
 solver: {name: admm}

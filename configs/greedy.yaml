@@ -1,3 +1,3 @@
 # Greedy least squares on the local Radon transform, for aliased events.
-transform: {kind: local}
+transform: {kind: auto}
 solver: {name: greedy}

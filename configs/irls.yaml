@@ -1,3 +1,3 @@
 # Ibrahim and Sacchi 2014: robust, sparse Radon by reweighted least squares.
-transform: {kind: linear}
+transform: {kind: auto}
 solver: {name: irls, p: 1, q: 1}

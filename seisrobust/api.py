@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import cast
 
 import numpy as np
+from msgspec import structs
 from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
@@ -145,12 +146,23 @@ def demultiple(
     start: float = 0,
     config: Config = None,
     overrides: Sequence[str] = (),
+    velocity: ArrayLike | None = None,
+    below: float | None = None,
 ) -> Traces:
-    """Subtract events with more than `cut` seconds of moveout at the far offset, after NMO."""
+    """Subtract events with more than `cut` seconds of moveout at the far offset, after NMO.
+
+    For a gather with no NMO, `velocity` has rows of time and RMS velocity. Nothing changes before
+    the time `below`.
+    """
+    picks = None if velocity is None else np.atleast_2d(np.asarray(velocity, float))
+    if picks is not None and not (
+        picks.shape[1:] == (2,) and (picks[:, 1] > 0).all() and (np.diff(picks[:, 0]) > 0).all()
+    ):
+        raise InputError("velocity must be rows of a rising time and a velocity above zero")
     gather = _gather(data, dt, offsets, start)
     settings = _settings("demultiple", "demultiple", config, overrides, gather)
     method = cast(Inversion, settings.solver)
-    return _run(lambda: demultipling.demultiple(gather, cut, method, settings.domain))
+    return _run(lambda: demultipling.demultiple(gather, cut, method, settings.domain, picks, below))
 
 
 def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: float = 0) -> Gather:
@@ -194,8 +206,8 @@ def _settings(
     command: str, preset: str, config: Config, overrides: Sequence[str], gather: Gather
 ) -> Settings:
     settings = load.load(preset, os.fspath(config or preset), overrides)
-    settings.solver.check(command, settings.domain, gather.positions.shape[1])
-    return settings
+    domain = settings.solver.check(command, settings.domain, gather.positions.shape[1])
+    return structs.replace(settings, transform=domain.transform)
 
 
 def _run(process: Callable[[], Outcome]) -> Traces:

@@ -78,3 +78,9 @@ def relative_change(new: Array, old: Array) -> float:
 
 def label(key: dict[str, float]) -> str:
     return ",".join(f"{name}={value:.12g}" for name, value in key.items()) or "whole file"
+
+
+def spans(count: int, size: int) -> Array:
+    """For each of `count` places in a row, the `size` nearest."""
+    size = min(size, count)
+    return np.clip(np.arange(count) - size // 2, 0, count - size)[:, None] + np.arange(size)

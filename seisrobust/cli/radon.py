@@ -2,13 +2,15 @@ from typing import Any
 
 import click
 
-from seisrobust.cli import solving
+from seisrobust.cli import options, solving
 
 
 @click.command("radon")
+@click.option("--inverse", is_flag=True, help="Turn panels, edited or not, back into gathers.")
+@options.path("--like GATHERS", "With --inverse: gives the traces, positions, headers and mutes.")
 @solving.options("radon", axis="offset, else trace order", removed=False)
-def command(**given: Any) -> None:
-    """Write the solved tau-p panel of each gather, for viewing.
+def command(inverse: bool, **given: Any) -> None:
+    """Write the solved tau-p panel of each gather, or the gathers of panels.
 
     Each gather is one window. Reads the gather and axis keys, trid and delrt. A panel has the
     headers of its gather's first live trace, with tracl, tracr, tracf and cdpt counting its
@@ -20,12 +22,20 @@ def command(**given: Any) -> None:
     parabolic    moveout at the far offset, us        apex, if shifted
     hyperbolic   velocity, units of position per s    apex, if shifted
 
+    Bytes 217-236 carry the rest of what --inverse needs.
+
     \b
-    Example:
+    Examples:
       seisrobust radon cmps.sgy panels.sgy --set transform.kind=parabolic
+      seisrobust radon panels.sgy back.sgy --inverse --like cmps.sgy
     """
+    if inverse != bool(given["like"]):
+        raise click.UsageError("--inverse and --like go together")
     settings = solving.resolve("radon", "radon", given)
 
-    from seisrobust.jobs.radon import plan_radon
+    from seisrobust.jobs.radon import plan_inverse, plan_radon
 
-    solving.solve("radon", settings, given, plan_radon, detail=settings.transform.kind)
+    if inverse:
+        solving.solve("radon", settings, given, plan_inverse, detail="--inverse")
+    else:
+        solving.solve("radon", settings, given, plan_radon, detail=settings.transform.kind)

@@ -130,16 +130,27 @@ def solve(
             f"{both.pop()} is in both --gather and --axis, so it cannot vary in a gather"
         )
     paths = [path for path in (given["output"], given.get("removed")) if path]
-    inputs = [given["source"], given.get("times"), Path(given["config"] or "")]
+    inputs = [
+        given["source"],
+        Path(given["config"] or ""),
+        *map(given.get, ("times", "velocity", "like")),
+    ]
     check_distinct(inputs, [*paths, given["log"], given.get("write_times")])
     file = shared.open_input(given["source"], given)
     file.require_dt()
+    domain = settings.solver.check(command, settings.domain, len(grouping.axis))
+    if given.get("like"):
+        make_plan = partial(make_plan, like=(like := shared.open_input(given["like"], given)))
+        content += repr(like.identity).encode()
 
     # Paths and engines stay out of the text header, so that they cannot change the output's bytes.
     digest = hashlib.sha256(repr((to_yaml(settings), grouping, detail)).encode()).hexdigest()
     history = " ".join(filter(None, [command, detail, settings.solver.name, digest[:8]]))
     roles = zip(paths, ("", " removed"), strict=False)
-    encoders = tuple(Encoder.like(file, path, history + role) for path, role in roles)
+    encoders = tuple(
+        Encoder.like(like if given.get("like") else file, path, history + role)
+        for path, role in roles
+    )
     identity = (__version__, command, digest, file.identity, file.overrides, encoders)
     execution = runner.Execution(
         given["workers"] or machine.cores(),
@@ -149,5 +160,5 @@ def solve(
         hashlib.sha256(repr(identity).encode() + content).hexdigest(),
     )
     with reporting(command, given["log"], append=given["resume"]) as observer:
-        plan = partial(make_plan, file, encoders, grouping, settings.solver, settings.domain)
+        plan = partial(make_plan, file, encoders, grouping, settings.solver, domain)
         runner.run(list(map(Encoder.output, encoders, paths)), plan, execution, observer)

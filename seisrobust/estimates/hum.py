@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, power
-from seisrobust.gather.geometry import neighbours
+from seisrobust.arrays import Array, Mask, power, spans
 from seisrobust.gather.windows import tapered
 from seisrobust.operators import fft
 from seisrobust.operators.smoothing import smooth
@@ -61,7 +60,7 @@ def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | N
             waves = _waves(pitches * order, times)
             sums = np.einsum("xt,xt->x", weighted, waves.conj())
             ratios = power(sums) / scatter
-            beside = np.median(ratios[neighbours(ratios[:, None], np.isfinite(ratios), 5)], axis=1)
+            beside = np.median(ratios[spans(len(ratios), 5)], axis=1)
             humming = (ratios > _ALONE) | (ratios > 2) & (beside > _TOGETHER)
             if humming.any() and (turn < 2 or ratios.max() > _PROOF / 2):
                 # Least squares: near Nyquist the sine and the cosine are far from orthogonal.

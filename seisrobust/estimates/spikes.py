@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, spans
 from seisrobust.operators.smoothing import ranked_among
 
 _ABOVE_NEIGHBOURS = 4  # times their peaks: less would clip sharp first breaks
@@ -20,6 +20,5 @@ def spikes(residual: Array, neighbours: Array, ratio: float = 7) -> Array:
 
 def _ranked_in_time(traces: Array, span: int, rank: int) -> Array:
     samples = traces.shape[1]
-    span, rank = min(span, samples), min(rank, samples - 1)
-    around = np.clip(np.arange(samples) - span // 2, 0, samples - span)[:, None] + np.arange(span)
+    around, rank = spans(samples, span), min(rank, samples - 1)
     return ranked_among(np.ascontiguousarray(traces.T)[None], around, rank)[0].T

@@ -1,15 +1,37 @@
 """Demultiple a file, a whole gather at a time."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
-from seisrobust.engine.task import Plan
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.engine.task import Plan, Task
+from seisrobust.errors import InputError
+from seisrobust.gather.traces import Outcome
 from seisrobust.jobs.base import Encoders
-from seisrobust.jobs.gathers import ProcessJob, plan_gathers
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers
 from seisrobust.methods.base import Domain
 from seisrobust.methods.inversion import Inversion
 from seisrobust.processes.demultiple import demultiple
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import Grouping, Survey
+from seisrobust.survey.velocities import Velocities
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemultipleTask(GatherTask):
+    picks: Array | None  # of time and velocity
+
+
+@dataclass(frozen=True)
+class DemultipleJob(GatherJob):
+    process: Callable[..., Outcome]
+
+    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
+        assert isinstance(task, DemultipleTask)
+        return self.process(loaded.gather, picks=task.picks)
 
 
 def plan_demultiple(
@@ -19,6 +41,21 @@ def plan_demultiple(
     method: Inversion,
     domain: Domain,
     cut: float,
+    velocities: Velocities | None,
+    below: float | None,
 ) -> Plan:
-    job = ProcessJob(file, encoders, partial(demultiple, cut=cut, method=method, domain=domain))
-    return plan_gathers(job, Survey(file, grouping), reach=None, true_offsets=True)
+    survey = Survey(file, grouping, ["cdp", "offset"])
+    if velocities and not (grouping.axis or survey.columns["offset"].any()):
+        raise InputError(f"{file.name}: --velocity needs offsets, and its offset headers are zero")
+    if velocities and len(velocities.picks) > 1 and not survey.columns["cdp"].any():
+        raise InputError(f"{file.name}: the velocities go by cdp, and its cdp headers are zero")
+
+    def with_picks(task: Task) -> Task:
+        if not isinstance(task, GatherTask):
+            return task
+        cdp = float(np.median(survey.columns["cdp"][task.rows]))
+        return DemultipleTask(**vars(task), picks=velocities.at(cdp) if velocities else None)
+
+    process = partial(demultiple, cut=cut, method=method, domain=domain, below=below)
+    plan = plan_gathers(DemultipleJob(file, encoders, process), survey, None, true_offsets=True)
+    return replace(plan, tasks=map(with_picks, plan.tasks))

@@ -1,17 +1,24 @@
-"""Write each gather's τ-p panel, with its axis in the headers."""
+"""Write each gather's τ-p panel, with its axis in the headers; and gathers from panels."""
 
 from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
 
+from seisrobust.arrays import Array
 from seisrobust.engine.task import Plan, Result, Task
+from seisrobust.errors import InputError
+from seisrobust.gather.traces import Outcome
 from seisrobust.jobs.base import Encoders, FileJob
-from seisrobust.jobs.gathers import GatherTask, Loaded, plan_gathers, reported
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers, reported
 from seisrobust.methods.base import Domain
 from seisrobust.methods.inversion import Inversion
-from seisrobust.processes.radon import radon
+from seisrobust.processes.radon import Panel, inverse, radon
+from seisrobust.segy.headers import DEAD_CODES
+from seisrobust.segy.index import GatherIndex
 from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey import panels
+from seisrobust.survey.blended import MARK_KEY
 from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.transforms.radon import Radon
 
@@ -24,7 +31,7 @@ class RadonJob(FileJob):
     def solve(self, task: Task) -> Result:
         assert isinstance(task, GatherTask)
         loaded, kind = Loaded(self.file, task), cast(type[Radon], self.domain.kind)
-        panel, axis = radon(loaded.gather, self.method, self.domain)
+        outcome, axis, far, band, wavelet = radon(loaded.gather, self.method, self.domain)
         earliest = np.argmin(np.where(loaded.gather.live, loaded.delays, np.inf))
         headers = loaded.traces.headers.take(np.full(len(axis), earliest))
         headers["tracl"] = headers["tracr"] = headers["cdpt"] = np.arange(len(headers)) + 1
@@ -33,8 +40,16 @@ class RadonJob(FileJob):
         headers["offset"] = axis[:, 0] / kind.header_unit
         unit = 1 if kind.has_apex else kind.header_unit
         headers["uint2"] = axis[:, -1] / unit * (axis.shape[1] == 2)
-        raw = self.encoders[0].encode(headers, panel.samples[:, : self.file.layout.samples])
-        return replace(reported(panel, loaded.non_finite), outputs=[raw])
+        panels.state(headers, panels.Stated(kind.name, axis, far, band), loaded.gather.dt)
+        samples = self.file.layout.samples
+        raw = self.encoders[0].encode(headers, outcome.samples[:, :samples])
+        if wavelet is not None:
+            signature, cut = headers.take(np.zeros(1, int)), max(len(wavelet) - samples + 1, 0) // 2
+            wavelet = wavelet[cut : len(wavelet) - cut]
+            signature["trid"], signature["nhs"] = panels.WAVELET, len(wavelet)
+            trace = np.pad(wavelet, (0, samples - len(wavelet)))[None].astype(np.float32)
+            raw = np.vstack([raw, self.encoders[0].encode(signature, trace)])
+        return replace(reported(outcome, loaded.non_finite), outputs=[raw])
 
 
 def plan_radon(
@@ -45,3 +60,57 @@ def plan_radon(
     )
     tasks = (replace(task, targets=None) for task in plan.tasks)
     return replace(plan, tasks=tasks, size_is_output=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InverseTask(GatherTask):
+    panel_rows: Array
+
+
+@dataclass(frozen=True)
+class InverseJob(GatherJob):
+    panel_file: SeismicFile
+
+    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
+        assert isinstance(task, InverseTask)
+        if not len(task.panel_rows):
+            return Outcome(
+                0 * loaded.gather.samples, notices=["it has no panel: zeros were written"]
+            )
+        traces = self.panel_file.read(task.panel_rows)
+        samples, is_wavelet = traces.live_samples()[0], traces.headers["trid"] == panels.WAVELET
+        stated = panels.stated(traces.headers.take(~is_wavelet), loaded.gather.dt)
+        wavelets = zip(samples[is_wavelet], traces.headers["nhs"][is_wavelet], strict=True)
+        wavelet = next((trace[:count] for trace, count in wavelets), None)
+        panel = Panel(Outcome(samples[~is_wavelet]), stated.axis, stated.far, stated.band, wavelet)
+        dead = np.isin(loaded.traces.headers["trid"], DEAD_CODES)
+        return Outcome(inverse(panel, stated.kind, loaded.gather) * ~dead[:, None])
+
+
+def plan_inverse(
+    file: SeismicFile, encoders: Encoders, grouping: Grouping, *_: object, like: SeismicFile
+) -> Plan:
+    """`file` holds the panels, and `like` the gathers that give positions and headers."""
+    if (file.layout.samples, file.dt) != (like.layout.samples, like.require_dt()):
+        raise InputError(f"{file.name} and {like.name} differ in their samples or their interval")
+    survey = Survey(like, grouping)
+    columns = file.columns([*survey.keys, "trid", MARK_KEY])
+    if not (marked := columns[MARK_KEY] == panels.MARK).any():
+        raise InputError(
+            f"{file.name}: its headers do not say how to invert it; if it is a panel from an "
+            "older version, or lost bytes 217-236, make it again with radon"
+        )
+    signatures = np.flatnonzero(marked & (columns["trid"] == panels.WAVELET))
+    components = columns["trid"].copy()
+    components[signatures] = components[signatures - 1]
+    index = GatherIndex(columns | {"trid": components}, survey.keys, marked)
+    found = {tuple(group.key.values()): group.rows for group in index}
+
+    def with_panel(task: Task) -> Task:
+        if not isinstance(task, GatherTask):
+            return task
+        rows = found.get(tuple(task.keys[0].values()), np.zeros(0, int))
+        return InverseTask(**vars(task), panel_rows=rows)
+
+    plan = plan_gathers(InverseJob(like, encoders, file), survey, None, true_offsets=True)
+    return replace(plan, tasks=map(with_panel, plan.tasks))

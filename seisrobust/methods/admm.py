@@ -25,11 +25,17 @@ class Admm(Inversion, frozen=True, tag="admm"):
 
 
 def solve(
-    operator: Operator, data: Array, weight: float, rounds: int, iterations: int, tolerance: float
+    operator: Operator,
+    data: Array,
+    weight: float,
+    rounds: int,
+    iterations: int,
+    tolerance: float,
+    stiffness: float = 1,
 ) -> Solution:
-    """Minimise ‖r‖₁ + weight ‖m‖₁ subject to r = A m − d."""
+    """Minimise ‖r‖₁ + weight ‖m‖₁ subject to r = A m − d. ρ grows `stiffness` times in all."""
     eigenvalue = largest_eigenvalue(operator)
-    rho = 1 / (loud_level(data) or 1)
+    rho, growth = 1 / (loud_level(data) or 1), stiffness ** (1 / rounds)
     model, total = np.zeros_like(operator.adjoint(data)), 0
     predicted, dual = np.zeros_like(data), np.zeros_like(data)
     for _ in range(rounds):
@@ -38,7 +44,7 @@ def solve(
         model, used = fista.solve(operator, target, weight / rho, eigenvalue, iterations, model)
         previous, predicted = predicted, operator.forward(model)
         dual += residual - predicted + data
-        total += used + 1
+        rho, dual, total = rho * growth, dual / growth, total + used + 1
         if model.any() and relative_change(predicted, previous) < tolerance:
             break
     return Solution(model, total)

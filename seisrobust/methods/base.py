@@ -2,11 +2,14 @@
 
 from typing import ClassVar, NamedTuple
 
+from msgspec import structs
+
 from seisrobust.errors import SettingsError
 from seisrobust.estimates.spectrum import Band
 from seisrobust.gather.traces import Expectation, Gather, Outcome
 from seisrobust.gather.windows import Windowing, WindowSize
 from seisrobust.sections import Section
+from seisrobust.transforms.auto import Suitable
 from seisrobust.transforms.base import Kind, Transform
 from seisrobust.transforms.table import KINDS
 
@@ -21,6 +24,9 @@ class Domain(NamedTuple):
     @property
     def kind(self) -> type[Kind]:
         return KINDS[self.transform.kind]
+
+    def using(self, kind: type[Kind]) -> "Domain":
+        return self._replace(transform=structs.replace(self.transform, kind=kind.name))
 
 
 class Method(Section, frozen=True, tag_field="name"):
@@ -51,15 +57,19 @@ class Method(Section, frozen=True, tag_field="name"):
             return 0 if domain.kind.is_local else None
         return domain.window.traces
 
-    def check(self, command: str, domain: Domain, axes: int) -> None:
-        """Refuse, with the reason, what makes no sense together."""
-        kind = domain.kind
+    def usual_kind(self, command: str) -> type[Kind]:
+        """What `transform.kind: auto` means."""
+        return self.transforms[0]
+
+    def check(self, command: str, domain: Domain, axes: int) -> Domain:
+        """The domain for this command. Refuses, with the reason, what makes no sense together."""
+        kind = self.usual_kind(command) if domain.kind is Suitable else domain.kind
         if (command == "deblend") != self.uses_times:
             raise SettingsError(
                 f"{command} cannot use solver {self.name}: only deblend has firing times, and its "
                 "solver needs them. To treat blending as noise, run denoise --gather tracf"
             )
-        if kind not in self.transforms:
+        if kind not in (*self.transforms, self.usual_kind(command)):
             raise SettingsError(
                 f"solver {self.name} cannot use transform {kind.name}: {self.why}. "
                 f"Use {' or '.join(each.name for each in self.transforms)}, or another solver"
@@ -73,3 +83,4 @@ class Method(Section, frozen=True, tag_field="name"):
                 limit = "one axis" if most == 1 else f"up to {most} axes"
                 raise SettingsError(f"{what} works along {limit}, and {axes} were given")
         kind.check(domain.transform)
+        return domain.using(kind)

@@ -9,6 +9,10 @@ from seisrobust.methods import least_squares
 from seisrobust.methods.inversion import Inversion, Solution
 from seisrobust.operators.base import Operator
 from seisrobust.sections import Auto, Count, Fraction, given
+from seisrobust.transforms.base import Kind
+from seisrobust.transforms.linear import Linear
+from seisrobust.transforms.local import Local
+from seisrobust.transforms.parabolic import Parabolic
 from seisrobust.transforms.radon import Radon
 from seisrobust.transforms.table import KINDS
 
@@ -21,6 +25,9 @@ class Greedy(Inversion, frozen=True, tag="greedy"):
 
     transforms: ClassVar = tuple(kind for kind in KINDS.values() if issubclass(kind, Radon))
     why: ClassVar = "its speed comes from applying a subset of a Radon model"
+
+    def usual_kind(self, command: str) -> type[Kind]:
+        return {"demultiple": Parabolic, "radon": Linear}.get(command, Local)
 
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
         ratio = given(self.residual_ratio, max(noise * (data.size / energy(data)) ** 0.5, 0.01))
@@ -36,10 +43,10 @@ def solve(
     for _ in range(rounds):
         image = np.abs(operator.adjoint(residual))
         chosen = image >= threshold * image.max()
-        subspace = operator.restrict(chosen)
+        subspace = operator.restrict(chosen, exact=False)
         update, used = least_squares.solve(subspace, residual, iterations)
         model[chosen] += update
-        residual -= subspace.forward(update)
+        residual = data - operator.forward(model)
         total += used + 1
         if energy(residual) <= ratio**2 * energy(data):
             break

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple, cast
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather, Outcome, between
@@ -16,12 +16,11 @@ from seisrobust.methods.base import Domain, Method
 from seisrobust.operators.base import Diagonal, Operator
 from seisrobust.points import is_one_point
 from seisrobust.sections import given
-from seisrobust.transforms.base import Scan
+from seisrobust.transforms.auto import Suitable
+from seisrobust.transforms.base import Kind, Scan
+from seisrobust.transforms.linear import Linear
+from seisrobust.transforms.parabolic import Parabolic
 from seisrobust.transforms.table import KINDS
-
-# Where events must be straight. Larger windows are sparser; smaller ones follow curves.
-_WINDOW_TRACES = {1: 24, 2: 10}  # along each axis, by the number of axes
-_WINDOW_PERIODS = 25
 
 
 class Solution(NamedTuple):
@@ -43,15 +42,25 @@ class Inversion(Method, frozen=True):
     transforms: ClassVar = tuple(kind for kind in KINDS.values() if issubclass(kind, Scan))
     why: ClassVar = "that is a filter, with no model to solve for"
 
+    def usual_window(self, gather: Gather, spectrum: Spectrum) -> tuple[int, float]:
+        """Traces along each axis and periods, where events must be straight.
+
+        Larger windows are sparser, and smaller ones follow curves.
+        """
+        return (24 if gather.positions.shape[1] == 1 else 10), 25
+
+    def usual_kind(self, command: str) -> type[Kind]:
+        return {"demultiple": Parabolic, "radon": Linear}.get(command, Suitable)
+
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
         """`noise` is the deviation of the white noise in the data."""
         raise NotImplementedError
 
     def search(
-        self, transform: Callable[[Array], Operator], rows: Array, data: Array, noise: float
+        self, scan: Scan, transform: Callable[[Array], Operator], rows: Array, data: Array
     ) -> tuple[Array, Solution]:
-        """For methods that choose or move the rows. `transform` gives the operator of any."""
-        return rows, self.solve(transform(rows), data, noise)
+        """For methods that need more than an operator. `transform` gives that of any rows."""
+        return rows, self.solve(transform(rows), data, scan.spectrum.noise)
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         return self.in_windows(gather, domain, Fit.predict)
@@ -61,8 +70,13 @@ class Inversion(Method, frozen=True):
     ) -> Outcome:
         """Fit each window, and blend what `predict` makes of each fit at the window's positions."""
         spectrum, samples = Spectrum.despiked(gather), gather.samples.shape[1]
-        windows, length = _across(gather, domain), _along(domain, spectrum, samples)
-        outcome = Outcome(np.zeros_like(gather.samples))
+        outcome, asked = Outcome(np.zeros_like(gather.samples)), domain.kind
+        domain = domain.using(asked.for_gather(gather, spectrum, domain.transform))
+        traces, periods = self.usual_window(gather, spectrum)
+        windows, length = (
+            _across(gather, domain, traces),
+            _along(domain, spectrum, samples, periods),
+        )
         for window, (span, taper) in itertools.product(windows, tapered(samples, length)):
             part, start = gather.take(window.sources), gather.start + span.start * gather.dt
             part = replace(part, samples=part.samples[:, span], start=start)
@@ -78,6 +92,8 @@ class Inversion(Method, frozen=True):
                 continue
             outcome.samples[window.targets, span] += window.weights[:, None] * taper * predicted
         outcome.chosen |= window_size(len(windows[0].sources), length * gather.dt)
+        if domain.kind is not asked:
+            outcome.chosen["transform.kind"] = domain.kind.name
         return outcome
 
     def fit(
@@ -87,29 +103,41 @@ class Inversion(Method, frozen=True):
         kind = cast(type[Scan], domain.kind)
         scan, rows = kind.of(window, spectrum, domain.transform, domain.band, anchored).fitted()
         positions, data = window.positions[window.live], window.samples[window.live]
-        unmuted = between(*window.mute_bounds, data.shape[1])[window.live]
+        unmuted = _unmuted(window.take(window.live))
 
         def transform(chosen: Array) -> Operator:
             operator = scan.operator(positions, chosen)
             return operator if unmuted.all() else Diagonal(unmuted) @ operator
 
-        rows, solution = self.search(transform, rows, data, spectrum.noise)
+        rows, solution = self.search(scan, transform, rows, data)
         return Fit(scan, rows, *solution)
 
 
-def _across(gather: Gather, domain: Domain) -> list[Window]:
+def _unmuted(window: Gather) -> Mask:
+    """Zeros that a trace fades into, as a synthetic one does, are data and no mute."""
+    (first, stop), sizes = window.mute_bounds, np.abs(window.samples)
+    samples, inward = sizes.shape[1], np.arange(5)
+    ends = (
+        np.take_along_axis(sizes, (first[:, None] + inward).clip(max=samples - 1), 1),
+        np.take_along_axis(sizes, (stop[:, None] - 1 - inward).clip(0), 1),
+    )
+    starts_faint, ends_faint = (np.median(each, axis=1) < 1e-6 * sizes.max(axis=1) for each in ends)
+    return between(np.where(starts_faint, 0, first), np.where(ends_faint, samples, stop), samples)
+
+
+def _across(gather: Gather, domain: Domain, usual: int) -> list[Window]:
     live, (count, axes), size = np.flatnonzero(gather.live), gather.positions.shape, domain.window
     if domain.kind.fewest_traces == 1:
         return [Window(trace, trace, np.ones(1, np.float32)) for trace in live[:, None]]
     if size == "none" or (size.traces == "auto" and not domain.kind.is_windowed):
         return [Window(live, np.arange(count), np.ones(count, np.float32))]
-    traces = given(size.traces, _WINDOW_TRACES[axes])
+    traces = given(size.traces, usual)
     sources = max(round(traces**axes * gather.live.mean()), min(traces, 10))
     return cover(gather.positions / geometry.spacings(gather.positions), gather.live, sources)
 
 
-def _along(domain: Domain, spectrum: Spectrum, samples: int) -> int:
+def _along(domain: Domain, spectrum: Spectrum, samples: int, periods: float) -> int:
     size = domain.window
     if size == "none" or (size.seconds == "auto" and not domain.kind.is_windowed):
         return samples
-    return min(spectrum.window_samples(size, _WINDOW_PERIODS, samples), samples)
+    return min(spectrum.window_samples(size, periods, samples), samples)

@@ -1,26 +1,30 @@
 """Iteratively reweighted least squares (Ibrahim and Sacchi 2014)."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from msgspec import Meta
 
-from seisrobust.arrays import Array, relative_change
+from seisrobust.arrays import Array, energy, relative_change
 from seisrobust.estimates.levels import loud_level, robust_deviation
 from seisrobust.methods import least_squares
 from seisrobust.methods.inversion import Inversion, Solution
 from seisrobust.operators.base import Diagonal, Embedding, Operator
+from seisrobust.operators.norms import column_norm
 from seisrobust.sections import Auto, Count, Fraction, NonNegative, Positive, given
 
 Misfit = Literal[1, 2, "huber", "tukey"]
 
 # In deviations of the residual; each is 95% as efficient as least squares on Gaussian noise.
 _HUBER, _TUKEY = 1.345, 4.685
+_TRADE_OFF = 0.25  # few iterations and pruning regularise too, so more would dim weak events
 
 
 class Irls(Inversion, frozen=True, tag="irls"):
     p: Misfit = 1
     q: Literal[1, 2] = 1
+    trade_off: NonNegative | Auto = "auto"
     residual_floor: Positive | Auto = "auto"
     model_floor: Fraction = 0.001
     prune: Annotated[float, Meta(ge=0, lt=1)] | Auto = "auto"
@@ -29,11 +33,20 @@ class Irls(Inversion, frozen=True, tag="irls"):
     tolerance: NonNegative = 0.01
 
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
+        return self._solve(operator, data, self._weight(operator, data, noise))
+
+    def _weight(self, operator: Operator, data: Array, noise: float) -> float:
+        """A trade-off of 1 is what noise alone would pull on a coefficient, under each norm."""
+        column, loud = column_norm(operator), loud_level(data) or 1
+        pull = column * (max(noise, 0.02 * loud) if self.p != 1 else 1)
+        return given(self.trade_off, _TRADE_OFF) * pull * (1 if self.q == 1 else column / loud)
+
+    def _solve(self, operator: Operator, data: Array, weight: float, **more: Any) -> Solution:
         floor = None if self.residual_floor == "auto" else self.residual_floor
         # A model many times the size of the data can fit any noise with its weak coefficients.
-        prune = given(self.prune, 0.02 if np.prod(operator.model_shape) > 10 * data.size else 0.003)
+        prune = given(self.prune, 0.02 if np.prod(operator.model_shape) > 5 * data.size else 0.003)
         steps = self.rounds, self.iterations, self.model_floor, floor, self.tolerance, prune
-        return solve(operator, data, self.p, self.q, *steps)
+        return solve(operator, data, self.p, self.q, *steps, weight, **more)
 
 
 def solve(
@@ -48,23 +61,32 @@ def solve(
     tolerance: float = 0.01,
     prune: float = 0,
     trade_off: float = 0,
+    sizes: Callable[[Array], Array] = np.abs,
+    ramp: int = 2,
+    by_residual: bool = False,
 ) -> Solution:
     """Minimise ‖d − A m‖ₚᵖ + trade_off ‖m‖_q^q as a series of weighted least-squares problems.
 
-    With no trade-off, as in the paper, the number of conjugate-gradient iterations regularises.
-    For q = 1, coefficients that fall below `prune` times the peak leave the problem.
+    With no trade-off, the number of conjugate-gradient iterations regularises.
+    For q = 1, coefficients that fall below `prune` times the peak leave the problem; `sizes` says
+    how large each one of a model counts. Early rounds have `ramp` more iterations each. The
+    trade-off may be given `by_residual`: in units of the last residual's rms.
     """
     loud = loud_level(data)
     weights = _misfit_weights(data, 2 if p == 2 else 1, loud)
     active = np.ones(operator.model_shape, bool)
-    subset, scale = operator.restrict(active), np.ones(active.size)
-    predicted, total = np.zeros_like(data), 0
+    subset, scale = operator, np.ones(active.shape, np.float32)
+    predicted, total, weight = np.zeros_like(data), 0, trade_off * (not by_residual)
+
+    def whole(values: Array) -> Array:
+        return values if subset is operator else Embedding(active).forward(values)
+
     for done in range(1, rounds + 1):
         left, right = Diagonal(np.sqrt(weights)), Diagonal(scale)
         # Short early rounds fit what is coherent before they can fit the outliers.
-        allowed = iterations if (p, q) == (2, 2) or done == rounds else min(iterations, 2 * done)
+        allowed = iterations if (p, q) == (2, 2) or done == rounds else min(iterations, ramp * done)
         scaled, used = least_squares.solve(
-            left @ subset @ right, left.forward(data), allowed, trade_off
+            left @ subset @ right, left.forward(data), allowed, weight
         )
         values, total = right.forward(scaled), total + used
         previous, predicted = predicted, subset.forward(values)
@@ -72,6 +94,8 @@ def solve(
             break
 
         residual = data - predicted
+        if by_residual:
+            weight = trade_off * (energy(residual) / data.size) ** 0.5
         # Data that is mostly silence has a median residual of nothing, and would never be fitted.
         deviation = max(robust_deviation(residual), loud * max(0.6**done, 0.004))
         # Tukey's misfit is not convex: it starts from Huber's solution.
@@ -79,12 +103,13 @@ def solve(
         cutoff = residual_floor or (_TUKEY if misfit == "tukey" else _HUBER)
         weights = _misfit_weights(residual, misfit, cutoff * deviation)
         if q == 1:
-            size = np.abs(values)
-            if not (kept := size >= prune * size.max()).all():
-                active[active] = kept
+            size = sizes(whole(values))
+            if (active & (dropped := size < prune * size.max())).any():
+                active &= ~dropped
                 subset = operator.restrict(active)
-            scale = np.sqrt(np.maximum(size[kept], model_floor * size.max()))
-    return Solution(Embedding(active).forward(values), total)
+            size = np.sqrt(np.maximum(size, model_floor * size.max()))
+            scale = size if subset is operator else size[active]
+    return Solution(whole(values), total)
 
 
 def _misfit_weights(residual: Array, misfit: Misfit, cutoff: float) -> Array:

@@ -10,16 +10,18 @@ from seisrobust.machine import require_memory
 from seisrobust.methods import fista
 from seisrobust.methods.inversion import Inversion, Solution
 from seisrobust.operators.base import Operator
-from seisrobust.operators.norms import largest_eigenvalue
+from seisrobust.operators.norms import column_norm, largest_eigenvalue
 from seisrobust.operators.sensing import GaussianSensing
 from seisrobust.sections import Auto, Count, Fraction, Positive
+
+_DENSE = 1  # power by which the penalty falls at frequencies that signal fills
 
 
 class LogSum(Inversion, frozen=True, tag="log-sum"):
     trade_off: Fraction | Auto = "auto"
-    delta: Fraction = 0.1
-    rounds: Count = 4
-    iterations: Count = 100
+    delta: Fraction = 0.2
+    rounds: Count = 2
+    iterations: Count = 20
     sensing: Positive | Literal["none"] = "none"
 
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
@@ -32,7 +34,10 @@ class LogSum(Inversion, frozen=True, tag="log-sum"):
             operator, data = sensing @ operator, sensing.forward(data)
             noise *= (1 + 1 / self.sensing) ** 0.5  # as ΦᵀΦ returns it
         weight, p = fista.l1_weight(operator, data, self.trade_off, noise), getattr(self, "p", 0)
-        return solve(operator, data, weight, self.delta, self.rounds, self.iterations, p)
+        steps = self.delta, self.rounds, self.iterations, p
+        if (self.trade_off, self.sensing) == ("auto", "none") and len(operator.model_shape) == 3:
+            return solve(operator, data, weight * _by_voice(operator, data, noise), *steps)
+        return solve(operator, data, weight, *steps)
 
 
 class Lp(LogSum, frozen=True, tag="lp"):
@@ -42,7 +47,7 @@ class Lp(LogSum, frozen=True, tag="lp"):
 def solve(
     operator: Operator,
     data: Array,
-    penalty: float,
+    penalty: Array | float,
     delta: float,
     rounds: int,
     iterations: int,
@@ -62,3 +67,10 @@ def solve(
         model, used = fista.solve(operator, data, weights, eigenvalue, iterations, model)
         total += used
     return Solution(model, total)
+
+
+def _by_voice(operator: Operator, data: Array, noise: float) -> Array:
+    """Recorded traces are not sparse in their own band, where a high threshold takes signal."""
+    typical = np.median(np.abs(operator.adjoint(data)), axis=-1, keepdims=True)
+    of_noise = 0.83 * noise * column_norm(operator)  # the median of a Rayleigh distribution
+    return (np.minimum(of_noise / (typical + 1e-30), 1) ** _DENSE).clip(0.02).astype(np.float32)

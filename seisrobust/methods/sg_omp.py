@@ -2,48 +2,93 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from seisrobust.arrays import Array, energy, grid
 from seisrobust.estimates.levels import loud_level, robust_deviation
-from seisrobust.methods.admm import Admm
+from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather.traces import Gather
+from seisrobust.methods import admm
 from seisrobust.methods.fista import Fista
 from seisrobust.methods.inversion import Inversion, Solution
 from seisrobust.methods.least_squares import LeastSquares
 from seisrobust.operators.base import Operator
-from seisrobust.sections import Count, Fraction
+from seisrobust.operators.norms import column_norm
+from seisrobust.operators.row_spectra import RowSpectra
+from seisrobust.sections import Auto, Count, Fraction, given
+from seisrobust.transforms.auto import focus
+from seisrobust.transforms.base import Scan
 from seisrobust.transforms.hyperbolic import ApexHyperbolic, Hyperbolic
 from seisrobust.transforms.linear import Linear
 from seisrobust.transforms.parabolic import ApexParabolic, Parabolic
 
-_STANDING_OUT = 1.2  # times the norm that noise reaches
+_NARROW, _WIDE, _PERIODS = 10, 100, (8, 3)  # traces in a window, and its length for each
+_STRAIGHT = 0.55  # of a narrow window's focus, that a wide one must keep
+_SHORT = 16  # periods: a shorter window is of field data, whose events come in bundles
+_ADMM_ROUNDS, _STIFFNESS = 40, 20  # a stiffer ρ is more robust, and fits the model more slowly
+
+
+class _Pursuit(NamedTuple):
+    stagewise: float | Literal["none"]
+    rounds: int
+    penalty: float  # in column lengths: more dims the signal, which a wide stack can afford
+    standing_out: float  # times the norm that noise reaches, for a group to be added
+
+
+_OF_EVENTS, _OF_NARROW = _Pursuit("none", 12, 0.35, 1.3), _Pursuit(0.8, 5, 0.45, 1.2)
+_OF_WIDE = _Pursuit(0.97, 8, 1.15, 0.95)
 
 
 class SgOmp(Inversion, frozen=True, tag="sg-omp"):
     robust: bool = True
     sparse: bool = True
-    stagewise: Fraction | Literal["none"] = "none"
-    rounds: Count = 12
+    stagewise: Fraction | Literal["none", "auto"] = "auto"
+    rounds: Count | Auto = "auto"
     refine: bool = True
 
     transforms: ClassVar = Linear, Parabolic, Hyperbolic, ApexParabolic, ApexHyperbolic
     why: ClassVar = "its groups are moveouts that cross the whole window"
 
-    def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
-        """Fit the chosen groups: an ℓ1 or ℓ2 misfit, with or without an ℓ1 penalty."""
+    def usual_window(self, gather: Gather, spectrum: Spectrum) -> tuple[int, float]:
+        """Wide where events stay straight, as on the paper's common-offset gathers."""
+        if gather.positions.shape[1] > 1:
+            return _NARROW, _PERIODS[0]
+        live = gather.take(gather.live)
+        wide, narrow = (
+            focus(Linear, live, spectrum, round(n * gather.live.mean()))
+            for n in (_WIDE, 2 * _NARROW)
+        )
+        return (_WIDE, _PERIODS[1]) if wide > _STRAIGHT * narrow else (_NARROW, _PERIODS[0])
+
+    def _fit(self, operator: Operator, data: Array, noise: float, penalty: float) -> Solution:
+        """Fit the chosen groups: an ℓ1 or ℓ2 misfit, with or without an ℓ1 penalty in f-p."""
+        spectra = RowSpectra(operator.model_shape)
+        operator = operator @ spectra
         if self.robust:
-            return Admm(float(self.sparse), rounds=60, iterations=2).solve(operator, data, noise)
-        inner = Fista(iterations=60) if self.sparse else LeastSquares(iterations=20)
-        return inner.solve(operator, data, noise)
+            weight = penalty * self.sparse * column_norm(operator)
+            model, used = admm.solve(operator, data, weight, _ADMM_ROUNDS, 2, 1e-4, _STIFFNESS)
+        else:
+            inner = Fista(iterations=60) if self.sparse else LeastSquares(iterations=20)
+            model, used = inner.solve(operator, data, noise)
+        return Solution(spectra.forward(model), used)
 
     def search(
-        self, transform: Callable[[Array], Operator], rows: Array, data: Array, noise: float
+        self, scan: Scan, transform: Callable[[Array], Operator], rows: Array, data: Array
     ) -> tuple[Array, Solution]:
-        stagewise = None if self.stagewise == "none" else self.stagewise
-        fit = partial(self.solve, noise=noise)
-        return solve(transform, rows, data, fit, self.rounds, self.robust, stagewise, self.refine)
+        usual = _OF_WIDE if len(data) > _NARROW else _OF_NARROW
+        if data.shape[1] * scan.window.dt > _SHORT * scan.spectrum.period:
+            usual = _OF_EVENTS
+        share, rounds = given(self.stagewise, usual.stagewise), given(self.rounds, usual.rounds)
+        fit = partial(self._fit, noise=scan.spectrum.noise, penalty=usual.penalty)
+        how = (
+            self.robust,
+            None if isinstance(share, str) else share,
+            self.refine,
+            usual.standing_out,
+        )
+        return solve(transform, rows, data, fit, rounds, *how)
 
 
 def solve(
@@ -55,6 +100,7 @@ def solve(
     robust: bool,
     stagewise: float | None = None,
     refine: bool = True,
+    standing_out: float = 1.3,
 ) -> tuple[Array, Solution]:
     """Add the group with most energy in the residual's adjoint; `fit` the chosen groups alone.
 
@@ -71,7 +117,7 @@ def solve(
         evidence = _tamed(residual, data) if robust else residual
         norms = np.linalg.norm(whole.adjoint(evidence), axis=1)
         if chosen.all() or (
-            chosen.any() and norms[~chosen].max() < _STANDING_OUT * _noise_norm(whole, evidence)
+            chosen.any() and norms[~chosen].max() < standing_out * _noise_norm(whole, evidence)
         ):
             break
         norms[chosen] = 0

@@ -3,6 +3,7 @@
 from seisrobust.methods import admm, cauchy, fista, greedy, irls, least_squares, log_sum, sg_omp
 from seisrobust.methods.group_radon.method import GroupRadon
 from seisrobust.methods.projection.method import Projection
+from seisrobust.methods.shared_irls import SharedIrls
 from seisrobust.methods.surface_waves.method import SurfaceWaves
 from seisrobust.methods.wiener import Wiener
 
@@ -15,6 +16,7 @@ METHODS = [
     fista.Fista,
     cauchy.Cauchy,
     irls.Irls,
+    SharedIrls,
     admm.Admm,
     sg_omp.SgOmp,
     greedy.Greedy,

@@ -21,8 +21,11 @@ class Operator(ABC):
     def adjoint(self, data: Array) -> Array:
         """The transpose of `forward`, applied to `data`."""
 
-    def restrict(self, chosen: Mask) -> "Operator":
-        """The operator whose model is the vector `model[chosen]`."""
+    def restrict(self, chosen: Mask, exact: bool = True) -> "Operator":
+        """The operator whose model is the vector `model[chosen]`.
+
+        If it need not be `exact`, it may be a close likeness that costs less.
+        """
         return self @ Embedding(chosen)
 
     def __matmul__(self, inner: "Operator") -> "Operator":
@@ -42,8 +45,9 @@ class Chain(Operator):
     def adjoint(self, data: Array) -> Array:
         return self._inner.adjoint(self._outer.adjoint(data))
 
-    def restrict(self, chosen: Mask) -> Operator:
-        return self._outer @ self._inner.restrict(chosen)
+    def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
+        inner = self._inner.restrict(chosen) if exact else self._inner.restrict(chosen, False)
+        return self._outer @ inner
 
 
 class Diagonal(Operator):

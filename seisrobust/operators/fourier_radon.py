@@ -8,8 +8,10 @@ from seisrobust.arrays import Array, Mask, remembered
 from seisrobust.operators import fft
 from seisrobust.operators.base import Embedding, Operator
 from seisrobust.operators.jit import kernel
+from seisrobust.operators.shifts import Shifts
 
 _STRIP = 128  # frequencies at a time, so that a whole panel of them stays in cache
+_THIN = 0.08  # share of its rows' samples, under which a subset is quicker in time
 
 
 class FourierRadon(Operator):
@@ -64,9 +66,12 @@ class FourierRadon(Operator):
         _stack(gather, self._edges, self._first, self._step, panel)
         return self._signals(panel, 0, self.model_shape[1])
 
-    def restrict(self, chosen: Mask) -> Operator:
-        """Costs in proportion to the rows of the model that hold anything chosen."""
+    def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
+        """Costs in proportion to the rows that hold anything, or if not `exact` to the subset."""
         rows = chosen.any(axis=1)
+        if not exact and chosen[rows].mean() < _THIN:
+            row, tau = np.nonzero(chosen)
+            return Shifts(self._delays / self._dt, row, tau - self._margin, self.data_shape[1])
         rest = (self.data_shape[1], self._dt, self._band, self._margin, self._length)
         return FourierRadon(self._delays[rows], *rest) @ Embedding(chosen[rows])
 

@@ -43,7 +43,7 @@ class HyperbolicRadon(Operator):
         _stack(data, self._taus, self._rows, self._moveouts, self._start, model)
         return model.reshape(self.model_shape)
 
-    def restrict(self, chosen: Mask) -> Operator:
+    def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
         """Costs in proportion to the number of chosen coefficients."""
         subset, flat = copy.copy(self), chosen.reshape(-1)
         subset._taus = self._taus[flat]

@@ -47,7 +47,7 @@ class LocalRadon(Operator):
             model[rows] = radon.adjoint(sampling.forward(data))
         return model
 
-    def restrict(self, chosen: Mask) -> Operator:
+    def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
         """Costs in proportion to the rows of the model that hold anything chosen."""
         subset = object.__new__(LocalRadon)
         subset.model_shape, subset.data_shape = (int(chosen.sum()),), self.data_shape
@@ -56,6 +56,6 @@ class LocalRadon(Operator):
             if count := int(chosen[rows].sum()):
                 first = int(chosen[: rows.start].sum())
                 subset._panels.append(
-                    (slice(first, first + count), sampling, radon.restrict(chosen[rows]))
+                    (slice(first, first + count), sampling, radon.restrict(chosen[rows], exact))
                 )
         return subset

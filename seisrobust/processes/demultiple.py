@@ -1,4 +1,4 @@
-"""Subtract the multiples from an NMO-corrected gather."""
+"""Subtract the multiples from a CMP gather."""
 
 from dataclasses import replace
 from typing import cast
@@ -7,6 +7,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather.moveout import Moveout
 from seisrobust.gather.traces import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.methods.base import Domain
 from seisrobust.methods.inversion import Fit, Inversion
@@ -14,27 +15,71 @@ from seisrobust.processes.harm import checked
 from seisrobust.transforms.radon import Radon
 
 _GAIN_PERIODS = 30
+_FADE = 10  # samples over which the subtraction sets in
+_FOOT = 0.3048
 _EXPECTED = Expectation("check the moveout correction, or raise --cut", events=True, quiet=False)
 
 
-def demultiple(gather: Gather, cut: float, method: Inversion, domain: Domain) -> Outcome:
-    """Multiples are events that arrive more than `cut` seconds later at the gather's far offset."""
+def demultiple(
+    gather: Gather,
+    cut: float,
+    method: Inversion,
+    domain: Domain,
+    picks: Array | None,
+    below: float | None,
+) -> Outcome:
+    """Multiples are events that arrive more than `cut` seconds later at the gather's far offset.
+
+    With `picks` of time and velocity, that is after NMO, which only the multiples' model goes
+    through and back. Nothing changes before the time `below`.
+    """
     folded = replace(gather, positions=np.abs(gather.positions))
     if reason := unworkable(folded):
         return Outcome(gather.samples, notices=[reason])
-    return in_order(folded, lambda ordered, _: _subtract(ordered, cut, method, domain))
+
+    def subtract(ordered: Gather, _: Array) -> Outcome:
+        if picks is None:
+            outcome = _multiples(ordered, cut, method, domain)
+        else:
+            moveout = Moveout(ordered, picks)
+            outcome = _multiples(moveout.corrected(), cut, method, domain)
+            outcome.samples = moveout.undone(outcome.samples)
+            outcome.notices += _unit_notices(ordered, picks)
+        if below is not None:
+            times = gather.start + np.arange(gather.samples.shape[1]) * gather.dt
+            outcome.samples *= np.clip((times - below) / _FADE / gather.dt, 0, 1).astype(np.float32)
+        outcome.samples = ordered.samples - outcome.samples * ordered.recorded
+        return checked(ordered, outcome, _EXPECTED)
+
+    return in_order(folded, subtract)
 
 
-def _subtract(gather: Gather, cut: float, method: Inversion, domain: Domain) -> Outcome:
+def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) -> Outcome:
+    if unworkable(gather):
+        notice = "NMO leaves nothing of it: passed through; check the velocities and their unit"
+        return Outcome(np.zeros_like(gather.samples), notices=[notice])
     far, gain = float(gather.positions.max()), _gain(gather)
 
-    def multiples(fit: Fit, positions: Array) -> Array:
-        late = cast(Radon, fit.scan).moveouts(fit.rows, far) > cut
-        return fit.scan.predict(positions, fit.rows, fit.model * late)
+    def late(fit: Fit, positions: Array) -> Array:
+        is_late = cast(Radon, fit.scan).moveouts(fit.rows, far) > cut
+        return fit.scan.predict(positions, fit.rows, fit.model * is_late)
 
-    outcome = method.in_windows(replace(gather, samples=gather.samples * gain), domain, multiples)
-    outcome.samples = (gather.samples - outcome.samples / gain) * gather.live[:, None]
-    return checked(gather, outcome, _EXPECTED)
+    outcome = method.in_windows(replace(gather, samples=gather.samples * gain), domain, late)
+    outcome.samples /= gain
+    return outcome
+
+
+def _unit_notices(gather: Gather, picks: Array) -> list[str]:
+    """Velocities in feet for offsets in metres, or the reverse, leave events far from flat."""
+
+    def flatness(scale: float) -> float:
+        traces = Moveout(gather, picks * [1, scale]).corrected().samples.clip(-1, 1)
+        own, others = np.sum(traces**2, axis=0), np.count_nonzero(traces, axis=0) - 1
+        return float(np.sum(traces.sum(axis=0) ** 2 - own) / max(own @ others, 1))
+
+    if max(flatness(_FOOT), flatness(1 / _FOOT)) > max(1.5 * flatness(1), 0.02):
+        return ["the velocities would flatten it better in the other of feet and metres"]
+    return []
 
 
 def _gain(gather: Gather) -> Array:

@@ -12,7 +12,7 @@ _CELL = 16, 48  # traces and samples over which what was kept and removed are co
 _NOTICEABLE = 0.04  # of a typical trace's energy: a smaller loss is never warned of
 _LEAKAGE = 0.36  # local correlation of the two; unrelated parts give about 0.1
 _IN_EVENTS = 0.55  # share of the removed part
-_BLENDED = 0.2  # of a typical trace: taking so much should leave it visibly more coherent
+_BLENDED, _GAIN = 0.2, 0.15  # taking so much of a trace should put so much more of it in events
 _MOST = 0.95  # of a typical trace
 _LOUD, _AROUND, _LEFT = (
     10,
@@ -36,7 +36,7 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     elif (
         expects.coherent
         and share > _BLENDED
-        and _in_events(gather, after) < min(_IN_EVENTS, _in_events(gather, before) + 0.1)
+        and _in_events(gather, after) < min(_IN_EVENTS, _in_events(gather, before) + _GAIN)
     ):
         outcome.notices.append(f"the result is no more coherent than the input; {expects.advice}")
     if expects.quiet and not has_source and _has_loud_noise(gather, after):

@@ -1,8 +1,7 @@
 """The firing-time table: reading it as people save it, writing it, and making one up."""
 
-import csv
 import re
-from contextlib import suppress
+from array import array
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -12,17 +11,16 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
-from seisrobust.textfile import read_text
+from seisrobust.survey.table import Table
 
-_MOST_BYTES = 2**28
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
+_TENS = [10**n for n in range(10)]
 _ISO_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d:?\d\d)([.,]\d+)? ?(.*)", re.IGNORECASE)
 _NANOSECONDS = {"s": 10**9, "sec": 10**9, "seconds": 10**9, "ms": 10**6, "us": 10**3}
 _COLUMNS = {
-    "shot": re.compile(r"(shot|fldr|ffid)(id|no|number)?"),
-    "time": re.compile(rf"(?:firing|shot)?time({'|'.join(_NANOSECONDS)}|utc)?"),
-    "sx": re.compile(r"(sx|sourcex)(m|ft)?"),
-    "sy": re.compile(r"(sy|sourcey)(m|ft)?"),
+    "shot": "(shot|fldr|ffid)(id|no|number)?",
+    "time": f"(firing|shot)?time(?P<unit>{'|'.join(_NANOSECONDS)}|utc)?",
+    "sx": "(sx|sourcex)(m|ft)?",
+    "sy": "(sy|sourcey)(m|ft)?",
 }
 
 
@@ -105,162 +103,46 @@ def dithered(shots: Array, interval: float, dither: float, seed: int) -> FiringT
 
 
 def read_times(path: Path) -> FiringTimes:
-    text = read_text(path, _MOST_BYTES, InputError).replace("\u2212", "-")
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t,;|"') and not line.lstrip().startswith("#")
-    ]
-    columns, body = _find_columns(path, lines)
-    if not body:
-        raise InputError(f"{path}: no rows of shot and time")
-    columns = _without_blank_coordinates(columns, body)
-    first_line: dict[int, int] = {}
-    times, coordinates, dated = [], [], list[bool]()
-    for number, line in body:
-        try:
-            shot, time, is_date, position = columns.parse(line)
-            if shot in first_line:
-                raise ValueError(f"shot {shot} is repeated from line {first_line[shot]}")
-            if dated and is_date != dated[0]:
-                raise ValueError("dates and plain seconds are mixed in the time column")
-        except (ValueError, csv.Error) as cause:
-            raise InputError(f"{path}, line {number}: {cause}") from None
-        first_line[shot] = number
-        times.append(time)
-        dated.append(is_date)
-        coordinates.append(position)
-    shots = np.array(list(first_line))
-    order = np.argsort(shots)
-    return FiringTimes(
-        str(path),
-        shots[order],
-        np.array(times, np.int64)[order],
-        {key: np.array([row[key] for row in coordinates])[order] for key in coordinates[0]},
-        unit_stated=dated[0] or columns.unit is not None,
-        dated=dated[0],
-        zoned=columns.is_zoned(body[0][1]),
-    )
+    table = Table(path, _COLUMNS)
+    unit = _NANOSECONDS.get(table.suffixes.get("time") or "")
+    keys, scale = [*table.columns][2:], unit or 10**9
+    lines, shots, times, places = array("q"), array("q"), array("q"), array("d")
+    kinds: dict[bool, bool] = {}  # whether a time is a date, and whether the first has a zone
 
-
-@dataclass(frozen=True)
-class _Columns:
-    delimiter: str
-    index: dict[str, int]
-    width: int
-    unit: int | None = None
-    decimal_comma: bool = True
-
-    def parse(self, line: str) -> tuple[int, int, bool, dict[str, float]]:
-        """A row's shot, its time in nanoseconds, whether that was a date, and its coordinates."""
-        cells = _split(line, self.delimiter)
-        if any(cells[self.width :]):
-            raise ValueError(
-                f"{len(cells)} values for {self.width} columns; "
-                "decimal commas need semicolons between the columns"
-            )
-        values = {name: cells[i] if i < len(cells) else "" for name, i in self.index.items()}
-        shot = self._number("shot", values.pop("shot"))
-        if shot != shot.to_integral_value() or abs(shot) >= 2**31:
-            raise ValueError(f"shot {shot} is not a whole number that fits fldr")
-        time = values.pop("time")
-        if date := _ISO_TIME.fullmatch(time):
+    def take(line: int, shot: str, time: str, *where: str) -> None:
+        is_plain = len(shot) < 10 and shot.isdigit() and shot.isascii()
+        shots.append(int(shot) if is_plain else int(table.number("shot", shot, whole=True)))
+        whole, _, part = time.partition(".")
+        digits, date = whole + part, None
+        if len(part) < 10 and len(whole) < 20 and digits.isdigit() and digits.isascii():
+            nanoseconds = int(digits) * scale // _TENS[len(part)]
+        elif date := _ISO_TIME.fullmatch(time):
             moment = datetime.fromisoformat((date[1] + date[3]).upper().replace("UTC", "Z"))
-            whole = int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
-            nanoseconds = (whole + Decimal("0" + (date[2] or "").replace(",", "."))) * 10**9
+            seconds = int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
+            nanoseconds = seconds * 10**9 + int((date[2] or ".")[1:10].ljust(9, "0"))
         else:
-            nanoseconds = self._number("time", time) * (self.unit or 10**9)
-        if abs(nanoseconds) >= 2**62:
+            nanoseconds = round(table.number("time", time, " or an ISO 8601 date and time") * scale)
+        if not -(2**62) < nanoseconds < 2**62:
             raise ValueError(f"time {time} is out of range; name the column time_ms if it is in ms")
-        position = {key: float(self._number(key, value)) for key, value in values.items()}
-        return int(shot), round(nanoseconds), bool(date), position
+        if (date is not None) not in kinds:
+            if kinds:
+                raise ValueError("dates and plain seconds are mixed in the time column")
+            kinds[date is not None] = bool(date and date[3])
+        times.append(nanoseconds)
+        lines.append(line)
+        if where:
+            places.extend(float(table.number(*each)) for each in zip(keys, where, strict=True))
 
-    def is_zoned(self, line: str) -> bool:
-        date = _ISO_TIME.fullmatch(_split(line, self.delimiter)[self.index["time"]])
-        return bool(date and date[3])
-
-    def _number(self, column: str, cell: str) -> Decimal:
-        plain = cell.replace(",", ".") if self.decimal_comma and column != "shot" else cell
-        if _NUMBER.fullmatch(plain):
-            return Decimal(plain)
-        if not cell:
-            raise ValueError(f"no {column} given")
-        hint = " or an ISO 8601 date and time" if column == "time" else ""
-        raise ValueError(f"{column} {cell[:40]!r} is not a plain number{hint}")
-
-
-def _find_columns(
-    path: Path, lines: list[tuple[int, str]]
-) -> tuple[_Columns, list[tuple[int, str]]]:
-    """Skip any title; take the columns from the header, or from a first row of shot and time."""
-    for at, (number, line) in enumerate(lines[:100]):
-        for delimiter in ";\t,| ":
-            try:
-                cells = _split(line, delimiter)
-                columns, body = _header(cells, delimiter), lines[at + 1 :]
-            except (ValueError, csv.Error) as cause:
-                raise InputError(f"{path}, line {number}: {cause}") from None
-            if columns is None and _is_data(cells):
-                if at or any(cells[2:]):
-                    raise InputError(
-                        f"{path}, line {number}: cannot tell the columns apart; "
-                        "put a header above this row that names shot and time"
-                    )
-                columns, body = _Columns(delimiter, {"shot": 0, "time": 1}, 2), lines
-            if columns:
-                return _with_decimal_mark(columns, body), body
-    raise InputError(f"{path}: found no columns named shot and time")
-
-
-def _is_data(cells: list[str]) -> bool:
-    if len(cells) < 2 or not _NUMBER.fullmatch(cells[0]):
-        return False
-    return bool(_NUMBER.fullmatch(cells[1].replace(",", ".")) or _ISO_TIME.fullmatch(cells[1]))
-
-
-def _header(cells: list[str], delimiter: str) -> _Columns | None:
-    index, unit = {}, None
-    for at, cell in enumerate(cells):
-        for column, pattern in _COLUMNS.items():
-            if match := pattern.fullmatch(re.sub("[^a-z0-9]", "", cell.lower().replace("µ", "u"))):
-                if column in index:
-                    raise ValueError(f"two columns could be the {column}")
-                index[column] = at
-                unit = _NANOSECONDS.get(match[1]) if column == "time" else unit
-    # A title such as "Shot time table for line 4" has a number in it; a header has none.
-    if not {"shot", "time"} <= set(index) or (delimiter == " " and any(map(str.isdigit, cells))):
-        return None
-    return _Columns(delimiter, index, len(cells), unit)
-
-
-def _with_decimal_mark(columns: _Columns, body: list[tuple[int, str]]) -> _Columns:
-    """A comma is a decimal mark unless it could mark thousands, as in "1,250" beside 2.5."""
-    text = "\n".join(line for _, line in body)
-    if columns.delimiter == ",":
-        certain = re.search(r'"\s*[+-]?(\d+,(\d{1,2}|\d{4,})|0,\d+)\s*"', text)
-        return replace(columns, decimal_comma=bool(certain))
-    grouped = re.search(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?!\d)", text)
-    return replace(columns, decimal_comma=not (grouped and re.search(r"\d\.\d", text)))
-
-
-def _without_blank_coordinates(columns: _Columns, body: list[tuple[int, str]]) -> _Columns:
-    """A spreadsheet's template may have columns that nobody filled in."""
-
-    def is_filled(at: int) -> bool:
-        with suppress(csv.Error):  # reported with its line when the row is parsed
-            return any(any(_split(line, columns.delimiter)[at : at + 1]) for _, line in body)
-        return True
-
-    kept = {
-        key: at for key, at in columns.index.items() if key not in ("sx", "sy") or is_filled(at)
-    }
-    return replace(columns, index=kept)
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        # A date and its time, and a name and its unit, are one cell each.
-        line = re.sub(r"(\d{4}-\d\d-\d\d) (?=\d\d:)", r"\1T", " ".join(line.split()))
-        line = re.sub(r" (?=[(\[])", "", line)
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip(" \t'") for cell in cells]
+    table.each_row(take)
+    order = np.argsort(shots, kind="stable")
+    numbers, ((dated, zoned),) = np.array(shots)[order], kinds.items()
+    if len(again := np.flatnonzero(np.diff(numbers) == 0)):
+        first, second = order[again[order[again + 1].argmin()] :][:2]
+        raise table.fault(
+            lines[second], f"shot {shots[first]} is repeated from line {lines[first]}"
+        )
+    columns = np.reshape(places, (len(order), len(keys)))[order].T
+    coordinates, stated = dict(zip(keys, columns, strict=True)), dated or unit is not None
+    return FiringTimes(
+        str(path), numbers, np.array(times)[order], coordinates, stated, dated, zoned
+    )

@@ -39,6 +39,10 @@ class Kind:
     def check(cls, transform: Transform) -> None:
         """Refuse settings that mean nothing to this kind."""
 
+    @classmethod
+    def for_gather(cls, gather: Gather, spectrum: Spectrum, transform: Transform) -> "type[Kind]":
+        return cls
+
 
 @dataclass(frozen=True)
 class Scan(Kind, ABC):

@@ -7,16 +7,18 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from seisrobust.arrays import Array, grid, power, ricker
+from seisrobust.arrays import Array, energy, grid, power, ricker, spans
 from seisrobust.estimates.levels import loud_level
 from seisrobust.machine import require_memory
 from seisrobust.operators.base import Operator
 from seisrobust.operators.fourier_radon import FourierRadon
+from seisrobust.operators.smoothing import ranked_among
 from seisrobust.operators.wavelet import Convolution
 from seisrobust.sections import given
 from seisrobust.transforms.base import Scan
 
 _MOST_SCOUTED = 4000  # rows
+_APEX_ROWS = 8  # for each trace: more can fit the noise too, and fewer miss weak events
 NO_CUT = {"demultiple": "it has no single moveout at the far offset to cut at"}
 NO_PANEL = NO_CUT | {"radon": "it has no single τ-p panel to write"}
 
@@ -28,6 +30,7 @@ class Radon(Scan):
     margin: int = 0  # samples of τ beyond each end of the window
     header_unit: ClassVar[float]  # what a 1 in a panel's header is worth
     has_apex = False
+    keeps_flat = False  # whether an automatic range holds flat events, however weak they are
     overhang = 0.5  # of the largest delay, that the margin covers
 
     @abstractmethod
@@ -110,7 +113,37 @@ class Radon(Scan):
         sizes = [given(*pair) for pair in zip(counts, needed, strict=True)]
         reach = self._require_memory(limits, sizes, self.window.positions)
         margin = 0 if self.anchored else int(min(reach, self.samples) * self.overhang)
-        return replace(self, margin=margin), row_grid(limits, sizes)
+        rows = row_grid(limits, sizes)
+        if self.has_apex and set(counts) == {"auto"}:
+            rows = self._strongest(rows, _APEX_ROWS * len(self.live))
+        return replace(self, margin=margin), rows
+
+    def focus(self) -> float:
+        """The share of the energy that the best moveout at each time stacks in phase."""
+        scan, rows = self.fitted()
+        stacks = power(scan.curves(self.live, rows).adjoint(self._clipped)).max(axis=0)
+        return float(stacks.sum()) / (len(self.live) * energy(self._clipped) or 1)
+
+    @cached_property
+    def _clipped(self) -> Array:
+        """Clipped low, so that weak events count as much as strong ones and spikes for little."""
+        traces = self.window.samples[self.window.live]
+        limit = 0.2 * loud_level(traces)
+        return np.clip(traces, -limit, limit)
+
+    def _strongest(self, rows: Array, count: int) -> Array:
+        """The rows that come nearest to being the best at some time that holds an event."""
+        stacks = power(self.operator(self.live, rows).adjoint(self._clipped))
+        span = 4 * round(self.spectrum.period / self.window.dt) + 1
+        best = ranked_among(
+            stacks.max(axis=0)[None, :, None],
+            spans(stacks.shape[1], span),
+            min(span, stacks.shape[1]) - 1,
+        )
+        merits = (stacks / (best[0, :, 0] + np.float32(0.2) * best.max() + np.float32(1e-30))).max(
+            axis=1
+        )
+        return rows[np.sort(np.argsort(-merits, kind="stable")[:count])]
 
     def _counts(self, limits: Array, fraction: float) -> list[int]:
         """So many that adjacent rows differ by `fraction` of a period across the window."""
@@ -130,15 +163,12 @@ class Radon(Scan):
 
     def _occupied(self, limits: Array) -> Array:
         """The part of `limits` along which the traces stack better than at random polarities."""
-        traces, counts = self.window.samples[self.window.live], self._counts(limits, 0.5)
+        clipped, counts = self._clipped, self._counts(limits, 0.5)
         share = min(1, _MOST_SCOUTED / np.prod(counts, dtype=float)) ** (1 / len(counts))
         counts = [int(np.ceil(count * share)) for count in counts]
         self._require_memory(limits, counts, self.live)
         operator = self.operator(self.live, rows := row_grid(limits, counts))
-        # Clipped low, so that weak events count as much as strong ones and spikes for little.
-        limit = 0.2 * loud_level(traces)
-        clipped = np.clip(traces, -limit, limit)
-        polarity = np.random.default_rng(0).permutation(np.arange(len(traces)) % 2 * 2 - 1)
+        polarity = np.random.default_rng(0).permutation(np.arange(len(clipped)) % 2 * 2 - 1)
         coherent, scrambled = (
             power(operator.adjoint(each)).max(axis=1).reshape(-1, len(rows)).max(axis=0)
             for each in (clipped, clipped * polarity[:, None].astype(np.float32))
@@ -148,6 +178,8 @@ class Radon(Scan):
             return limits
         slack = 2 * np.ptp(limits, axis=1) / (np.array(counts) - 1)
         low, high = rows[standing].min(axis=0) - slack, rows[standing].max(axis=0) + slack
+        if self.keeps_flat:
+            low, high = np.minimum(low, -slack), np.maximum(high, slack)
         return np.column_stack([np.maximum(low, limits[:, 0]), np.minimum(high, limits[:, 1])])
 
 

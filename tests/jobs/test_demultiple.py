@@ -1,4 +1,8 @@
-from support import read, snr
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import read, snr, wavelets, write
 
 
 def test_demultiple_leaves_the_primaries(cli):
@@ -8,3 +12,57 @@ def test_demultiple_leaves_the_primaries(cli):
     assert (
         snr(read("clean.sgy"), read("out.sgy")) > 25 > 10 > snr(read("clean.sgy"), read("in.sgy"))
     )
+
+
+OFFSETS = 100 + 50 * np.arange(40)
+PRIMARIES = wavelets(
+    np.hypot([[0.5], [0.9], [1.4]], OFFSETS / np.array([[1500], [1900], [2400]])), 550
+)
+RAW = PRIMARIES + 0.7 * wavelets(np.hypot([[1.0], [1.5]], OFFSETS / 1500), 550)
+PICKS = "time,velocity\n0.5,1500\n0.9,1900\n1.4,2400\n"
+
+
+def demultipled(cli, table, options=""):
+    write("in.sgy", RAW, cdp=20, offset=OFFSETS)
+    Path("v.csv").write_text(table)
+    ran = cli(f"demultiple in.sgy out.sgy --cut 0.05 --velocity v.csv {options}")
+    return read("out.sgy"), ran.err
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        PICKS,
+        "Picks for line 4\nTime (ms);Velocity (km/s)\n1400;2,4\n500;1,5\n900;1,9\n",
+        "cdp,time,velocity\n10,0.5,1300\n10,1.4,2200\n30,0.5,1700\n30,1.4,2600\n",
+    ],
+)
+def test_raw_gathers_lose_their_multiples(cli, table):
+    result, messages = demultipled(cli, table)
+    assert snr(PRIMARIES, result) > 16 and "warning" not in messages
+
+
+def test_nothing_changes_above_the_start(cli):
+    result = demultipled(cli, PICKS, "--start 1.3")[0]
+    np.testing.assert_array_equal(result[:, :325], read("in.sgy")[:, :325])
+    assert snr(PRIMARIES[:, 340:], result[:, 340:]) > 10
+
+
+def test_velocities_in_the_wrong_unit_get_a_message(cli, refused):
+    assert "feet" in demultipled(cli, "time,velocity\n0.5,4921\n0.9,6234\n1.4,7874\n")[1]
+    for table, words in (
+        ("500,1500\n1400,2400\n", "milliseconds"),
+        ("0.5,1.5\n1.4,2.4\n", "km/s"),
+        (PICKS + "0.9,2000\n", "line 5"),
+    ):
+        Path("v.csv").write_text(table)
+        refused("demultiple in.sgy o.sgy --cut 0.05 --velocity v.csv", "v.csv", words)
+
+
+def test_primaries_that_change_with_offset_stay_whole(cli):
+    primaries = (
+        wavelets([0.3 + 0 * OFFSETS, 0.8 + 0 * OFFSETS], 300) * np.linspace(1, -0.5, 40)[:, None]
+    )
+    write("in.sgy", primaries, cdp=1, offset=OFFSETS)
+    cli("demultiple in.sgy out.sgy --cut 0.06")
+    assert snr(primaries, read("out.sgy")) > 23

@@ -13,7 +13,18 @@ CURVES = {
     "hyperbolic": lambda x: np.hypot(0.2, x / 1900) - 0.2,
     "apex-hyperbolic": lambda x: np.hypot(0.2, (x - 200) / 1600) - 0.2,
 }
-SOLVERS = ["least-squares", "fista", "cauchy", "irls", "admm", "sg-omp", "greedy", "log-sum", "lp"]
+SOLVERS = [
+    "shared-irls",
+    "least-squares",
+    "fista",
+    "cauchy",
+    "irls",
+    "admm",
+    "sg-omp",
+    "greedy",
+    "log-sum",
+    "lp",
+]
 
 
 @pytest.mark.parametrize("kind", CURVES)

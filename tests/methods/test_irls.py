@@ -1,6 +1,6 @@
 import numpy as np
 from scipy.optimize import minimize
-from support import snr
+from support import dithered_times, pseudodeblended, read, shot, snr, write
 from support.problems import problem
 
 from seisrobust.methods import irls
@@ -24,3 +24,23 @@ def test_tukey_ignores_outliers_altogether():
     assert (
         snr(without, irls.solve(operator, data, "tukey", 2, 30, 30, 1e-3, tolerance=0).model) > 40
     )
+
+
+def scored(cli, clean, options):
+    cli(f"denoise in.sgy out.sgy {options}")
+    return snr(clean, read("out.sgy"))
+
+
+def test_norms_rank_as_in_the_paper_and_the_trade_off_acts(cli):
+    offsets = 30 * np.arange(48)
+    clean = shot(offsets, 250)
+    times = dithered_times(np.random.default_rng(0), *clean.shape)
+    write("in.sgy", pseudodeblended(clean, times), fldr=1, offset=offsets)
+    assert "transform.kind=hyperbolic" in cli("denoise in.sgy out.sgy --config irls").err
+    by_norms = [
+        scored(cli, clean, f"--config irls --set solver.p={p} --set solver.q={q}")
+        for p, q in ((2, 2), (2, 1), (1, 2), (1, 1))
+    ]
+    assert (np.diff(by_norms) > 0.3).all() and by_norms[-1] > 22
+    assert scored(cli, clean, "--config irls --set solver.trade_off=20") < by_norms[-1] - 6
+    assert scored(cli, clean, "--config admm") > by_norms[1] + 6

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import DT, snr
+from support import DT, read, snr, write
 from support.gathers import CLEAN, NOISY
 from support.problems import problem
 
@@ -24,3 +24,12 @@ def test_concave_penalties_are_stationary_and_less_biased(p):
     gradient = operator.adjoint(data - operator.forward(found))
     np.testing.assert_allclose(gradient[found != 0], slope[found != 0], atol=0.03)
     assert snr(model, found) > snr(model, plain) + 8
+
+
+def test_the_preset_beats_its_own_l1_start(cli):
+    write("in.sgy", NOISY[:8])
+    scores = []
+    for setting in ("name=log-sum", "name=fista"):
+        cli(f"denoise in.sgy out.sgy --config cs-lhr --set solver.{setting}")
+        scores.append(snr(CLEAN[:8], read("out.sgy")))
+    assert scores[0] > scores[1] + 1.5

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import DT, wavelets
+from support import DT, read, shot, snr, wavelets, write
 
 from seisrobust import FourierRadon
 from seisrobust.methods import least_squares, sg_omp
@@ -21,3 +21,30 @@ def test_sg_omp_picks_the_true_slownesses(stagewise):
     )
     strongest = rows[np.argsort(np.abs(solution.model).max(axis=1))[-2:], 0]
     np.testing.assert_allclose(np.sort(strongest), true, atol=1e-5 if stagewise else 1e-6)
+
+
+def test_the_preset_needs_its_groups_and_its_robust_misfit(cli):
+    rng, x = np.random.default_rng(0), np.arange(64)
+    clean = wavelets([0.15 + 0.004 * x, 0.7 - 0.003 * x], 220)
+    live = rng.permuted(np.tile([True, False, False, False], (16, 1)), axis=1).ravel()
+    noise = rng.normal(0, 0.05, clean.shape) + rng.normal(0, 4, clean.shape) * (
+        rng.random(clean.shape) < 0.02
+    )
+    write("in.sgy", (clean + noise) * live[:, None], fldr=1, offset=10 * x)
+
+    def scored(setting):
+        cli("interpolate in.sgy out.sgy --denoise --config sg-omp --set window=none --set", setting)
+        return snr(clean, read("out.sgy"))
+
+    whole = scored("solver.robust=true")
+    assert whole > 17
+    assert scored("solver.robust=false") < whole - 6
+    assert scored("solver.sparse=false") < whole - 1
+    assert scored("solver.rounds=1") < 5
+
+
+def test_a_clean_curved_gather_is_kept(cli):
+    clean = shot(100 + 25 * np.arange(30), 150)
+    write("in.sgy", clean)
+    cli("denoise in.sgy out.sgy --config sg-omp")
+    assert snr(clean, read("out.sgy")) > 14

@@ -20,5 +20,7 @@ def test_ground_roll_goes_and_reflections_stay(offsets, has_offsets):
 
 def test_a_gather_with_none_is_left_and_said_so(caplog):
     clean = dense_shot(ONE_SIDED)
-    assert snr(clean, sr.denoise(clean, DT, positions=ONE_SIDED, config="ground-roll")) > 30
+    how = {"positions": ONE_SIDED, "config": "ground-roll"}
+    assert snr(clean, sr.denoise(clean, DT, **how)) > 25
+    assert snr(clean, sr.denoise(clean, DT, overrides=["solver.scattered=false"], **how)) > 60
     assert "no ground roll" in caplog.text

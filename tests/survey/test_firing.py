@@ -15,6 +15,7 @@ from seisrobust import InputError
         "1,0.001\n2,1.5\n3,2.25\n",
         "shot,time,sx,sy\n1,0.001,,\n2,1.5,,\n3,2.25\n",
         "1 0,001\n2 1,5\n3 2,25\n",
+        "#####\n# Note, for line 4!\nshot,time\n1,0.001\n#NOTE here\n2,1.5\n3,2.25\n",
         "# shot time\n1 0.001\n2 1.5\n3 2.25\n",
         'note,time,FFID\n"late, windy",2.25,3.0\n,0.001,1\nx,1.5,2\n',
         "shot,time_ms\n1,1\n2,1500\n3,2250\n",
@@ -37,6 +38,9 @@ def test_epoch_times_are_exact():
     "text, cause",
     [
         (CLEAN + "2,9\n", "line 5: shot 2 is repeated from line 3"),
+        (CLEAN + "#N/A,3\n", "line 5: shot '#N/A'"),
+        (CLEAN + "#REF!,#REF!\n", "line 5: shot"),
+        (CLEAN + "###,3\n", "line 5: shot"),
         (CLEAN + "4,\n", "line 5: no time"),
         (CLEAN + "4,nan\n", "line 5: time 'nan'"),
         (CLEAN + "4.5,3\n", "line 5: shot 4.5"),

@@ -6,9 +6,8 @@ fitted through the quieter traces and times, keep the low frequencies that lie u
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, spans
 from seisrobust.estimates.dips import agreement
-from seisrobust.gather.geometry import neighbours
 from seisrobust.methods.group_radon.fits import known_noise
 from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import BandSpectra, spectral_power
@@ -32,7 +31,7 @@ def swell(traces: Array, positions: Array, dt: float) -> Array | None:
         return None
     spectra = BandSpectra(samples, fast_length(round(0.95 * _SECONDS / dt)), dt, (0, _ABOVE[1]))
     data, hertz = spectra.analyse(traces), spectra.hertz[:, None, None]
-    around = neighbours(positions, np.ones(count, bool), _STRETCH)
+    around = spans(count, _STRETCH)
     own = smooth(spectral_power(data), 3, 0.5)
     typical = ranked_among(own, around, _STRETCH // 2)
     above = np.median(typical[spectra.hertz >= _ABOVE[0]], axis=0) + np.float32(1e-20)
@@ -57,7 +56,7 @@ def swell(traces: Array, positions: Array, dt: float) -> Array | None:
         shape = np.minimum((typical * ~near).sum(axis=(1, 2), keepdims=True) / clear, 2 * shape)
     expected = (above * shape).astype(np.float32)
     near = _spread(near, (typical > _BEYOND * expected)[low].any(axis=0), _STRETCH)
-    power = own[:, neighbours(positions, np.ones(count, bool), 3)].mean(axis=2) / 2 + own / 2
+    power = own[:, spans(count, 3)].mean(axis=2) / 2 + own / 2
     noise = np.maximum(power - _MARGIN * expected, 0) * near
     # Upwards from its peak, swell only fades.
     fading = np.minimum.accumulate(np.where(hertz < 10, np.inf, noise).astype(np.float32))

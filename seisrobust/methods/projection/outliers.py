@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, spans
 from seisrobust.operators.blending import REACH, Blending
 
 _STRETCH = 16  # samples that share a bound
@@ -28,9 +28,8 @@ def find_outliers(
     peaks = np.maximum.reduceat(np.abs(shots), np.arange(0, samples, _STRETCH), axis=1)
     peaks = np.pad(peaks, ((0, 0), (1, 1)))
     peaks = np.maximum(np.maximum(peaks[:, :-2], peaks[:, 2:]), peaks[:, 1:-1])
-    span = min(5, count)
-    around = np.clip(np.arange(count) - 2, 0, count - span)[:, None] + np.arange(span)
-    typical = np.sort(peaks[around], axis=1)[:, span // 2]
+    around = spans(count, 5)
+    typical = np.sort(peaks[around], axis=1)[:, around.shape[1] // 2]
     bound = blending.overlay(np.repeat(typical, _STRETCH, axis=1)[:, :samples]).ravel()
     level = np.abs(recording).ravel()
 

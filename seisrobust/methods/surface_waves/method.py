@@ -30,7 +30,7 @@ _AROUND, _QUIET = (
 )  # traces that give a typical power, and the quantile that is free of noise
 _ONSET = 0.01  # of a trace's greatest power, that marks its first arrival
 _COHERENT = 0.7  # between adjacent traces, that marks an event
-_LOUD, _MARGIN = 4, 2  # times the reflections' power: to mark noise, and to leave unquestioned
+_LOUD, _MARGIN = 5, 2  # times the reflections' power: to mark noise, and to leave unquestioned
 
 
 class SurfaceWaves(Method, frozen=True, tag="surface-waves"):

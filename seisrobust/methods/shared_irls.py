@@ -1,0 +1,67 @@
+"""IRLS whose weights are shared along time: the default of demultiple.
+
+A recorded event is no spike in τ. Each coefficient counts as large as the envelope around it, and
+more so if its moveout holds events at other times too, as primaries and trains of multiples do.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, ClassVar
+
+import numpy as np
+from msgspec import Meta
+
+from seisrobust.arrays import Array, power
+from seisrobust.methods.inversion import Solution
+from seisrobust.methods.irls import Irls, Misfit
+from seisrobust.operators.base import Diagonal, Operator
+from seisrobust.operators.smoothing import smooth
+from seisrobust.operators.wavelet import Convolution
+from seisrobust.sections import Auto, Count, NonNegative, given
+from seisrobust.transforms.base import Scan
+from seisrobust.transforms.radon import Radon
+from seisrobust.transforms.table import KINDS
+
+_NEAR, _FAR = 0.2, 20  # periods: the envelope of one event, and the times that share a moveout
+_FAR_SHARE = 0.4  # of the weight: more keeps primaries, and blurs events of lone moveouts
+_RAMP = 3  # iterations that each early round adds
+_DAMPING = 0.3  # times the residual, at a trade-off of 1: more spares primaries and multiples both
+# Low frequencies and near offsets say little of moveout, and would take most of the iterations.
+_WHITENING, _BY_OFFSET = 0.4, 0.12
+
+
+class SharedIrls(Irls, frozen=True, tag="shared-irls"):
+    p: Misfit = 2
+    prune: Annotated[float, Meta(ge=0, lt=1)] | Auto = 0
+    rounds: Count = 5
+    tolerance: NonNegative = 0.003
+
+    transforms: ClassVar = tuple(kind for kind in KINDS.values() if issubclass(kind, Radon))
+    why: ClassVar = "it shares weights along the τ axis of a Radon model"
+
+    def search(
+        self, scan: Scan, transform: Callable[[Array], Operator], rows: Array, data: Array
+    ) -> tuple[Array, Solution]:
+        period, distances = (
+            scan.spectrum.period / scan.window.dt,
+            power(scan.window.positions[scan.window.live]).sum(axis=1),
+        )
+        weights = (distances / (distances.max() or 1) + 0.05) ** _BY_OFFSET
+        kernel = np.fft.fftshift(np.fft.irfft((np.fft.rfftfreq(64) + 0.1 / period) ** _WHITENING))
+        kernel = kernel[1:] * np.hanning(65)[1:-1]
+        whiten: Operator = Convolution(kernel / np.linalg.norm(kernel), data.shape)
+        whiten = whiten @ Diagonal(np.repeat(weights[:, None], data.shape[1], axis=1))
+        data = whiten.forward(data)
+        weight = given(self.trade_off, 1) * _DAMPING * len(data) ** 0.5
+        steps = {"sizes": partial(_envelope, period=period), "ramp": _RAMP, "by_residual": True}
+        return rows, self._solve(whiten @ transform(rows), data, weight, **steps)
+
+
+def _envelope(model: Array, period: float) -> Array:
+    powers = np.ascontiguousarray(power(model).T)
+    near = smooth(powers, round(3.4 * _NEAR * period), 0)
+    stride = max(round(period), 1)
+    far = smooth(smooth(near[::stride], round(2.4 * _FAR), 0), round(2.4 * _FAR), 0)
+    far = np.repeat(far**_FAR_SHARE, stride, axis=0)[: len(near)]
+    shared = np.ascontiguousarray((near ** (1 - _FAR_SHARE) * far).T)
+    return shared * (np.abs(model).max() / (shared.max() or 1))
