@@ -112,7 +112,7 @@ def denoise(
     config: Config = None,
     overrides: Sequence[str] = (),
 ) -> Traces:
-    """Remove noise. `positions` has a value for each trace, or two in 3D; by default, its row."""
+    """Remove noise. `positions` has a value for each trace, or up to four; by default, its row."""
     gather = _gather(data, dt, positions, start)
     settings = _settings("denoise", "erratic", config, overrides, gather)
     return _run(lambda: denoising.denoise(gather, settings.solver, settings.domain))
@@ -128,13 +128,16 @@ def interpolate(
     config: Config = None,
     overrides: Sequence[str] = (),
 ) -> Traces:
-    """Fill the missing traces. For new positions, add traces of zeros there."""
+    """Fill the missing traces. For new positions, add traces of zeros there.
+
+    The S/N of some traces that were withheld and rebuilt is logged.
+    """
     gather = _gather(data, dt, positions, start)
     settings = _settings(
         "interpolate", "erratic" if denoise else "interpolate", config, overrides, gather
     )
     how = settings.solver, settings.domain, settings.max_gap
-    return _run(lambda: interpolation.interpolate(gather, *how, denoise))
+    return _run(lambda: interpolation.interpolate(gather, *how, denoise, test=True))
 
 
 def demultiple(
@@ -195,7 +198,7 @@ def _timed(gather: Gather, times: ArrayLike | None, check: bool) -> Array:
 def _one_a_trace(name: str, values: ArrayLike, samples: Array) -> Array:
     array = np.asarray(values, np.float64)
     if (
-        array.shape not in [(len(samples), *rest) for rest in ((), (1,), (2,))]
+        array.shape not in [(len(samples), *rest) for rest in ((), (1,), (2,), (3,), (4,))]
         or not np.isfinite(array).all()
     ):
         raise InputError(f"{name} must be finite, with a row for each of the {len(samples)} traces")
@@ -215,4 +218,6 @@ def _run(process: Callable[[], Outcome]) -> Traces:
         outcome = process()
     for notice in outcome.notices:
         log.warning(notice)
+    if outcome.trust is not None:
+        log.info(f"withheld traces were rebuilt at {outcome.trust:.1f} dB")
     return outcome.samples

@@ -1,4 +1,6 @@
-"""Spacing and nearness of points on a line or a plane."""
+"""Spacing and nearness of points."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -25,3 +27,13 @@ def nearest(among: Array, to: Array, count: int) -> tuple[Array, Array]:
     from scipy.spatial import KDTree  # slow to import, and most jobs are 2D
 
     return KDTree(among).query(to, list(range(1, min(count, len(among)) + 1)))
+
+
+def clusters(positions: Array, members: Array, most: int) -> Iterator[Array]:
+    """`members` halved across their longest extent, until no part has more than `most`."""
+    if len(members) <= most:
+        yield from [members] * bool(len(members))
+        return
+    along = positions[members, positions[members].std(axis=0).argmax()]
+    for half in np.array_split(members[np.argsort(along, kind="stable")], 2):
+        yield from clusters(positions, half, most)

@@ -14,9 +14,11 @@ from seisrobust.cli import options, solving
     "Write an even grid of this step, in the axis's unit, leaving out recorded traces off it.",
     options.POSITIVE,
 )
+@click.option("--near-offsets", is_flag=True, help="Carry the grid on to offset zero, and fill it.")
+@options.path("--like TEMPLATE", "Write this file's traces, in its order and under its headers.")
 @solving.options("interpolate, or erratic with --denoise")
 def command(denoise: bool, upsample: int | None, spacing: float | None, **given: Any) -> None:
-    """Fill dead and absent traces, or make a finer or even grid.
+    """Fill dead and absent traces, or move to another grid, in up to five dimensions.
 
     A trace is missing if its trid is 2 or 3, if it is all zeros, or if it is absent from the grid.
     Recorded traces stay exact unless --denoise is given. Traces in a gap wider than the setting
@@ -24,21 +26,33 @@ def command(denoise: bool, upsample: int | None, spacing: float | None, **given:
 
     Reads the gather and axis keys, trid and delrt. Rebuilt traces get a live trid and nvs = -1
     (bytes 31-32). Added traces get interpolated positions and coordinates; tracl and tracr, and
-    the gather's trace numbers if they have no room, are then counted anew.
+    the gather's trace numbers if they have no room, are then counted anew. With --like, only
+    trid and the time axis differ from the template's headers.
+
+    Some recorded traces are withheld and rebuilt; their S/N is given as trust_db.
 
     \b
     Examples:
       seisrobust interpolate shots.sgy fine.sgy --upsample 2
       seisrobust interpolate cube.sgy full.sgy --axis iline,xline
+      seisrobust interpolate land.sgy full.sgy --gather none --axis sx,sy,gx,gy --like plan.sgy
     """
-    if upsample and spacing:
-        raise click.UsageError("give --upsample or --spacing, not both")
+    near, axes = given["near_offsets"], len((given["axis"] or "").split(","))
+    if sum(map(bool, (upsample, spacing, given["like"]))) > 1 or (near and given["like"]):
+        raise click.UsageError(
+            "give only one of --upsample, --spacing and --like, which sets every position"
+        )
+    if (near and axes > 1) or ((upsample or spacing) and axes > 2):
+        raise click.UsageError(
+            "no grid can be laid along so many axes; give the positions with --like"
+        )
     settings = solving.resolve("interpolate", "erratic" if denoise else "interpolate", given)
 
-    from seisrobust.jobs.interpolate import plan_interpolate
+    from seisrobust.jobs.interpolate import Grid, plan_interpolate
 
     asked = {"upsample": upsample, "spacing": spacing}
     flags = ["--denoise"] * denoise + [f"--{key} {each!r}" for key, each in asked.items() if each]
-    plan = partial(plan_interpolate, max_gap=settings.max_gap, denoise=denoise, spacing=spacing)
-    plan = partial(plan, upsample=upsample or 1)
+    flags += ["--near-offsets"] * near + ["--like"] * bool(given["like"])
+    grid = Grid(upsample or 1, spacing, near)
+    plan = partial(plan_interpolate, max_gap=settings.max_gap, denoise=denoise, grid=grid)
     solving.solve("interpolate", settings, given, plan, detail=" ".join(flags))

@@ -9,7 +9,7 @@ from seisrobust.cli import options, solving
 @click.option("--inverse", is_flag=True, help="Turn panels, edited or not, back into gathers.")
 @options.path("--like GATHERS", "With --inverse: gives the traces, positions, headers and mutes.")
 @solving.options("radon", axis="offset, else trace order", removed=False)
-def command(inverse: bool, **given: Any) -> None:
+def command(**given: Any) -> None:
     """Write the solved tau-p panel of each gather, or the gathers of panels.
 
     Each gather is one window. Reads the gather and axis keys, trid and delrt. A panel has the
@@ -29,13 +29,13 @@ def command(inverse: bool, **given: Any) -> None:
       seisrobust radon cmps.sgy panels.sgy --set transform.kind=parabolic
       seisrobust radon panels.sgy back.sgy --inverse --like cmps.sgy
     """
-    if inverse != bool(given["like"]):
+    if given["inverse"] != bool(given["like"]):
         raise click.UsageError("--inverse and --like go together")
     settings = solving.resolve("radon", "radon", given)
 
     from seisrobust.jobs.radon import plan_inverse, plan_radon
 
-    if inverse:
+    if given["inverse"]:
         solving.solve("radon", settings, given, plan_inverse, detail="--inverse")
     else:
         solving.solve("radon", settings, given, plan_radon, detail=settings.transform.kind)

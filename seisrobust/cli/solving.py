@@ -57,7 +57,10 @@ def options(
             "--print-config", is_flag=True, help="Print the resolved settings as YAML and exit."
         ),
         shared.gather(gather),
-        shared.value("--axis KEY[,KEY]", f"Trace position; two keys mean 3D. Default: {axis}."),
+        shared.value(
+            "--axis KEY[,KEY]",
+            f"Trace position: one key, two for 3D, up to four for 5D. Default: {axis}.",
+        ),
         shared.value(
             "--select KEY=RANGE",
             "Process and write only these traces, as in fldr=10:20,35 or cdp=100:900:200.",
@@ -123,8 +126,6 @@ def solve(
 
     axis, select = shared.keys(given["axis"]) or (), tuple(map(Selection.parse, given["select"]))
     grouping = Grouping(shared.keys(given["gather"], gather), axis, select)
-    if len(grouping.axis) > 2:
-        raise SettingsError("--axis takes one key, or two for 3D")
     if both := set(grouping.axis) & set(grouping.gather or ()):
         raise SettingsError(
             f"{both.pop()} is in both --gather and --axis, so it cannot vary in a gather"
@@ -148,7 +149,7 @@ def solve(
     history = " ".join(filter(None, [command, detail, settings.solver.name, digest[:8]]))
     roles = zip(paths, ("", " removed"), strict=False)
     encoders = tuple(
-        Encoder.like(like if given.get("like") else file, path, history + role)
+        Encoder.like(like if given.get("inverse") else file, path, history + role)
         for path, role in roles
     )
     identity = (__version__, command, digest, file.identity, file.overrides, encoders)

@@ -9,9 +9,9 @@ from seisrobust.points import nearest, on_lattice, spacing
 
 
 def spacings(positions: Array) -> Array:
-    """The usual step along each axis; for scattered points, the same along both."""
+    """The usual step along each axis; for scattered points, the same along all."""
     steps = np.array([spacing(coordinate) for coordinate in positions.T])
-    if positions.shape[1] == 2 and not on_lattice(positions):
+    if positions.shape[1] > 2 or (positions.shape[1] == 2 and not on_lattice(positions)):
         steps[:] = np.median(nearest(positions, positions, 3)[0][:, -1]) or 1
     return steps
 
@@ -19,7 +19,7 @@ def spacings(positions: Array) -> Array:
 def neighbours(positions: Array, live: Array, count: int) -> Array:
     """For each trace, `count` live ones around it. Positions on a line must ascend."""
     sources = np.flatnonzero(live)
-    if positions.shape[1] == 2:
+    if positions.shape[1] > 1:
         return sources[nearest(positions[live], positions, count)[1]]
     count = min(count, len(sources))
     first = np.clip(np.cumsum(live) - 1 - count // 2, 0, len(sources) - count)

@@ -20,10 +20,11 @@ class Gather:
     """Traces of zeros are the missing ones."""
 
     samples: Array  # (traces, samples) float32
-    positions: Array  # (traces, 1 or 2)
+    positions: Array  # (traces, axes)
     dt: float
     start: float = 0  # time of the first sample
     unit: float = 1  # the file's amplitude for a sample of 1
+    wanted: Mask | None = None  # the traces whose result is kept, if not all
 
     @cached_property
     def live(self) -> Mask:
@@ -50,7 +51,10 @@ class Gather:
         return recorded
 
     def take(self, rows: Array) -> "Gather":
-        return replace(self, samples=self.samples[rows], positions=self.positions[rows])
+        wanted = None if self.wanted is None else self.wanted[rows]
+        return replace(
+            self, samples=self.samples[rows], positions=self.positions[rows], wanted=wanted
+        )
 
 
 @dataclass
@@ -59,6 +63,7 @@ class Outcome:
     chosen: dict[str, float | str] = field(default_factory=dict)  # what was set automatically
     iterations: int = 0
     notices: list[str] = field(default_factory=list)
+    trust: float | None = None  # S/N, in dB, of traces that were withheld and rebuilt
 
 
 class Expectation(NamedTuple):

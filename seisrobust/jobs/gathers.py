@@ -58,7 +58,7 @@ class Loaded:
         if shifts.any():
             aligned = np.zeros((len(live), length + shifts.max()), np.float32)
             np.put_along_axis(aligned, shifts[:, None] + np.arange(length), self.samples, 1)
-        self.gather = Gather(aligned, task.positions, dt, start)
+        self.gather = Gather(aligned, task.positions, dt, start, wanted=task.core)
 
     def unaligned(self, samples: Array, headers: Headers, rows: Mask) -> Array:
         """Some rows of a result, each back on the time axis that its header gives."""
@@ -82,7 +82,8 @@ class GatherJob(FileJob):
         if not np.isfinite(outcome.samples).all():
             raise InputError("the solution is not finite")
         traces = Traces(loaded.traces.raw[task.core], self.file.layout)
-        self._complete_headers(traces.headers, task, not_silent(outcome.samples)[task.core], loaded)
+        live = not_silent(outcome.samples)[task.core]
+        counts = self._complete_headers(traces.headers, task, live, loaded)
         before = loaded.samples[task.core]
         after = loaded.unaligned(outcome.samples, traces.headers, task.core)
 
@@ -93,10 +94,13 @@ class GatherJob(FileJob):
         removed = before - after
         result = reported(outcome, loaded.non_finite[task.core])
         result.outputs = [raw] + [one.encode(traces.headers, removed) for one in self.encoders[1:]]
+        trust = {} if outcome.trust is None else {"trust_db": round(outcome.trust, 1)}
+        result.chosen |= trust
+        result.counts |= counts
         for member in range(len(task.keys)):
             rows = (task.members[task.core] == member) & before.any(axis=1)
             share = energy(removed[rows]) / (energy(before[rows]) or 1)
-            result.measures.append({"energy_removed": share})
+            result.measures.append({"energy_removed": share} | trust)
         return result
 
     def unchanged(self, task: Task) -> Result:
@@ -110,8 +114,9 @@ class GatherJob(FileJob):
 
     def _complete_headers(
         self, headers: Headers, task: GatherTask, live: Mask, loaded: Loaded
-    ) -> None:
-        """Change the core's headers, if that is the job's task."""
+    ) -> dict[str, int]:
+        """Change the core's headers, if that is the job's task. Returns counts to warn of."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -140,7 +145,7 @@ def plan_gathers(job: Job, survey: Survey, reach: int | None, true_offsets: bool
         yield from survey.auxiliary_tasks()
         for group in survey.index:
             positions = survey.axis(group, true_offsets).positions
-            for members, core, name in tiles(positions, reach):
+            for members, core, name in tiles(positions, reach, survey.live(group.rows)):
                 rows, where = group.rows[members], positions[members]
                 named: dict[str, Any] = {"keys": (group.key,), "part": name, "core": core}
                 yield GatherTask(

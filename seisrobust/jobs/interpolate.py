@@ -1,26 +1,32 @@
 """Interpolate a file: lay out each gather's new traces and give them headers."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
+from seisrobust.gather.traces import Outcome
 from seisrobust.jobs.base import Encoders
-from seisrobust.jobs.gathers import GatherTask, Loaded, ProcessJob
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
 from seisrobust.methods.base import Domain, Method
 from seisrobust.processes.interpolate import interpolate
 from seisrobust.sections import Auto
-from seisrobust.segy.headers import REBUILT, Headers
+from seisrobust.segy.headers import DEAD_CODES, REBUILT, Headers
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import new_headers
 from seisrobust.survey.gathers import Axis, Grouping, Survey
-from seisrobust.survey.regrid import Nodes, as_recorded, regrid
+from seisrobust.survey.regrid import Nodes, as_recorded, onto, regrid
 from seisrobust.survey.tiles import tiles
+
+_TEST_EVERY = 8  # tasks, one of which gives the figure of trust
+_LEFT_DEAD = "trace(s) lie too far from recorded ones, and were left dead"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,34 +36,81 @@ class InterpolateTask(GatherTask):
     anchors: Array
     weights: Array
     fields: dict[str, Array]  # values for every trace of the core
+    test: bool = False
 
 
 @dataclass(frozen=True)
-class InterpolateJob(ProcessJob):
+class InterpolateJob(GatherJob):
+    process: Callable[..., Outcome]
+    like: SeismicFile | None  # whose rows are those of the output
+
     def unchanged(self, task: Task) -> Result:
         if not isinstance(task, InterpolateTask):
-            return super().unchanged(task)
+            return super().unchanged(task) if self.like is None else self._of_template(task)
         traces = self.file.read_or_blank(task.rows[task.core])
         self._place(traces.headers, task)
         return self._copied(traces)
 
+    def _of_template(self, task: Task) -> Result:
+        assert self.like
+        traces = self.file.read_or_blank(np.full(len(task.rows), -1))
+        traces.headers.raw[:] = self._template(task.rows).raw
+        return self._copied(traces)
+
+    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
+        assert isinstance(task, InterpolateTask)
+        return self.process(loaded.gather, test=task.test)
+
     def _complete_headers(
         self, headers: Headers, task: GatherTask, live: Mask, loaded: Loaded
-    ) -> None:
+    ) -> dict[str, int]:
         assert isinstance(task, InterpolateTask)
         self._place(headers, task)
         was_live = loaded.gather.live
-        if (filled := live & ~was_live[task.core]).any():
-            component = loaded.traces.headers["trid"][was_live].max()
-            headers["trid"] = np.where(filled, max(component, 1), headers["trid"])
+        filled, recorded = live & ~was_live[task.core], loaded.traces.headers.take(was_live)
+        revived = live & np.isin(headers["trid"], DEAD_CODES) | filled & (self.like is None)
+        headers["trid"] = np.where(revived, recorded["trid"].max(initial=1), headers["trid"])
+        if self.like:
+            headers["trid"] = np.where(live, headers["trid"], DEAD_CODES[0])
+        elif filled.any():
             headers["nvs"] = np.where(filled, REBUILT, headers["nvs"])
+            mix = new_headers.anchoring(task.positions[was_live], task.positions[task.core][filled])
+            new_headers.restore(headers, filled, recorded, *mix)
+        if filled.any():  # a trace that was killed may have lost its delay too
+            earliest = recorded.physical("delrt").min()
+            lost = filled & (headers.physical("delrt") < earliest) & (headers["delrt"] == 0)
+            headers.set_physical("delrt", np.where(lost, earliest, headers.physical("delrt")))
+        return {_LEFT_DEAD: int((~live).sum())}
 
     def _place(self, headers: Headers, task: InterpolateTask) -> None:
         """Give new traces headers, as dead traces, and every trace its position and number."""
-        if (new := task.rows[task.core] < 0).any():
+        if len(task.anchors):
+            new = task.rows[task.core] < 0
             headers.raw[new] = new_headers.mixed(self.file, task.anchors, task.weights).raw
+        if self.like and task.targets is not None:
+            own = {
+                key: headers.physical(key) for key in ("delrt", "trwf")
+            }  # they go with the samples
+            headers.raw[:] = self._template(task.targets).raw
+            task = replace(task, fields=own)
         for key, values in task.fields.items():
             headers.set_physical(key, values)
+
+    def _template(self, rows: Array) -> Headers:
+        assert self.like
+        headers = self.like.read(rows).headers.in_byte_order(self.file.layout.byte_order)
+        headers = headers.converted(self.file.layout.is_su)
+        for key in ("ns", "dt"):
+            headers[key] = self.file.read(np.zeros(1, int)).headers[key]
+        return headers
+
+
+class Grid(NamedTuple):
+    """What the output's positions are to be, if no template gives them."""
+
+    upsample: int = 1
+    spacing: float | None = None
+    to_zero: bool = False
 
 
 def plan_interpolate(
@@ -68,21 +121,79 @@ def plan_interpolate(
     domain: Domain,
     max_gap: float | Auto,
     denoise: bool,
-    upsample: int,
-    spacing: float | None,
+    grid: Grid,
+    like: SeismicFile | None = None,
 ) -> Plan:
     survey = Survey(file, grouping, ["cdp", *new_headers.COUNTERS.values()])
-    true_offsets = domain.kind.is_curved
+    true_offsets, reach = domain.kind.is_curved, method.reach(domain)
+    if like:
+        size, tasks = like.traces, _onto_template(survey, like, true_offsets, reach)
+    else:
+        size, tasks = _onto_grid(survey, grid, true_offsets, reach)
+
+    def sampled() -> Iterator[Task]:
+        turns = itertools.count()
+        for task in tasks:
+            if isinstance(task, InterpolateTask):
+                task = replace(task, test=next(turns) % _TEST_EVERY == 0)
+            yield task
+
+    process = partial(interpolate, method=method, domain=domain, max_gap=max_gap, denoise=denoise)
+    job = InterpolateJob(file, encoders, partial(process, near=grid.to_zero), like)
+    return Plan(job, sampled(), size, chosen=survey.describe(true_offsets))
+
+
+def _onto_template(
+    survey: Survey, like: SeismicFile, true_offsets: bool, reach: int | None
+) -> Iterator[Task]:
+    template = Survey(like, Grouping(survey.keys, survey.axis_keys))
+    recorded = {tuple(group.key.values()): group for group in survey.index}
+    if not any(tuple(group.key.values()) in recorded for group in template.index):
+        raise InputError(
+            f"{like.name} shares no gather ({','.join(survey.keys)}) with {survey.file.name}; to "
+            "go by position alone, give --gather none and --axis"
+        )
+
+    def positions(of: Survey, group: Group) -> Array:
+        axis = of.axis(group, true_offsets)
+        if axis.keys:
+            return axis.positions
+        if not survey.columns["offset"].any():
+            raise InputError(
+                f"{of.file.name}: --like needs positions, and offset gives none; use --axis"
+            )
+        return of.columns["offset"][group.rows, None]
+
+    def tasks() -> Iterator[Task]:
+        yield from template.auxiliary_tasks()
+        for wanted in template.index:
+            group = recorded.get(tuple(wanted.key.values()), Group(wanted.key, np.zeros(0, int)))
+            group, where = (
+                replace(group, rows=group.rows[survey.live(group.rows)]),
+                positions(template, wanted),
+            )
+            own = positions(survey, group) if len(group.rows) else where[:0]
+            nodes = onto(own, where)
+            targets = np.pad(wanted.rows, (0, len(nodes.source) - len(where)))
+            yield from _tasks(survey, group, own, nodes, targets, {}, reach)
+
+    return tasks()
+
+
+def _onto_grid(
+    survey: Survey, grid: Grid, true_offsets: bool, reach: int | None
+) -> tuple[int, Iterator[Task]]:
+    file = survey.file
 
     def laid_out(group: Group) -> tuple[Axis, Nodes]:
         axis = survey.axis(group, true_offsets)
         try:
-            if spacing and not axis.keys and len(group.rows) > 1:
+            if (grid.spacing or grid.to_zero) and not axis.keys and len(group.rows) > 1:
                 raise InputError(
-                    "--spacing needs positions, and offset gives none; name them with --axis"
+                    "that grid needs positions, and offset gives none; name them with --axis"
                 )
-            nodes = regrid(axis.positions, upsample, spacing)
-            new_headers.check_resolution(file, group, axis, nodes, spacing)
+            nodes = regrid(axis.positions, *grid)
+            new_headers.check_resolution(file, group, axis, nodes, grid.spacing)
             return axis, nodes
         except InputError as cause:
             raise InputError(f"{file.name}: gather {group.label}: {cause}") from None
@@ -114,30 +225,32 @@ def plan_interpolate(
                 targets = done + np.cumsum(nodes.written) - 1
                 fields = new_headers.axis_values(axis, nodes)
                 fields |= new_headers.trace_numbers(survey, group, nodes)
-                fields |= new_headers.whole_numbers(axis, nodes, upsample)
+                fields |= new_headers.whole_numbers(axis, nodes, grid.upsample)
                 fields |= {"tracl": targets + 1, "tracr": targets + 1}
                 done += int(nodes.written.sum())
-            yield from _tasks(group, axis, nodes, targets, fields, method.reach(domain))
+            yield from _tasks(survey, group, axis.positions, nodes, targets, fields, reach)
 
-    process = partial(interpolate, method=method, domain=domain, max_gap=max_gap, denoise=denoise)
-    job = InterpolateJob(file, encoders, process)
-    return Plan(job, tasks(), size, chosen=survey.describe(true_offsets))
+    return size, tasks()
 
 
 def _tasks(
+    survey: Survey,
     group: Group,
-    axis: Axis,
+    recorded: Array,
     nodes: Nodes,
     targets: Array,
     fields: dict[str, Array],
     reach: int | None,
 ) -> Iterator[Task]:
-    rows, new = np.where(nodes.source < 0, -1, group.rows[nodes.source]), nodes.source < 0
-    anchors, weights = new_headers.anchoring(axis.positions, nodes.positions[new])
-    slot = np.cumsum(new) - 1
-    for members, core, name in tiles(nodes.positions, reach):
-        core = core & nodes.written[members]
+    rows, new = np.append(group.rows, -1)[nodes.source], nodes.source < 0
+    for members, core, name in tiles(nodes.positions, reach, ~new & survey.live(rows)):
+        if not (core := core & nodes.written[members]).any():
+            continue
         kept = members[core]
+        added = nodes.positions[kept[new[kept]]] if len(recorded) else recorded
+        around = nodes.source[members[~new[members]]]
+        around = around if len(around) > 1 else np.arange(len(recorded))
+        anchors, weights = new_headers.anchoring(recorded[around], added)
         yield InterpolateTask(
             rows=rows[members],
             targets=targets[kept],
@@ -145,7 +258,7 @@ def _tasks(
             part=name,
             positions=nodes.positions[members],
             core=core,
-            anchors=group.rows[anchors[slot[kept[new[kept]]]]],
-            weights=weights[slot[kept[new[kept]]]],
+            anchors=group.rows[around[anchors]],
+            weights=weights,
             fields={key: values[kept] for key, values in fields.items()},
         )

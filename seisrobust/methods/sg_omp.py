@@ -53,7 +53,7 @@ class SgOmp(Inversion, frozen=True, tag="sg-omp"):
 
     def usual_window(self, gather: Gather, spectrum: Spectrum) -> tuple[int, float]:
         """Wide where events stay straight, as on the paper's common-offset gathers."""
-        if gather.positions.shape[1] > 1:
+        if gather.positions.shape[1] > 1 or len(gather.live) < _WIDE / 2:
             return _NARROW, _PERIODS[0]
         live = gather.take(gather.live)
         wide, narrow = (

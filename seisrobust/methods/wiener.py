@@ -15,6 +15,7 @@ from seisrobust.gather.traces import Expectation, Gather, Outcome
 from seisrobust.gather.windows import window_size
 from seisrobust.methods.base import Domain, Method
 from seisrobust.methods.group_radon.method import GroupRadon
+from seisrobust.methods.group_radon.scattered import scattered
 from seisrobust.operators import shrinkage
 from seisrobust.operators.windowed_fourier import WindowedFourier
 from seisrobust.sections import Auto, Positive, given
@@ -33,6 +34,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
     noise_level: Positive | Auto = "auto"
     strength: Positive = 1.0
 
+    most_axes: ClassVar = 4
     transforms: ClassVar = (Fourier,)
     why: ClassVar = "its gains act on windowed f-k coefficients"
 
@@ -40,6 +42,8 @@ class Wiener(Method, frozen=True, tag="wiener"):
         return Expectation("check --gather and --axis, or lower solver.strength")
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        if gather.positions.shape[1] > 2:
+            return scattered(gather, domain, denoise=True)
         samples, size, even = gather.samples.shape[1], domain.window, geometry.even_window
         cells = geometry.cells(gather.positions, samples)
         cube = np.zeros((cells[0].max() + 1, cells[1].max() + 1, samples), np.float32)

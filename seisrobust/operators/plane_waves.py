@@ -21,13 +21,13 @@ class PlaneWaves:
 
     def phases(self, offsets: Array) -> Array:
         """(frequency, real or imaginary, offset, slowness)."""
-        return self._cached(np.round(offsets, 4).tobytes())
+        return self._cached(np.round(offsets, 6).tobytes())
 
     def covariance(self, positions: Array) -> tuple[Array, Array]:
         """The matrix that takes slowness powers to covariances at each distinct lag, and the lag
         of each pair of traces. On a regular grid few lags are distinct."""
         later, earlier = np.tril_indices(len(positions))
-        separations = np.round(positions[later] - positions[earlier], 4) + 0.0
+        separations = np.round(positions[later] - positions[earlier], 6) + 0.0
         keys = separations @ np.array([1, 1j])[: positions.shape[1]]
         _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
         pairs = np.zeros((len(positions), len(positions)), np.int64)

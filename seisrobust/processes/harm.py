@@ -23,6 +23,8 @@ _LOUD, _AROUND, _LEFT = (
 
 def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     """The outcome for a normalised, sorted gather, with a notice for each sign."""
+    if gather.positions.shape[1] > 2:  # traces in a row are not neighbours there
+        expects = expects._replace(events=True, quiet=False)
     before, after = gather.samples[gather.live], outcome.samples[gather.live]
     removed = before - after
     share = float(np.median(_levels(np.diff(removed)) / _levels(np.diff(before))))

@@ -1,6 +1,7 @@
 """Fill the missing traces of a gather."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,23 +11,43 @@ from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather, Outcome, between, in_order, unworkable
 from seisrobust.methods.base import Domain, Method
 from seisrobust.processes.harm import checked
+from seisrobust.processes.trust import trust
 from seisrobust.sections import Auto
 
 _GAP_IN_STEPS = 8  # of the grid
 _GAP_IN_SPACINGS = 5  # of the live traces
+_LOW_TRUST = 3  # dB: half of the energy of such traces is wrong
+_DISTRUST = (
+    f"traces that were withheld came back at under {_LOW_TRUST} dB, so the rebuilt ones are not to "
+    "be trusted; check --gather and --axis, or lower max_gap"
+)
 
 
 def interpolate(
-    gather: Gather, method: Method, domain: Domain, max_gap: float | Auto, denoise: bool
+    gather: Gather,
+    method: Method,
+    domain: Domain,
+    max_gap: float | Auto,
+    denoise: bool,
+    test: bool = False,
+    near: bool = False,
 ) -> Outcome:
-    """Traces in gaps that are too wide stay zero. Live ones change only with `denoise`."""
+    """Traces in gaps that are too wide stay zero. Live ones change only with `denoise`.
+
+    `test` adds the figure of trust. With `near`, the gap up to position zero is never too wide.
+    """
     if reason := unworkable(gather):
         return Outcome(gather.samples, notices=[reason])
     if gather.live.all() and not denoise:
         return Outcome(gather.samples)
 
     def fill(ordered: Gather, _: Array) -> Outcome:
-        outcome = _fill(ordered, method, domain, max_gap)
+        outcome = _fill(ordered, method, domain, max_gap, near)
+        if test:
+            rebuild = partial(method.signal, domain=domain, fill=True)
+            outcome.trust = trust(ordered, outcome.samples, rebuild, denoise)
+        if outcome.trust is not None and outcome.trust < _LOW_TRUST:
+            outcome.notices.append(_DISTRUST)
         return checked(ordered, outcome, method.expects(outcome)) if denoise else outcome
 
     outcome = in_order(gather, fill)
@@ -35,9 +56,13 @@ def interpolate(
     return outcome
 
 
-def _fill(gather: Gather, method: Method, domain: Domain, max_gap: float | Auto) -> Outcome:
+def _fill(
+    gather: Gather, method: Method, domain: Domain, max_gap: float | Auto, to_zero: bool
+) -> Outcome:
     limit = _usual_limit(gather) if max_gap == "auto" else max_gap
     reached = gather.live | _within(gather.positions, gather.live, limit)
+    if to_zero:
+        reached |= np.abs(gather.positions[:, 0]) < np.abs(gather.positions[gather.live]).min()
     near = gather.take(reached)
     outcome = method.signal(near, domain, fill=True)
     samples = np.zeros_like(gather.samples)
@@ -64,7 +89,7 @@ def _within(positions: Array, live: Mask, limit: float) -> Mask:
         along, known = positions[:, 0], positions[live, 0]
         fences = np.concatenate([[2 * along[0] - known[0]], known, [2 * along[-1] - known[-1]]])
         return np.diff(fences)[np.cumsum(live)] <= limit
-    # On a plane, a gap is an empty circle of that diameter.
+    # With more axes, a gap is an empty ball of that diameter.
     clearance = points.nearest(positions[live], positions, 1)[0][:, 0]
     if not (deep := clearance > limit / 2).any():
         return ~deep

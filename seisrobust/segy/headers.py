@@ -1,7 +1,8 @@
 """Trace headers as raw bytes, read and written by key so that no byte is ever lost."""
 
+import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -24,6 +25,8 @@ _BYTES = {name: byte for byte, name in SU_NAMES.items()}
 _BYTES |= {name.lower(): byte for name, byte in segyio.tracefield.keys.items()}
 _STARTS = sorted(SU_NAMES)
 _SIZES = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_BYTES + 1]).tolist(), strict=True))
+_SU_STARTS = *range(181, 209, 4), *range(209, 241, 2)
+_SEGY_STARTS = [byte for byte in _STARTS if byte > 180]
 _SCALARS = (
     dict.fromkeys(["sx", "sy", "gx", "gy", "cdpx", "cdpy"], "scalco")
     | {SU_NAMES[byte]: "scalel" for byte in range(41, 69, 4)}
@@ -66,6 +69,33 @@ class Headers:
     def take(self, rows: Array) -> "Headers":
         """A copy of the chosen headers."""
         return Headers(self.raw[rows], self.byte_order, self.is_su)
+
+    def in_byte_order(self, order: str) -> "Headers":
+        """A copy, with the bytes of each field reversed if the order differs."""
+        if order == self.byte_order:
+            return replace(self, raw=self.raw.copy())
+        starts = [
+            *(byte for byte in _STARTS if byte <= 180),
+            *(_SU_STARTS if self.is_su else _SEGY_STARTS),
+        ]
+        places = [
+            np.arange(a, b)[::-1] - 1 for a, b in itertools.pairwise([*starts, HEADER_BYTES + 1])
+        ]
+        return replace(
+            self, raw=np.ascontiguousarray(self.raw[:, np.concatenate(places)]), byte_order=order
+        )
+
+    def converted(self, to_su: bool) -> "Headers":
+        """With the same meaning in the other kind of file: only SEG-Y has a scalar for times."""
+        if to_su == self.is_su:
+            return self
+        other = Headers(self.raw.copy(), self.byte_order, to_su)
+        other["sctrh"] = np.where(
+            other.resolution("delrt") * self.resolution("delrt") != 1, 0, self["sctrh"]
+        )
+        for key in (key for key, scalar in _SCALARS.items() if scalar == "sctrh"):
+            other[key] = self.physical(key)
+        return other
 
     def __getitem__(self, key: str) -> Array:
         return self._field(key).astype(np.int64)

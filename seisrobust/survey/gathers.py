@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Task
 from seisrobust.errors import InputError
 from seisrobust.segy.headers import DEAD_CODES
@@ -25,7 +25,7 @@ class Grouping:
 @dataclass(frozen=True)
 class Axis:
     keys: tuple[str, ...]  # none for trace order
-    positions: Array  # (traces, 1 or 2)
+    positions: Array  # (traces, axes)
     unsigned: bool = False  # the header holds the position's magnitude
 
 
@@ -33,14 +33,16 @@ class Survey:
     def __init__(
         self, file: SeismicFile, grouping: Grouping, extra_keys: Sequence[str] = ()
     ) -> None:
-        self.file, self._axis = file, grouping.axis
+        self.file, self.axis_keys = file, grouping.axis
         candidates = GATHER_KEYS if grouping.gather is None else grouping.gather
         selected = [selection.key for selection in grouping.select]
         self.columns = file.columns(
-            {"trid", *candidates, *(self._axis or ["offset"]), *selected, *extra_keys}
+            {"trid", *candidates, *(self.axis_keys or ["offset"]), *selected, *extra_keys}
         )
         self.keys = (
-            default_keys(self.columns, self._axis) if grouping.gather is None else grouping.gather
+            default_keys(self.columns, self.axis_keys)
+            if grouping.gather is None
+            else grouping.gather
         )
         chosen = np.ones(file.traces, bool)
         for selection in grouping.select:
@@ -54,6 +56,10 @@ class Survey:
     def output_rows(self, rows: Array) -> Array:
         """Where input traces go in an output that keeps their order."""
         return self._output_rows[rows]
+
+    def live(self, rows: Array) -> Mask:
+        """Going by the headers alone."""
+        return ~np.isin(self.columns["trid"][rows], DEAD_CODES)
 
     def auxiliary_tasks(self) -> Iterator[Task]:
         for rows in self.file.batches(self.index.auxiliary):
@@ -70,9 +76,10 @@ class Survey:
 
         Curved moveouts need `true_offsets`, however often they repeat.
         """
-        if self._axis:
+        if self.axis_keys:
             return Axis(
-                self._axis, np.column_stack([self.columns[key][group.rows] for key in self._axis])
+                self.axis_keys,
+                np.column_stack([self.columns[key][group.rows] for key in self.axis_keys]),
             )
         offsets, order = self.columns["offset"][group.rows], np.arange(len(group.rows), dtype=float)
         blank = (offsets == 0) & np.isin(self.columns["trid"][group.rows], DEAD_CODES)

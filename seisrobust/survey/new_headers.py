@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisrobust import points
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.errors import InputError
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.index import Group
@@ -30,6 +30,25 @@ def mixed(file: SeismicFile, anchors: Array, weights: Array) -> Headers:
     return made
 
 
+def restore(
+    headers: Headers, rows: Mask, recorded: Headers, anchors: Array, weights: Array
+) -> None:
+    """Give coordinates to the `rows` that lost theirs when they were killed."""
+    keys = [key for key in _DISTANCES[1:] if not (headers.is_su and key in _NOT_IN_SU)]
+    some = headers.take(rows)
+    for scalar, ours in (("scalco", keys[:4]), ("scalco", keys[4:-4]), ("scalel", keys[-4:])):
+        blank = np.all([some[key] == 0 for key in ours], axis=0)
+        if ours and blank.any():
+            for key in (scalar, "counit"):
+                some[key] = np.where(
+                    blank & (some[key] == 0), recorded[key][anchors[:, 0]], some[key]
+                )
+            for key in ours:
+                known = (recorded.physical(key)[anchors] * weights).sum(axis=1)
+                some.set_physical(key, np.where(blank, known, some.physical(key)))
+    headers.raw[rows] = some.raw
+
+
 def check_resolution(
     file: SeismicFile, group: Group, axis: Axis, nodes: Nodes, spacing: float | None
 ) -> None:
@@ -50,14 +69,19 @@ def anchoring(recorded: Array, new: Array) -> tuple[Array, Array]:
         return np.zeros((0, 1), int), np.zeros((0, 1))
     if recorded.shape[1] == 1:
         values, first = np.unique(recorded[:, 0], return_index=True)
-        at = np.interp(new[:, 0], values, np.arange(len(values)))
-        near = np.round(at).astype(int)
-        other = np.clip(near + np.sign(at - near).astype(int), 0, len(values) - 1)
-        share = np.abs(at - near)
-        return first[np.column_stack([near, other])], np.column_stack([1 - share, share])
+        if len(values) == 1:
+            return np.zeros((len(new), 1), int), np.ones((len(new), 1))
+        after = np.searchsorted(values, new[:, 0]).clip(1, len(values) - 1)
+        share = (new[:, 0] - values[after - 1]) / (values[after] - values[after - 1])
+        pairs, weights = np.column_stack([after - 1, after]), np.column_stack([1 - share, share])
+        turned = share[:, None] > 0.5
+        return first[np.where(turned, pairs[:, ::-1], pairs)], np.where(
+            turned, weights[:, ::-1], weights
+        )
     # The nearest trace's value, and the gradient across the corners of the survey.
     near = points.nearest(recorded, new, 1)[1]
-    diagonals = recorded / np.ptp(recorded, axis=0).clip(1e-9) @ np.array([[1, 1], [1, -1]])
+    signs = 1 - 2 * np.tri(recorded.shape[1], k=-1)
+    diagonals = recorded / np.ptp(recorded, axis=0).clip(1e-9) @ signs[:, ::-1]
     corners = np.concatenate([diagonals.argmin(axis=0), diagonals.argmax(axis=0)])
     gradient = np.linalg.pinv(recorded[corners] - recorded[corners].mean(axis=0))
     weights = np.column_stack([np.ones(len(new)), (new - recorded[near[:, 0]]) @ gradient])

@@ -25,8 +25,13 @@ def as_recorded(positions: Array) -> Nodes:
     return Nodes(positions, np.arange(len(positions)), np.ones(len(positions), bool))
 
 
-def regrid(positions: Array, upsample: int, spacing: float | None) -> Nodes:
-    """Complete the grid that the positions suggest, refine it, or lay one of the given spacing."""
+def regrid(positions: Array, upsample: int, spacing: float | None, to_zero: bool = False) -> Nodes:
+    """Complete the grid that the positions suggest, refine it, or lay one of the given spacing.
+
+    With `to_zero`, a line on one side of zero is carried on towards it.
+    """
+    if positions.shape[1] > 2:
+        return as_recorded(positions)
     if points.is_one_point(positions):
         return as_recorded(positions)
     if spacing:
@@ -37,14 +42,17 @@ def regrid(positions: Array, upsample: int, spacing: float | None) -> Nodes:
         return as_recorded(positions)
     else:
         lines = [_completed(np.unique(each), upsample, len(positions)) for each in positions.T]
+    if to_zero:
+        lines = [_to_zero(lines[0], len(positions))]
     shape = [len(line) for line in lines]
-    _check_size(np.prod(shape, dtype=float), len(positions) * upsample ** len(lines))
+    _check_size(np.prod(shape, dtype=float), len(positions))
 
     cells = [_nearest(line, each) for line, each in zip(lines, positions.T, strict=True)]
     nearest = np.column_stack([line[cell] for line, cell in zip(lines, cells, strict=True)])
     on_node = np.isclose(nearest, positions, 0, 1e-6).all(axis=1)
     wanted, taken = np.zeros(shape, bool), np.zeros(shape, bool)
     wanted[tuple(cells)] = True
+    wanted[..., [0, -1]] |= to_zero
     taken[tuple(cell[on_node] for cell in cells)] = True
     # Only inside the outline of the survey: between traces, along one axis or the other.
     for axis in range(len(shape)):
@@ -62,13 +70,33 @@ def regrid(positions: Array, upsample: int, spacing: float | None) -> Nodes:
     return Nodes(everywhere[order], source[order], written[order])
 
 
+def onto(positions: Array, wanted: Array) -> Nodes:
+    """The `wanted` positions, then the recorded traces that are at none of them."""
+    if not len(positions):
+        return Nodes(wanted, np.full(len(wanted), -1), np.ones(len(wanted), bool))
+    distances, nearest = (each[:, 0] for each in points.nearest(positions, wanted, 1))
+    source = np.where(distances < 1e-6, nearest, -1)
+    others = np.setdiff1d(np.arange(len(positions)), source)
+    written = np.arange(len(wanted) + len(others)) < len(wanted)
+    return Nodes(np.vstack([wanted, positions[others]]), np.append(source, others), written)
+
+
+def _to_zero(line: Array, traces: int) -> Array:
+    if line[0] <= 0 <= line[-1]:
+        return line
+    step, nearest = points.spacing(line), line[np.abs(line).argmin()]
+    _check_size(abs(nearest) / step, traces)
+    steps = np.arange(1, int(abs(nearest) / step + 1e-6) + 1)
+    return np.sort(np.append(line, nearest - np.sign(nearest) * step * steps))
+
+
 def _completed(values: Array, upsample: int, traces: int) -> Array:
     """The values, with those that an even spacing lacks, and `upsample` steps for each."""
     gaps = np.diff(values)
     if not len(gaps):
         return values
     steps = np.maximum(np.round(gaps / _grid_step(gaps)), 1) * upsample
-    _check_size(steps.sum(), traces * upsample)
+    _check_size(steps.sum(), traces)
     return np.interp(np.arange(steps.sum() + 1), np.concatenate([[0], np.cumsum(steps)]), values)
 
 

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
+from seisrobust.points import clusters
 
 _CORE = {1: 256, 2: 32}  # traces along each axis, by the number of axes
 _HALO = {1: 24, 2: 6}
+_CLUSTER, _NEAREST = 4096, 100  # with more axes: traces in a core, and live ones around each
 
 
 class Tile(NamedTuple):
@@ -22,12 +24,14 @@ def whole(count: int) -> Tile:
     return Tile(np.arange(count), np.ones(count, bool), "")
 
 
-def tiles(positions: Array, reach: int | None) -> Iterator[Tile]:
+def tiles(positions: Array, reach: int | None, live: Mask | None = None) -> Iterator[Tile]:
     """Cores that share out the traces, each with a halo of at least `reach` traces around it.
 
     With no reach, the gather stays whole.
     """
-    dimensions = positions.shape[1]
+    if (dimensions := positions.shape[1]) > 2:
+        yield from _scattered(positions, np.ones(len(positions), bool) if live is None else live)
+        return
     halo = max(_HALO[dimensions], reach or 0)
     most = max(_CORE[dimensions], 4 * halo) ** dimensions
     if reach is None or len(positions) <= 1.5 * most:
@@ -46,6 +50,27 @@ def tiles(positions: Array, reach: int | None) -> Iterator[Tile]:
         strip = by_first[first : np.searchsorted(firsts, high[0] + out[0], "right")]
         near = ((positions[strip] >= low - out) & (positions[strip] <= high + out)).all(axis=1)
         members = np.sort(strip[near])
+        yield Tile(members, np.isin(members, core), f"tile {number} of {len(cores)}")
+
+
+def _scattered(positions: Array, live: Mask) -> Iterator[Tile]:
+    """Along three or four axes a box would be mostly halo, so that is the nearest live traces."""
+    from scipy.spatial import KDTree  # slow to import
+
+    cores, sources = (
+        list(clusters(positions, np.arange(len(positions)), _CLUSTER)),
+        np.flatnonzero(live),
+    )
+    if len(cores) == 1 or not len(sources):
+        yield from (
+            [whole(len(positions))]
+            if len(cores) == 1
+            else (Tile(core, core >= 0, "") for core in cores)
+        )
+        return
+    tree, ranks = KDTree(positions[sources]), list(range(1, min(_NEAREST, len(sources)) + 1))
+    for number, core in enumerate(cores, 1):
+        members = np.union1d(core, sources[tree.query(positions[core[::8]], ranks)[1]])
         yield Tile(members, np.isin(members, core), f"tile {number} of {len(cores)}")
 
 

@@ -18,7 +18,7 @@ _VOICE_WIDTH = 0.4  # periods: about as brief as a seismic wavelet
 
 
 class Fourier(Kind):
-    name, refusals, most_axes, is_local = "fourier", NO_PANEL, 2, True
+    name, refusals, most_axes, is_local = "fourier", NO_PANEL, 4, True
 
 
 class Voices(Scan):

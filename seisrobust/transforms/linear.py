@@ -11,7 +11,7 @@ _WIDEST = {1: 1.5, 2: 0.75}  # periods a trace, by the number of axes
 
 
 class Linear(Shifting):
-    name, header_unit, most_axes = "linear", 1e-9, 2
+    name, header_unit, most_axes = "linear", 1e-9, 4
     is_local = is_windowed = True
 
     def delays(self, positions: Array, rows: Array) -> Array:

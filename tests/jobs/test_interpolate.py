@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from support import headers, read, records, shot, snr, wavelets, write
+from support.land import land_survey
 from support.shots import CLEAN, OFFSETS, write_shot
 
 
@@ -112,3 +113,56 @@ def test_absurd_grid_is_refused(refused):
     write_shot("in.sgy")
     refused("interpolate in.sgy out.sgy --spacing 1e-6", "imply a grid")
     refused("interpolate in.sgy out.sgy --spacing 0.5", "cannot hold")
+
+
+def test_near_offsets_are_added_with_their_coordinates(cli):
+    write_shot("in.sgy")
+    assert "trust_db=" in cli("interpolate in.sgy out.sgy --near-offsets").err
+    made, offsets = headers("out.sgy"), 20 * np.arange(46)
+    np.testing.assert_array_equal(made["offset"], offsets)
+    np.testing.assert_array_equal(made["gx"], 5000 + 10 * offsets)
+    assert snr(shot(offsets[:5], 250), read("out.sgy")[:5]) > 20
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_a_template_gives_traces_order_and_headers(cli, order):
+    write_shot("in.sgy", np.arange(0, 41, 2))
+    offsets = np.r_[np.random.default_rng(0).permutation(np.arange(100, 900, 25)), 5000, 300]
+    fields = {"fldr": np.r_[[7] * 33, 8], "offset": offsets, "spare": np.arange(34) + 70000}
+    write("plan.sgy", np.zeros((34, 3)), order=order, **fields)
+    assert "2 trace(s) lie too far" in cli("interpolate in.sgy out.sgy --like plan.sgy").err
+    made = headers("out.sgy")
+    for key, values in (fields | {"trid": np.r_[[1] * 32, 2, 2], "ns": 250}).items():
+        np.testing.assert_array_equal(made[key], values, key)
+    assert snr(shot(offsets[:32], 250), read("out.sgy")[:32]) > 22
+
+
+def test_five_dimensions_onto_a_template_in_tiles(cli, monkeypatch, refused):
+    monkeypatch.setattr("seisrobust.survey.tiles._CLUSTER", 600)
+    clean, where, live = land_survey()
+    keys = "sx", "sy", "gx", "gy"
+    write("in.sgy", clean[live], **dict(zip(keys, where[live].T, strict=True)))
+    write("plan.sgy", clean[:, :1], **dict(zip(keys, where.T, strict=True)))
+    line = "interpolate in.sgy out.sgy --gather none --axis sx,sy,gx,gy"
+    assert "tile 1 of 2" in cli(f"{line} --like plan.sgy").err
+    np.testing.assert_array_equal(read("out.sgy")[live], clean[live])
+    assert snr(clean[~live], read("out.sgy")[~live]) > 20
+    refused(f"{line} --config irls", "up to 2 axes", status=2)
+
+
+def test_rebuilt_traces_get_back_the_coordinates_that_they_lost(cli):
+    live = np.arange(41) % 10 != 0
+    write(
+        "in.sgy",
+        CLEAN * live[:, None],
+        fldr=1,
+        trid=2 - live,
+        offset=OFFSETS * live,
+        scalco=-10 * live,
+        sx=5000 * live,
+        gx=(5000 + 10 * OFFSETS) * live,
+    )
+    cli("interpolate in.sgy out.sgy")
+    made = headers("out.sgy")
+    np.testing.assert_array_equal(made["gx"], 5000 + 10 * OFFSETS)
+    assert set(made["scalco"]) == {-10} and set(made["sx"]) == {5000}

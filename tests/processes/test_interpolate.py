@@ -1,6 +1,7 @@
 import numpy as np
-from support import DT, snr, wavelets
+from support import DT, shot, snr, wavelets
 from support.gathers import CLEAN
+from support.land import land_survey
 
 import seisrobust as sr
 
@@ -27,3 +28,33 @@ def test_wide_gaps_stay_dead():
         np.flatnonzero(~sr.interpolate(gappy, DT).any(axis=1)), np.arange(20, 32)
     )
     assert sr.interpolate(gappy, DT, overrides=["max_gap=13"]).any(axis=1).all()
+
+
+def test_five_dimensions_with_a_figure_of_trust(caplog):
+    clean, where, live = land_survey()
+    with caplog.at_level("INFO", "seisrobust"):
+        result = sr.interpolate(clean * live[:, None], DT, positions=where)
+    np.testing.assert_array_equal(result[live], clean[live])
+    true = snr(clean[~live], result[~live])
+    assert true > 22
+    assert 15 < float(caplog.text.split(" at ")[1].split()[0]) < true + 3
+
+
+def test_five_dimensions_in_noise():
+    clean, where, live = land_survey()
+    noisy = (clean + np.random.default_rng(1).normal(0, clean.std(), clean.shape)) * live[:, None]
+    assert (
+        snr(clean, sr.interpolate(noisy, DT, positions=where, denoise=True, config="random")) > 14
+    )
+
+
+def test_traces_that_nothing_predicts_are_not_to_be_trusted(caplog):
+    noise = np.random.default_rng(0).normal(size=CLEAN.shape)
+    sr.interpolate(noise * (np.arange(48) % 3 > 0)[:, None], DT)
+    assert "not to be trusted" in caplog.text
+
+
+def test_curved_events_across_a_wide_gap():
+    offsets = 25.0 * np.arange(-20, 21)
+    clean, gap = shot(offsets), np.abs(offsets) < 90
+    assert snr(clean[gap], sr.interpolate(clean * ~gap[:, None], DT, positions=offsets)[gap]) > 14

@@ -17,6 +17,8 @@ from seisrobust.machine import require_memory
 from seisrobust.methods.base import Domain, Method
 from seisrobust.methods.group_radon.bursts import DENSE, RARE, Bursts, Strictness
 from seisrobust.methods.group_radon.fits import Fits
+from seisrobust.methods.group_radon.gaps import across_gaps
+from seisrobust.methods.group_radon.scattered import scattered
 from seisrobust.methods.group_radon.swell import swell
 from seisrobust.operators.short_time import BandSpectra
 from seisrobust.sections import Auto, Count, Positive
@@ -41,11 +43,14 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
     hum: bool = True
     swell: bool = True
 
+    most_axes: ClassVar = 4
     transforms: ClassVar = (Linear,)
     why: ClassVar = "it fits plane waves in small windows"
     refusals: ClassVar = dict.fromkeys(("demultiple", "radon"), "it keeps no whole τ-p panel")
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        if gather.positions.shape[1] > 2:
+            return scattered(gather, domain, denoise=self.noise != "steady" or not fill)
         if self.noise != "erratic":
             return self._fitted(gather, domain)
         # Noise on many traces in a row would pass for signal, so it goes first.
@@ -131,6 +136,14 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
             result = traces - spectra.synthesise(fits.erratic_part())
             if not gather.live.all():
                 result[~gather.live] = spectra.synthesise(fits.prediction())[~gather.live]
+
+        if positions.shape[1] == 1 and not gather.live.all():
+            cleaned = (
+                gather
+                if self.noise == "steady"
+                else replace(gather, samples=result * gather.live[:, None])
+            )
+            across_gaps(cleaned, spectra, np.abs(ranges).max() / steps[0], period, result)
 
         limits = [f"[{low:.3g}, {high:.3g}]" for low, high in ranges / steps[:, None]]
         outcome = Outcome(result, window_size(size, length * gather.dt), self.iterations)
