@@ -1,7 +1,7 @@
 """The processes that the commands run, on (traces, samples) NumPy arrays.
 
 `config` is a preset or a YAML file, and `overrides` are settings as `--set` takes them. Traces of
-zeros, and those holding NaN or infinity, are the missing ones. Results are float32.
+zeros, and those that are mostly NaN, are the missing ones. Results are float32.
 """
 
 import logging

@@ -31,9 +31,10 @@ def not_silent(traces: Array) -> Mask:
 
 
 def zero_non_finite(traces: Array) -> Mask:
-    """Silence, in place, each trace that holds NaN or infinity, and say which those were."""
-    spoiled = not_silent(~np.isfinite(traces))
-    traces[spoiled] = 0
+    """Zero NaN and infinity in place, and any trace that is mostly that; say which held any."""
+    bad = ~np.isfinite(traces)
+    if (spoiled := not_silent(bad)).any():
+        traces[bad | (bad.mean(axis=-1, keepdims=True) > 0.5)] = 0
     return spoiled
 
 

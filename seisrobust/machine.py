@@ -2,16 +2,20 @@
 
 import math
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
 from seisrobust.errors import SettingsError
 
+_ROOT = Path("/")
+
 
 def cores() -> int:
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quotas = [math.ceil(quota / period) for quota, period in _cgroup_limits("cpu.max")]
+    limits = _cgroup_limits("cpu", "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    quotas = [math.ceil(quota / period) for quota, period in limits]
     return min([allowed or 1, *quotas])
 
 
@@ -19,7 +23,8 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
     """Refuse an allocation of `needed` bytes that cannot succeed, before it is tried."""
     if needed < 2**27:
         return
-    limit = min([psutil.virtual_memory().total, *(n for (n,) in _cgroup_limits("memory.max"))])
+    limits = _cgroup_limits("memory", "memory.max", "memory.limit_in_bytes")
+    limit = min([psutil.virtual_memory().total, *(n for (n,) in limits)])
     if needed > limit:
         raise SettingsError(
             f"{what} would need {needed / 1e9:,.1f} GB of memory and there is "
@@ -27,12 +32,18 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
         )
 
 
-def _cgroup_limits(name: str) -> list[list[int]]:
-    """The numbers in a cgroup v2 limit file, for this process's group and each one above it."""
-    try:
-        group = Path(Path("/proc/self/cgroup").read_text().strip().rpartition(":")[2])
-        files = [Path(f"/sys/fs/cgroup{level}") / name for level in (group, *group.parents)]
-        limits = [file.read_text().split() for file in files if file.exists()]
-    except OSError:
-        return []
-    return [[int(word) for word in words] for words in limits if words[0] != "max"]
+def _cgroup_limits(controller: str, name: str, *v1_names: str) -> list[list[int]]:
+    """The numbers of a limit, under cgroup v2 or v1, for this process's group and each above it."""
+    limits = []
+    with suppress(OSError, ValueError):
+        for line in (_ROOT / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if controllers and controller not in controllers.split(","):
+                continue
+            for level in (group := Path(path.lstrip("/")), *group.parents):
+                folder = _ROOT / "sys/fs/cgroup" / controllers / level
+                files = [folder / each for each in (v1_names if controllers else [name])]
+                words = " ".join(file.read_text() for file in files if file.exists()).split()
+                if words and words[0] not in ("max", "-1"):
+                    limits.append([int(word) for word in words])
+    return limits

@@ -84,7 +84,7 @@ reading = together(
     value(
         "--dt SECONDS",
         "Sample interval, if the file's is wrong or absent.",
-        Number(min=1e-9, max=1e3),
+        Number(min=1e-12, max=1e3),
     ),
     click.option(
         "--endian", type=click.Choice(["big", "little"]), help="Byte order. Default: detected."

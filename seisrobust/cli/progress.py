@@ -13,6 +13,7 @@ from typing import TextIO
 from seisrobust.engine import runner
 from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan, Result, Task
+from seisrobust.jobs.base import recounted
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.index import plain
 
@@ -31,7 +32,9 @@ def reporting(
 def run(command: str, output: Path, encoder: Encoder, make_plan: Callable[[], Plan]) -> None:
     """A job that needs no workers."""
     with reporting(command) as observer:
-        runner.run([encoder.output(output)], make_plan, runner.Execution(), observer)
+        runner.run(
+            [encoder.output(output)], lambda: recounted(make_plan()), runner.Execution(), observer
+        )
 
 
 class _Reporter(Observer):

@@ -119,6 +119,7 @@ def solve(
     from seisrobust.cli.progress import reporting
     from seisrobust.engine import runner
     from seisrobust.engine.output import check_distinct
+    from seisrobust.jobs.base import recounted
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.index import Selection
     from seisrobust.settings.load import to_yaml
@@ -162,4 +163,9 @@ def solve(
     )
     with reporting(command, given["log"], append=given["resume"]) as observer:
         plan = partial(make_plan, file, encoders, grouping, settings.solver, domain)
-        runner.run(list(map(Encoder.output, encoders, paths)), plan, execution, observer)
+        runner.run(
+            list(map(Encoder.output, encoders, paths)),
+            lambda: recounted(plan()),
+            execution,
+            observer,
+        )

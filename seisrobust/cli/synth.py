@@ -57,7 +57,7 @@ def command(name: str, output: Path, seed: int, write_times: Path | None) -> Non
     encoder = Encoder.create(layout, synth.DT, output, f"synth {name} --seed {seed}")
     with RowWriter(*encoder.output(output)) as writer:
         writer.put(np.arange(len(samples)), encoder.encode(headers, samples))
-        writer.complete(len(samples))
+        writer.complete(len(samples), *encoder.ends(len(samples)))
         if write_times and table:
             with PendingFile(write_times) as times:
                 times.fill(table)

@@ -1,6 +1,7 @@
 """A record of finished tasks, from which an interrupted job resumes."""
 
 import json
+import os
 import zlib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -51,17 +52,23 @@ class Journal:
         return entries
 
     def restart(self, kept: list[Entry]) -> None:
-        self._write("w", [self._fingerprint, *(json.dumps(asdict(entry)) for entry in kept)])
+        """The old journal stands until the new one is whole."""
+        lines = [self._fingerprint, *(json.dumps(asdict(entry)) for entry in kept)]
+        self._write(fresh := self.path.with_suffix(".next"), "w", lines)
+        fresh.replace(self.path)
 
     def add(self, entry: Entry) -> None:
-        self._write("a", [json.dumps(asdict(entry))])
+        self._write(self.path, "a", [json.dumps(asdict(entry))])
 
     def remove(self) -> None:
         self.path.unlink(missing_ok=True)
 
-    def _write(self, mode: str, lines: list[str]) -> None:
+    def _write(self, path: Path, mode: str, lines: list[str]) -> None:
         try:
-            with self.path.open(mode, encoding="ascii") as file:
+            with path.open(mode, encoding="ascii") as file:
                 file.write("".join(line + "\n" for line in lines))
+                if mode == "w":
+                    file.flush()
+                    os.fsync(file.fileno())
         except OSError as cause:
             raise InputError(f"{self.path}: cannot write: {cause.strerror}") from None

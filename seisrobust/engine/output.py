@@ -3,10 +3,11 @@
 import errno
 import fcntl
 import hashlib
+import itertools
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -23,13 +24,31 @@ def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]
     """Refuse an output that is an input or another output, under any name."""
     taken = [(path, "the input") for path in inputs if path]
     for path in filter(None, outputs):
-        for other, role in taken:
-            both_exist = os.path.exists(path) and os.path.exists(other)
-            if os.path.realpath(path) == os.path.realpath(other) or (
-                both_exist and path.samefile(other)
+        working = [
+            sibling(Path(os.path.realpath(path)), each) for each in ("partial", "journal", "next")
+        ]
+        for own, (other, role) in itertools.product([path, *working], taken):
+            both_exist = os.path.exists(own) and os.path.exists(other)
+            if os.path.realpath(own) == os.path.realpath(other) or (
+                both_exist and own.samefile(other)
             ):
-                raise SettingsError(f"{path}: the output is the same file as {role} {other}")
-        taken.append((path, "the output"))
+                what = "the output" if own is path else "its working file"
+                raise SettingsError(f"{path}: {what} is the same file as {role} {other}")
+        taken += [(path, "the output"), *((each, "the working file") for each in working)]
+
+
+def sibling(path: Path, suffix: str) -> Path:
+    name = path.name
+    if len(os.fsencode(name)) > 200:  # leave room for the suffix
+        name = hashlib.sha256(os.fsencode(name)).hexdigest()
+    return path.parent / f".{name}.{suffix}"
+
+
+def sync_folder(folder: Path) -> None:
+    """Until then, a power cut can undo a rename. Some file systems cannot do it."""
+    with suppress(OSError), ExitStack() as stack:
+        stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+        os.fsync(descriptor)
 
 
 class PendingFile:
@@ -42,16 +61,10 @@ class PendingFile:
             raise InputError(f"{path}: the output must be a regular file")
         if not self.path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist")
-        self._partial = self.sibling("partial")
+        self._partial = sibling(self.path, "partial")
         with self._naming_faults():
             self.descriptor = self._open_locked()
         self.keep = os.fstat(self.descriptor).st_size > 0  # unfinished work, left for a later run
-
-    def sibling(self, suffix: str) -> Path:
-        name = self.path.name
-        if len(os.fsencode(name)) > 200:  # leave room for the suffix
-            name = hashlib.sha256(os.fsencode(name)).hexdigest()
-        return self.path.with_name(f".{name}.{suffix}")
 
     def __enter__(self) -> Self:
         return self
@@ -94,6 +107,7 @@ class PendingFile:
                 shutil.copymode(self.path, self._partial)
             self._partial.replace(self.path)
         self._committed = True
+        sync_folder(self.path.parent)
 
     def _open_locked(self) -> int:
         # A POSIX lock works over NFS, and dies with its process whatever children live on.
@@ -118,14 +132,14 @@ class PendingFile:
 
 
 class RowWriter(PendingFile):
-    """Puts rows of one size anywhere after the preamble of a pending file."""
+    """Puts rows of one size anywhere after the start of a pending file."""
 
-    def __init__(self, path: Path, preamble: bytes, row_bytes: int) -> None:
+    def __init__(self, path: Path, start: int, row_bytes: int) -> None:
         super().__init__(path)
-        self._preamble, self._row_bytes, self._released = preamble, row_bytes, 0
+        self._start, self._row_bytes, self._released = start, row_bytes, 0
 
     def offset(self, row: int) -> int:
-        return len(self._preamble) + row * self._row_bytes
+        return self._start + row * self._row_bytes
 
     def put(self, rows: Array, raw: Array) -> None:
         for first, stop in runs(np.diff(rows, prepend=-2) != 1).tolist():
@@ -145,6 +159,7 @@ class RowWriter(PendingFile):
         size = self._row_bytes
         return b"".join(os.pread(self.descriptor, size, self.offset(row)) for row in rows.tolist())
 
-    def complete(self, count: int) -> None:
-        self.write(self._preamble)
+    def complete(self, count: int, head: bytes, tail: bytes) -> None:
+        self.write(head)
         self.truncate(self.offset(count))
+        self.write(tail, self.offset(count))

@@ -14,7 +14,7 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.engine import workers
 from seisrobust.engine.journal import Entry, Journal, checksum
-from seisrobust.engine.output import RowWriter
+from seisrobust.engine.output import RowWriter, sibling
 from seisrobust.engine.task import Plan, Result, Task, perform
 from seisrobust.errors import InputError
 
@@ -44,7 +44,7 @@ class Observer:
 
 
 def run(
-    outputs: Sequence[tuple[Path, bytes, int]],
+    outputs: Sequence[tuple[Path, int, int]],
     make_plan: Callable[[], Plan],
     execution: Execution,
     observer: Observer,
@@ -76,7 +76,7 @@ def run(
         if not ledger.rows:
             raise InputError(f"{plan.job.name}: it gave nothing to write")
         plan.job.check_input()
-        ledger.commit()
+        ledger.commit(plan.job.ends(ledger.rows))
         _summarise(plan.job.name, ledger.entries)
 
 
@@ -85,7 +85,7 @@ class _Ledger:
 
     def __init__(self, writers: list[RowWriter], fingerprint: str | None) -> None:
         self._writers, self._resumable = writers, fingerprint is not None
-        self._journal = Journal(writers[0].sibling("journal"), fingerprint or "")
+        self._journal = Journal(sibling(writers[0].path, "journal"), fingerprint or "")
         self.entries: list[Entry] = []
         self.rows = self.size = 0
 
@@ -129,9 +129,9 @@ class _Ledger:
             self._journal.add(entry)
         self._count(task, entry)
 
-    def commit(self) -> None:
-        for writer in self._writers:
-            writer.complete(self.rows)
+    def commit(self, ends: list[tuple[bytes, bytes]]) -> None:
+        for writer, (head, tail) in zip(self._writers, ends, strict=True):
+            writer.complete(self.rows, head, tail)
         for writer in reversed(self._writers):  # make takes the main output as the sign of success
             writer.commit()
             writer.keep = False

@@ -60,6 +60,10 @@ class Job(ABC):
         """Refuse an input that has changed since the job began."""
 
     @abstractmethod
+    def ends(self, rows: int) -> list[tuple[bytes, bytes]]:
+        """For each output of so many rows, what comes before and after them."""
+
+    @abstractmethod
     def unchanged(self, task: Task) -> Result:
         """The task's rows as they came."""
 
@@ -82,6 +86,10 @@ def perform(job: Job, task: Task, copy_on_error: bool) -> Result:
     """Runs in a worker. A failure comes back in the result, under the task's name."""
     _hold_threads()
     started = time.perf_counter()
+    try:
+        job.check_input()
+    except SeisrobustError as cause:
+        return Result([], error=cause)
     try:
         result = job.solve(task) if task.keys else job.unchanged(task)
     except Exception as cause:

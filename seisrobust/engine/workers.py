@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in local workers, or on a Dask cluster. Results keep order."""
 
+import importlib.util
 import itertools
 import multiprocessing
 import os
@@ -10,17 +11,18 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from multiprocessing.process import BaseProcess
-from typing import Any
+from typing import Any, cast
 
 from seisrobust._version import __version__
 from seisrobust.engine.task import Result, Task
-from seisrobust.errors import InputError, SettingsError
+from seisrobust.errors import InputError, SeisrobustError, SettingsError
 
 Work = Callable[[Task], Result]
 Results = Generator[tuple[Task, Result], None, None]
 _IN_FLIGHT = 4  # tasks for each worker: enough to hide a slow one, and bounded in memory
 _CONNECT_SECONDS = 10
 _WAKE_SECONDS = 0.25
+_INSTALL = "install the same version on every node"
 
 
 def run(work: Work, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Results:
@@ -118,15 +120,41 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
     except (OSError, ValueError) as cause:
         raise InputError(f"no Dask scheduler answers at {address}: {cause}") from None
 
+    lost = InputError(f"the Dask scheduler at {address} was lost")
+
     def submit(task: Task) -> Any:
         return client.submit(_with_version, __version__, work, task, pure=False)
 
     def threads() -> int:
-        return max(sum(client.nthreads().values()), 1)
+        try:
+            return max(sum(client.nthreads().values()), 1)
+        except OSError:
+            raise lost from None
+
+    def result_of(future: Any) -> Result:
+        try:
+            return cast(Result, future.result())
+        except ImportError:
+            raise InputError(
+                f"a Dask worker lacks seisrobust or what it needs; {_INSTALL}"
+            ) from None
+        except (distributed.CancelledError, OSError):
+            raise lost from None
 
     with client:
-        lost = (distributed.KilledWorker, distributed.CancelledError, OSError, ImportError)
-        yield from _in_order(submit, tasks, threads, lost)
+        # A function of the standard library, which a node without the package can still run.
+        found = client.run(importlib.util.find_spec, "seisrobust")
+        found["the scheduler"] = client.run_on_scheduler(importlib.util.find_spec, "seisrobust")
+        if lacking := [node for node, spec in found.items() if spec is None]:
+            raise InputError(f"Dask has no seisrobust on {', '.join(lacking)}; {_INSTALL}")
+        try:
+            yield from _in_order(submit, tasks, threads, (distributed.KilledWorker,), result_of)
+        except Exception as cause:
+            if isinstance(cause, SeisrobustError) or (
+                client.status == "running" and client.scheduler
+            ):
+                raise
+            raise lost from None
 
 
 def _with_version(version: str, work: Work, task: Task) -> Result:

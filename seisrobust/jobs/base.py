@@ -1,16 +1,17 @@
 """What all jobs share: an input file, and encoders for their outputs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
-from seisrobust.engine.task import Job, Result, Task
+from seisrobust.engine.task import Job, Plan, Result, Task
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile, Traces
 
-_NON_FINITE = "trace(s) holding NaN or infinity were treated as dead"
+_NON_FINITE = "trace(s) held NaN or infinity, which became zeros"
 Encoders = tuple[Encoder, ...]
 
 
@@ -32,6 +33,9 @@ class FileJob(Job):
     def check_input(self) -> None:
         self.file.check_unchanged()
 
+    def ends(self, rows: int) -> list[tuple[bytes, bytes]]:
+        return [encoder.ends(rows) for encoder in self.encoders]
+
     def unchanged(self, task: Task) -> Result:
         return self._copied(self.file.read(task.rows))
 
@@ -49,3 +53,16 @@ def appended(file: SeismicFile, rows: Array) -> Iterator[Task]:
 def spoiled(non_finite: Mask) -> dict[str, int]:
     """For `Result.counts`."""
     return {_NON_FINITE: int(non_finite.sum())}
+
+
+def recounted(plan: Plan) -> Plan:
+    """With SU's count of the traces in the file, ntr, put right if the input kept one."""
+    job, size = cast(FileJob, plan.job), plan.size * plan.size_is_output
+    if not job.file.states_count or size == job.file.traces:
+        return plan
+    encoders = tuple(replace(each, stamps=each.stamps | {"205:4": size}) for each in job.encoders)
+    return replace(plan, job=replace(job, encoders=encoders))
+
+
+def restating(encoders: Encoders, changes: dict[str, int]) -> Encoders:
+    return tuple(encoder.restating(changes) for encoder in encoders)

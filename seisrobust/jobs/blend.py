@@ -9,7 +9,7 @@ from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.jobs.base import FileJob, TraceTask, appended, spoiled
 from seisrobust.operators.blending import Blending
-from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import Group
 from seisrobust.survey import blended
@@ -44,8 +44,8 @@ class BlendJob(FileJob):
         recording = blending.forward(samples)[np.isin(blending.segments, task.segments)]
         headers = self.file.read(np.array([task.header_row])).headers.take(0 * task.segments)
         headers["tracl"] = headers["tracr"] = task.numbers + 1
-        segment_us = samples.shape[1] * round(self.file.require_dt() * 1e6)
-        starts_us = self.origin_us + task.segments * segment_us
+        segment_us = samples.shape[1] * round(self.file.require_dt() * 1e6, 6)
+        starts_us = self.origin_us + np.round(task.segments * segment_us).astype(np.int64)
         blended.mark(headers, task.segments, starts_us, kept=task.keys[0])
         raw = self.encoders[0].encode(headers, recording)
         return Result([raw], counts=spoiled(non_finite[task.begin_here]))
@@ -81,5 +81,5 @@ def plan_blend(survey: Survey, encoder: Encoder, table: FiringTimes) -> Plan:
             yield from receiver_tasks(group)
         yield from appended(file, survey.index.auxiliary)
 
-    job = BlendJob(file, (encoder,), table.origin_us)
+    job = BlendJob(file, (encoder.restating(ensembles([], "tracf")),), table.origin_us)
     return Plan(job, tasks(), survey.traces, size_is_output=False)

@@ -11,7 +11,7 @@ from seisrobust.estimates import carpet
 from seisrobust.gather.traces import Outcome
 from seisrobust.gather.windows import Windowing
 from seisrobust.jobs import timing
-from seisrobust.jobs.base import Encoders
+from seisrobust.jobs.base import Encoders, restating
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
 from seisrobust.methods.base import Domain
 from seisrobust.methods.projection.method import Projection
@@ -111,8 +111,8 @@ def plan_deblend(
 
     by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
     chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
-    job = DeblendJob(file, encoders, method, domain.window)
-    return Plan(job, tasks(), survey.traces, chosen=chosen, notices=notices)
+    job = DeblendJob(file, restating(encoders, survey.restated), method, domain.window)
+    return Plan(job, tasks(), survey.traces, chosen=chosen, notices=notices + survey.notices)
 
 
 def _is_fixed(survey: Survey, group: Group) -> bool:

@@ -2,16 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, energy, not_silent
-from seisrobust.engine.task import Job, Plan, Result, Task
+from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.gather.traces import Gather, Outcome
-from seisrobust.jobs.base import FileJob, TraceTask, spoiled
+from seisrobust.jobs.base import FileJob, TraceTask, restating, spoiled
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.survey.gathers import Survey
@@ -138,7 +138,7 @@ def reported(outcome: Outcome, non_finite: Mask) -> Result:
     return result
 
 
-def plan_gathers(job: Job, survey: Survey, reach: int | None, true_offsets: bool) -> Plan:
+def plan_gathers(job: FileJob, survey: Survey, reach: int | None, true_offsets: bool) -> Plan:
     """A task for each gather, or for each tile of a large one if the method's `reach` allows."""
 
     def tasks() -> Iterator[Task]:
@@ -152,4 +152,8 @@ def plan_gathers(job: Job, survey: Survey, reach: int | None, true_offsets: bool
                     rows=rows, targets=survey.output_rows(rows[core]), positions=where, **named
                 )
 
-    return Plan(job, tasks(), survey.traces, chosen=survey.describe(true_offsets))
+    job, chosen = (
+        replace(job, encoders=restating(job.encoders, survey.restated)),
+        survey.describe(true_offsets),
+    )
+    return Plan(job, tasks(), survey.traces, chosen=chosen, notices=survey.notices)

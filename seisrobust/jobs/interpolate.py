@@ -12,12 +12,13 @@ from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.gather.traces import Outcome
-from seisrobust.jobs.base import Encoders
+from seisrobust.jobs.base import Encoders, restating
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
 from seisrobust.methods.base import Domain, Method
 from seisrobust.processes.interpolate import interpolate
 from seisrobust.sections import Auto
-from seisrobust.segy.headers import DEAD_CODES, REBUILT, Headers
+from seisrobust.segy.encoder import ensembles, statements
+from seisrobust.segy.headers import DEAD_CODES, HEADER_BYTES, REBUILT, Headers
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import new_headers
@@ -88,9 +89,7 @@ class InterpolateJob(GatherJob):
             new = task.rows[task.core] < 0
             headers.raw[new] = new_headers.mixed(self.file, task.anchors, task.weights).raw
         if self.like and task.targets is not None:
-            own = {
-                key: headers.physical(key) for key in ("delrt", "trwf")
-            }  # they go with the samples
+            own = {key: headers.physical(key) for key in ("delrt", "trwf")}  # as the samples are
             headers.raw[:] = self._template(task.targets).raw
             task = replace(task, fields=own)
         for key, values in task.fields.items():
@@ -100,9 +99,13 @@ class InterpolateJob(GatherJob):
         assert self.like
         headers = self.like.read(rows).headers.in_byte_order(self.file.layout.byte_order)
         headers = headers.converted(self.file.layout.is_su)
-        for key in ("ns", "dt"):
-            headers[key] = self.file.read(np.zeros(1, int)).headers[key]
-        return headers
+        first = self.file.read(np.zeros(len(rows), int)).headers
+        kept = first.raw.shape[1] if first.raw.shape == headers.raw.shape else HEADER_BYTES
+        sizes = {key: first[key] for key in ("ns", "dt")}
+        first.raw[:, :kept], first.raw[:, kept:] = headers.raw[:, :kept], 0
+        for key, values in sizes.items():
+            first[key] = values
+        return first
 
 
 class Grid(NamedTuple):
@@ -127,9 +130,10 @@ def plan_interpolate(
     survey = Survey(file, grouping, ["cdp", *new_headers.COUNTERS.values()])
     true_offsets, reach = domain.kind.is_curved, method.reach(domain)
     if like:
+        changes = statements(like.layout)
         size, tasks = like.traces, _onto_template(survey, like, true_offsets, reach)
     else:
-        size, tasks = _onto_grid(survey, grid, true_offsets, reach)
+        size, changes, tasks = _onto_grid(survey, grid, true_offsets, reach)
 
     def sampled() -> Iterator[Task]:
         turns = itertools.count()
@@ -139,8 +143,10 @@ def plan_interpolate(
             yield task
 
     process = partial(interpolate, method=method, domain=domain, max_gap=max_gap, denoise=denoise)
-    job = InterpolateJob(file, encoders, partial(process, near=grid.to_zero), like)
-    return Plan(job, sampled(), size, chosen=survey.describe(true_offsets))
+    job = InterpolateJob(
+        file, restating(encoders, changes), partial(process, near=grid.to_zero), like
+    )
+    return Plan(job, sampled(), size, chosen=survey.describe(true_offsets), notices=survey.notices)
 
 
 def _onto_template(
@@ -182,7 +188,7 @@ def _onto_template(
 
 def _onto_grid(
     survey: Survey, grid: Grid, true_offsets: bool, reach: int | None
-) -> tuple[int, Iterator[Task]]:
+) -> tuple[int, dict[str, int], Iterator[Task]]:
     file = survey.file
 
     def laid_out(group: Group) -> tuple[Axis, Nodes]:
@@ -198,10 +204,10 @@ def _onto_grid(
         except InputError as cause:
             raise InputError(f"{file.name}: gather {group.label}: {cause}") from None
 
-    size, in_place = len(survey.index.auxiliary), True
+    sizes, in_place = [], True
     for group in survey.index:
         nodes = laid_out(group)[1]
-        size += int(nodes.written.sum())
+        sizes.append(int(nodes.written.sum()))
         in_place &= len(nodes.source) == len(group.rows) and bool(nodes.written.all())
 
     def tasks() -> Iterator[Task]:
@@ -230,7 +236,8 @@ def _onto_grid(
                 done += int(nodes.written.sum())
             yield from _tasks(survey, group, axis.positions, nodes, targets, fields, reach)
 
-    return size, tasks()
+    changes = survey.restated if in_place else ensembles(sizes, next(iter(survey.keys), None))
+    return sum(sizes) + len(survey.index.auxiliary), changes, tasks()
 
 
 def _tasks(

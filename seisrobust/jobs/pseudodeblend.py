@@ -12,7 +12,7 @@ from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, appended, spoiled
 from seisrobust.operators.blending import REACH
 from seisrobust.processes.pseudodeblend import cut
-from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import blended, stamps
@@ -21,6 +21,7 @@ from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.survey.recording import Receiver, Recording
 from seisrobust.survey.shots import shots_of
 
+_CORRELATED = 2
 _ROUNDED_SHOTS = 8  # so many on whole seconds are no accident
 
 
@@ -45,6 +46,8 @@ class CutJob(FileJob):
         headers = self.like.read(task.targets).headers if self.like else self._built_headers(task)
         samples = self.encoders[0].layout.samples
         shots, differ = cut(pieces, task.firsts, task.starts, samples, self.pilot)
+        if self.pilot is not None:
+            headers["corr"] = _CORRELATED
         shots[np.isin(headers["trid"], DEAD_CODES)] = 0
         result = Result([self.encoders[0].encode(headers, shots)], counts=spoiled(non_finite))
         if differ:
@@ -66,8 +69,8 @@ class CutJob(FileJob):
         for key, values in task.fields.items():
             headers.set_physical(key, values)
         if "sx" in task.fields:
-            along, across = (
-                headers.physical("g" + axis) - headers.physical("s" + axis) for axis in "xy"
+            along, across = headers.source_to_receiver(
+                1 / 0.3048 if self.file.length_unit == "ft" else 1
             )
             headers["offset"] = np.copysign(np.hypot(along, across * ("sy" in task.fields)), along)
         return headers
@@ -138,7 +141,12 @@ def plan_cut(
         counts += np.bincount(np.digitize(held, [1, listened - 1]), minlength=3)
     notices = [] if recording.is_blended else _notices(recording, table, *counts)
     size = like.traces if like else counts.sum() + len(recording.auxiliary)
-    return Plan(CutJob(file, (encoder,), like, pilot), tasks(), size, notices=notices)
+    changes = {} if like else ensembles([len(recording.receivers)], "fldr")
+    if not (like or recording.is_blended or recording.is_local):
+        changes["time_basis"] = stamps.UTC
+    changes |= {} if pilot is None else {"correlated": _CORRELATED}
+    job = CutJob(file, (encoder.restating(changes),), like, pilot)
+    return Plan(job, tasks(), size, notices=notices)
 
 
 def _every_shot(recording: Recording, table: FiringTimes) -> Iterator[_Wanted]:

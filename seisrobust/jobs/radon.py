@@ -9,7 +9,7 @@ from seisrobust.arrays import Array
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.gather.traces import Outcome
-from seisrobust.jobs.base import Encoders, FileJob
+from seisrobust.jobs.base import Encoders, FileJob, restating
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers, reported
 from seisrobust.methods.base import Domain
 from seisrobust.methods.inversion import Inversion
@@ -17,10 +17,12 @@ from seisrobust.processes.radon import Panel, inverse, radon
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import GatherIndex
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.survey import panels
+from seisrobust.survey import guess, panels
 from seisrobust.survey.blended import MARK_KEY
 from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.transforms.radon import Radon
+
+_DERIVED = dict.fromkeys((guess.REPEAT, guess.COMPONENT), "213:2")  # a gather has one at most
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class RadonJob(FileJob):
         headers["tracl"] = headers["tracr"] = headers["cdpt"] = np.arange(len(headers)) + 1
         if "tracf" not in task.keys[0]:
             headers["tracf"] = headers["cdpt"]
+        for name in task.keys[0].keys() & _DERIVED:
+            headers[_DERIVED[name]] = task.keys[0][name]
         headers["offset"] = axis[:, 0] / kind.header_unit
         unit = 1 if kind.has_apex else kind.header_unit
         headers["uint2"] = axis[:, -1] / unit * (axis.shape[1] == 2)
@@ -55,6 +59,7 @@ class RadonJob(FileJob):
 def plan_radon(
     file: SeismicFile, encoders: Encoders, grouping: Grouping, method: Inversion, domain: Domain
 ) -> Plan:
+    encoders = restating(encoders, {"ensemble": 0, "fold": 0})
     plan = plan_gathers(
         RadonJob(file, encoders, method, domain), Survey(file, grouping), None, True
     )
@@ -94,7 +99,10 @@ def plan_inverse(
     if (file.layout.samples, file.dt) != (like.layout.samples, like.require_dt()):
         raise InputError(f"{file.name} and {like.name} differ in their samples or their interval")
     survey = Survey(like, grouping)
-    columns = file.columns([*survey.keys, "trid", MARK_KEY])
+    columns = file.columns(
+        [*set(survey.keys) - set(_DERIVED), "trid", MARK_KEY, *_DERIVED.values()]
+    )
+    columns |= {name: columns[key] for name, key in _DERIVED.items()}
     if not (marked := columns[MARK_KEY] == panels.MARK).any():
         raise InputError(
             f"{file.name}: its headers do not say how to invert it; if it is a panel from an "

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisrobust.engine.task import Plan
 from seisrobust.jobs.base import FileJob, appended
-from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.reader import SeismicFile
 
 
@@ -20,4 +20,7 @@ def plan_sort(file: SeismicFile, encoder: Encoder, keys: Sequence[tuple[str, boo
     order = np.lexsort(
         [-columns[key] if descending else columns[key] for key, descending in reversed(keys)]
     )
+    if (np.diff(order) != 1).any():
+        sizes = np.unique(columns[keys[0][0]], return_counts=True)[1].tolist()
+        encoder = encoder.restating(ensembles(sizes, keys[0][0]) | {"auxiliary": 0})
     return Plan(SortJob(file, (encoder,)), appended(file, order), file.traces)

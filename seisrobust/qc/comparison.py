@@ -10,8 +10,9 @@ from seisrobust.errors import InputError
 from seisrobust.qc import matching
 from seisrobust.qc.measures import decibels, similarity
 from seisrobust.qc.summary import Facts
-from seisrobust.segy.index import GatherIndex, default_keys, plain
+from seisrobust.segy.index import GatherIndex, plain
 from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey.guess import default_keys
 
 _MOST_TRACES = 640  # read or shown at once
 _MOST_SHOWN = 6
@@ -54,7 +55,8 @@ class Comparison:
     ) -> None:
         self.file, self.before, self.reference = file, before, reference
         self._columns = file.columns({*matching.KEYS, *(keys or ())})
-        self.keys = default_keys(self._columns) if keys is None else keys
+        sorting = file.layout.binary(3229)
+        self.keys = default_keys(self._columns, (), sorting)[0] if keys is None else keys
         self.index = GatherIndex(self._columns, self.keys)
         if not len(self.index):
             raise InputError(f"{file.name}: it holds only auxiliary traces")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisrobust.arrays import energy
+from seisrobust.arrays import energy, zero_non_finite
 from seisrobust.segy.headers import DEAD_CODES, REBUILT, SU_NAMES
 from seisrobust.segy.index import is_auxiliary
 from seisrobust.segy.reader import SeismicFile
@@ -32,7 +32,9 @@ def describe(file: SeismicFile) -> Facts:
         low, high = np.minimum(low, values.min(axis=1)), np.maximum(high, values.max(axis=1))
         peaks = np.maximum(samples.max(axis=1), -samples.min(axis=1))
         non_finite = ~np.isfinite(peaks)
-        samples[non_finite] = peaks[non_finite] = 0
+        if non_finite.any():
+            zero_non_finite(samples)
+            peaks = np.abs(samples).max(axis=1)
         peak, total = max(peak, float(peaks.max())), total + energy(samples)
         dead = (peaks == 0) | np.isin(headers["trid"], DEAD_CODES)
         kinds = dead, non_finite, is_auxiliary(headers["trid"]), headers["nvs"] == REBUILT
@@ -43,7 +45,7 @@ def describe(file: SeismicFile) -> Facts:
     if counts["non_finite_traces"]:
         log.warning(
             f"{file.name}: {counts['non_finite_traces']:,} trace(s) hold NaN or "
-            "infinity and count as dead"
+            "infinity, taken as zeros"
         )
     return {
         "file": file.name,

@@ -1,5 +1,7 @@
 """Turn headers and samples into the bytes of an output file."""
 
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,17 +12,43 @@ from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.segy import samples as formats
 from seisrobust.segy import text
-from seisrobust.segy.headers import HEADER_BYTES, Headers
-from seisrobust.segy.layout import Layout
+from seisrobust.segy.headers import Headers
+from seisrobust.segy.layout import BYTE_ORDER_MARK, PREAMBLE_BYTES, Layout
 from seisrobust.segy.reader import SeismicFile, Traces
 
+log = logging.getLogger(__name__)
 _MOST_IN_16_BITS = 65535
+
+
+# What a command can make untrue in the binary header: its byte, and that of revision 2's wider one.
+_STATEMENTS = {
+    "ensemble": (3213, 3261),
+    "auxiliary": (3215, 3265),
+    "fold": (3227, 3293),
+    "sorting": (3229, 0),
+    "correlated": (3249, 0),
+    "time_basis": (0, 3511),
+}
+STACKED = 4
+_SORTING = {"cdp": 2, "fldr": 5, "ep": 5, "sx": 5, "tracf": 6, "gx": 6, "offset": 7}
+
+
+def ensembles(sizes: Sequence[int], key: str | None) -> dict[str, int]:
+    """What to state of an output whose gathers, of these sizes, follow one another by `key`."""
+    size = sizes[0] if len(set(sizes)) == 1 else 0
+    fold = {"fold": max(sizes, default=0)} if key == "cdp" else {}
+    return {"ensemble": size, "sorting": _SORTING.get(key or "", 0)} | fold
+
+
+def statements(layout: Layout) -> dict[str, int]:
+    """What a file states of its gathers."""
+    return {name: layout.binary(byte) for name, (byte, _) in [*_STATEMENTS.items()][:4]}
 
 
 @dataclass(frozen=True)
 class Encoder:
     layout: Layout
-    stamps: dict[str, int]  # trace header fields that the input's headers would get wrong
+    stamps: dict[str, float]  # trace header fields that the input's headers would get wrong
 
     @classmethod
     def like(
@@ -37,7 +65,7 @@ class Encoder:
         """
         old = source.layout
         keep_format = keep_integers or formats.FORMATS[old.format].kind == "f"
-        new = replace(old, format=old.format if keep_format else formats.IEEE)
+        new = replace(old, format=old.format if keep_format else formats.IEEE, skipped=0)
         new = replace(new, samples=samples or old.samples)
         restate = bool(source.overrides.dt) or samples is not None
         return cls.create(new, source.dt, path, history, restate)
@@ -47,45 +75,71 @@ class Encoder:
         cls, layout: Layout, dt: float | None, path: Path, history: str, restate: bool = True
     ) -> "Encoder":
         """`restate` writes the sample count and interval into every trace header."""
-        to_su = path.suffix.lower() == ".su"
-        microseconds = round((dt or 0) * 1e6, 6)
-        sizes = {"ns": layout.samples} | ({"dt": round(microseconds)} if dt else {})
+        to_su, microseconds = path.suffix.lower() == ".su", round((dt or 0) * 1e6, 6)
+        sizes: dict[str, float] = {}
         if restate or to_su or layout.is_su:
-            if max(sizes.values()) > _MOST_IN_16_BITS or microseconds % 1:
+            if to_su and layout.samples > _MOST_IN_16_BITS:
                 raise InputError(
-                    f"{path}: {layout.samples} samples at {microseconds:g} us do not fit the trace "
-                    f"header, which holds whole numbers up to {_MOST_IN_16_BITS}"
+                    f"{path}: SU holds up to {_MOST_IN_16_BITS} samples, not {layout.samples}"
                 )
-        else:
-            sizes = {}
+            sizes = {"ns": _short(layout.samples)} | ({"dt": _short(microseconds)} if dt else {})
+            sizes |= {"d1": dt} if to_su and dt and not sizes["dt"] else {}
         if to_su:
-            return cls(replace(layout, preamble=b"", format=formats.IEEE), sizes)
-        return cls(replace(layout, preamble=_preamble(layout, dt, history)), sizes)
+            if layout.extra or layout.trailer:
+                log.warning(f"{path}: SU has no room for the input's extra headers or trailer")
+            return cls(Layout(b"", layout.byte_order, formats.IEEE, layout.samples), sizes)
+        if layout.is_su:  # most programs read only big-endian SEG-Y
+            layout = replace(layout, byte_order=">")
+        return cls(replace(layout, preamble=_preamble(layout, microseconds, history)), sizes)
 
-    def output(self, path: Path) -> tuple[Path, bytes, int]:
-        """For a writer: where, what comes first, and the size of each trace."""
-        return path, self.layout.preamble, self.layout.trace_bytes
+    def restating(self, changes: dict[str, int]) -> "Encoder":
+        """With these of `_STATEMENTS` put right, where the input made them."""
+        fields, old = {}, self.layout
+        for name, value in changes.items():
+            byte, wider = _STATEMENTS[name]
+            is_kept = name == "sorting" and old.binary(byte) == STACKED
+            if byte and old.binary(byte) and not is_kept:
+                fields[byte] = "u2", value if value < 2**15 else 0
+            kind = "i4" if byte else "u2"
+            if wider and old.is_revision_2 and old.binary(wider, kind):
+                fields[wider] = kind, value
+        return replace(self, layout=replace(old, preamble=_patched(old, fields)))
+
+    def output(self, path: Path) -> tuple[Path, int, int]:
+        """For a writer: where, the bytes before the first trace, and those of each."""
+        return path, self.layout.start, self.layout.trace_bytes
+
+    def ends(self, traces: int) -> tuple[bytes, bytes]:
+        """What comes before and after so many traces."""
+        count = {3513: ("u8", traces)} if self.layout.stated_traces else {}
+        return _patched(self.layout, count), self.layout.trailer
 
     def encode(self, headers: Headers, samples: Array) -> Array:
         """(traces, bytes), ready to write."""
         payload = formats.encode(samples, self.layout.format, self.layout.byte_order)
-        return self._stamped(np.hstack([headers.raw, payload]), headers)
+        ours = headers.converted(self.layout.is_su).in_byte_order(self.layout.byte_order)
+        ours["trwf"] = np.where(headers.weights == 1, ours["trwf"], 0)  # it is in the samples now
+        room = self.layout.header_bytes
+        raw = np.pad(ours.raw[:, :room], ((0, 0), (0, max(room - ours.raw.shape[1], 0))))
+        return self._stamped(np.hstack([raw, payload]))
 
     def copy(self, traces: Traces) -> Array:
         """Traces that no process changed: byte for byte, unless the format changes."""
-        if traces.layout.format != self.layout.format:
+        old, new = traces.layout, self.layout
+        if (old.format, old.byte_order, old.is_su) != (new.format, new.byte_order, new.is_su):
             return self.encode(traces.headers, traces.samples())
-        return self._stamped(traces.raw.copy() if self.stamps else traces.raw, traces.headers)
+        return self._stamped(traces.raw.copy() if self.stamps else traces.raw)
 
-    def _stamped(self, raw: Array, source: Headers) -> Array:
-        headers = Headers(raw[:, :HEADER_BYTES], self.layout.byte_order)
+    def _stamped(self, raw: Array) -> Array:
+        headers = Traces(raw, self.layout).headers
         for key, value in self.stamps.items():
-            headers[key] = value
-        if self.layout.is_su != source.is_su:  # only SEG-Y has a scalar for times
-            scaled = headers.resolution("delrt") != 1
-            headers["delrt"] = source.physical("delrt")
-            headers["sctrh"] = np.where(scaled, 0, headers["sctrh"])
+            headers.set_physical(key, np.full(len(raw), value))
         return raw
+
+
+def _short(value: float) -> int:
+    """For a 16-bit field: the value, or 0 for unstated if that cannot hold it."""
+    return int(value) if value <= _MOST_IN_16_BITS and not value % 1 else 0
 
 
 def new_preamble(byte_order: str, in_metres: bool = False) -> bytes:
@@ -95,21 +149,49 @@ def new_preamble(byte_order: str, in_metres: bool = False) -> bytes:
     return text.blank() + binary.tobytes()
 
 
-def _preamble(layout: Layout, dt: float | None, history: str) -> bytes:
+def _preamble(layout: Layout, microseconds: float, history: str) -> bytes:
     """The input's file headers, or new ones, telling the truth about the traces that follow."""
-    fields: dict[int, tuple[str, float]] = {3225: ("u2", layout.format)}
-    if layout.samples <= _MOST_IN_16_BITS:
-        fields[3221] = ("u2", layout.samples)
-    if dt and round(dt * 1e6) <= _MOST_IN_16_BITS:
-        fields[3217] = ("u2", round(dt * 1e6))
+    layout = replace(layout, preamble=layout.preamble or new_preamble(layout.byte_order))
+    fields: dict[int, tuple[str, float]] = {
+        3225: ("u2", layout.format),
+        3221: ("u2", _short(layout.samples)),
+    }
+    if microseconds:
+        fields[3217] = "u2", _short(microseconds)
+    if len(layout.preamble) == PREAMBLE_BYTES:
+        fields[3505] = "i2", 0
+    is_wide = not _short(layout.samples) or microseconds != _short(microseconds)
+    if is_wide and not layout.is_revision_2:  # only that revision can say so
+        head = layout.preamble
+        head = (
+            head[:3260]
+            + bytes(40)
+            + head[3300:3500]
+            + b"\2\0"
+            + head[3502:3506]
+            + bytes(26)
+            + head[3532:]
+        )
+        layout, fields[3297] = replace(layout, preamble=head), ("u4", BYTE_ORDER_MARK)
     if layout.is_revision_2:
-        fields[3513] = ("u8", 0)  # the number of traces, which may change: 0 means unstated
-        if layout.binary(3269, "i4"):
-            fields[3269] = ("i4", layout.samples)
-        if dt and layout.binary(3273, "f8"):
-            fields[3273] = ("f8", round(dt * 1e6, 9))
-    head = bytearray(layout.preamble or new_preamble(layout.byte_order))
+        wide = {
+            3269: ("i4", layout.samples),
+            3273: ("f8", microseconds),
+            3521: ("u8", layout.start),
+        }
+        fields |= {
+            byte: each for byte, each in wide.items() if is_wide or layout.binary(byte, each[0])
+        }
+        fields[3529] = "i4", len(layout.trailer) // text.BYTES
+    head = _patched(layout, fields)
+    return (
+        text.with_card(head[: text.BYTES], f"seisrobust {__version__} {history}")
+        + head[text.BYTES :]
+    )
+
+
+def _patched(layout: Layout, fields: Mapping[int, tuple[str, float]]) -> bytes:
+    head = bytearray(layout.preamble)
     for byte, (kind, value) in fields.items():
         np.frombuffer(head, layout.byte_order + kind, 1, byte - 1)[0] = value
-    card = f"seisrobust {__version__} {history}"
-    return text.with_card(bytes(head[: text.BYTES]), card) + bytes(head[text.BYTES :])
+    return bytes(head)

@@ -14,6 +14,8 @@ from seisrobust.errors import InputError, SettingsError, suggestion
 
 HEADER_BYTES = 240
 DEAD_CODES = (2, 3)
+SECONDS, DEGREES, DMS = 2, 3, 4  # values of counit, for coordinates that are angles
+_EARTH = 6_371_000  # metres
 REBUILT = -1  # in nvs, the number of traces summed: no recorded trace has it
 
 SU_NAMES: dict[int, str] = {
@@ -27,8 +29,32 @@ _STARTS = sorted(SU_NAMES)
 _SIZES = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_BYTES + 1]).tolist(), strict=True))
 _SU_STARTS = *range(181, 209, 4), *range(209, 241, 2)
 _SEGY_STARTS = [byte for byte in _STARTS if byte > 180]
+# Seismic Unix's own fields, and the names that segyio spells otherwise.
+_SU_FLOATS = dict(
+    zip(("d1", "f1", "d2", "f2", "ungpow", "unscale"), range(181, 205, 4), strict=True)
+)
+_ALIASES = {
+    "ntr": "205:4",
+    "mark": "209:2",
+    "shortpad": "211:2",
+    "styp": "133",
+    "stae": "137",
+    "tatyp": "139",
+}
+# In revision 2's first extra header: values that, unless zero, replace those of the usual one.
+_EXTENDED = {"tracl": (1, "u8"), "tracr": (9, "u8"), "fldr": (17, "i8"), "cdp": (25, "i8")} | {
+    key: (byte, "f8")
+    for key, byte in zip(
+        "gelev - selev sdepth gdel sdel swdep gwdep sx sy gx gy offset - - - cdpx cdpy".split(),  # noqa: SIM905
+        range(33, 177, 8),
+        strict=True,
+    )
+}
+_EXTENSION_1 = b"SEG00001", "SEG00001".encode("cp037")
+COORDINATES = "sx", "sy", "gx", "gy", "cdpx", "cdpy"
 _SCALARS = (
-    dict.fromkeys(["sx", "sy", "gx", "gy", "cdpx", "cdpy"], "scalco")
+    dict.fromkeys(COORDINATES, "scalco")
+    | {SU_NAMES[197]: SU_NAMES[201]}
     | {SU_NAMES[byte]: "scalel" for byte in range(41, 69, 4)}
     | {SU_NAMES[byte]: "sctrh" for byte in range(95, 115, 2)}
 )
@@ -37,11 +63,13 @@ _SCALARS = (
 @cache
 def canonical(key: str) -> str:
     """The Seismic Unix name for a key given by any name or by byte; else BYTE:SIZE."""
-    name = key.strip().lower()
+    if (name := key.strip().lower()) in _SU_FLOATS:
+        return name
+    name = _ALIASES.get(name, name)
     if name in _BYTES:
         return SU_NAMES[_BYTES[name]]
     if not (match := re.fullmatch(r"([0-9]{1,3})(?::([1248]))?", name)):
-        raise SettingsError(f"unknown header key '{key}'{suggestion(name, _BYTES)}")
+        raise SettingsError(f"unknown header key '{key}'{suggestion(name, [*_BYTES, *_ALIASES])}")
     byte = int(match[1])
     size = int(match[2] or _SIZES.get(byte, 0))
     if not size:
@@ -55,9 +83,10 @@ def canonical(key: str) -> str:
 class Headers:
     """The headers of some traces. Indexing by key gives the stored integers."""
 
-    raw: Array  # (traces, 240) bytes
+    raw: Array  # (traces, bytes): 240, and as many for each extra header
     byte_order: str = ">"
     is_su: bool = False
+    of_integers: bool = False  # whose samples count in the units that trwf gives
 
     @classmethod
     def blank(cls, count: int) -> "Headers":
@@ -68,7 +97,7 @@ class Headers:
 
     def take(self, rows: Array) -> "Headers":
         """A copy of the chosen headers."""
-        return Headers(self.raw[rows], self.byte_order, self.is_su)
+        return replace(self, raw=self.raw[rows])
 
     def in_byte_order(self, order: str) -> "Headers":
         """A copy, with the bytes of each field reversed if the order differs."""
@@ -89,7 +118,7 @@ class Headers:
         """With the same meaning in the other kind of file: only SEG-Y has a scalar for times."""
         if to_su == self.is_su:
             return self
-        other = Headers(self.raw.copy(), self.byte_order, to_su)
+        other = replace(self, raw=self.raw.copy(), is_su=to_su)
         other["sctrh"] = np.where(
             other.resolution("delrt") * self.resolution("delrt") != 1, 0, self["sctrh"]
         )
@@ -109,15 +138,75 @@ class Headers:
                 f"which holds {limits.min} to {limits.max}"
             )
         field[:] = rounded
+        if (exact := self._extended(key)) is not None:
+            scale = self.resolution(key)
+            exact[:] = np.where(
+                (exact == 0) | (np.abs(exact - rounded * scale) < scale), exact, rounded * scale
+            )
 
     def physical(self, key: str) -> Array:
         """The values with their scalar applied."""
         scalar = self._scalar(key)
-        return np.where(scalar < 0, self[key] / -scalar, self[key] * scalar)
+        stored = self._field(key)
+        values = np.where(scalar < 0, stored / -scalar, stored * scalar)
+        exact = self._extended(key)
+        return (
+            values if exact is None else np.where((exact != 0) & np.isfinite(exact), exact, values)
+        )
 
     def set_physical(self, key: str, values: Array) -> None:
         scalar = self._scalar(key)
-        self[key] = np.where(scalar < 0, values * -scalar, values / scalar)
+        if key in _SU_FLOATS:
+            self._field(key)[:] = values
+        elif (changed := self.physical(key) != values).any():
+            self[key] = np.where(
+                changed, np.where(scalar < 0, values * -scalar, values / scalar), self[key]
+            )
+            if (exact := self._extended(key)) is not None:
+                exact[:] = np.where(exact != 0, values, 0)
+
+    def along_ground(self, key: str) -> Array:
+        """As `physical`, but degrees, minutes and seconds are turned into seconds, which add up."""
+        values = self.physical(key)
+        degrees, rest = np.divmod(np.abs(values), 10_000)
+        seconds = np.sign(values) * (degrees * 3600 + rest // 100 * 60 + rest % 100)
+        return np.where((self["counit"] == DMS) & (key in COORDINATES), seconds, values)
+
+    def set_along_ground(self, key: str, values: Array) -> None:
+        degrees, rest = np.divmod(
+            np.abs(np.round(values / self.resolution(key)) * self.resolution(key)), 3600
+        )
+        packed = np.sign(values) * (degrees * 10_000 + rest // 60 * 100 + rest % 60)
+        self.set_physical(
+            key, np.where((self["counit"] == DMS) & (key in COORDINATES), packed, values)
+        )
+
+    def source_to_receiver(self, metre: float) -> tuple[Array, Array]:
+        """East and north, as lengths even if the coordinates are angles. A `metre` is so long."""
+        sx, sy, gx, gy = (self.along_ground(key) for key in COORDINATES[:4])
+        radians = np.radians(np.where(self["counit"] == DEGREES, 1, 1 / 3600))
+        is_angle = np.isin(self["counit"], (SECONDS, DEGREES, DMS))
+        north = np.where(is_angle, radians * _EARTH * metre, 1)
+        east = north * np.where(is_angle, np.cos((sy + gy) / 2 * radians), 1)
+        return (gx - sx) * east, (gy - sy) * north
+
+    @property
+    def weights(self) -> Array:
+        """What a sample of 1 is worth: 2 to the power of minus trwf, where that is in use."""
+        powers = self["trwf"] * self.of_integers
+        return np.float32(2) ** -np.where((powers > 0) & (powers < 100), powers, 0).astype(
+            np.float32
+        )
+
+    def _extended(self, key: str) -> Array | None:
+        if (
+            key not in _EXTENDED
+            or not len(self)
+            or self.raw[0, 472:480].tobytes() not in _EXTENSION_1
+        ):
+            return None
+        byte, kind = _EXTENDED[key]
+        return self.raw[:, HEADER_BYTES + byte - 1 :][:, :8].view(self.byte_order + kind)[:, 0]
 
     def resolution(self, key: str) -> Array:
         """What a stored 1 is worth."""
@@ -131,7 +220,7 @@ class Headers:
 
     def _scalar(self, key: str) -> Array:
         name = _SCALARS.get(key)
-        if name is None or (name == "sctrh" and self.is_su):
+        if name is None or (self.is_su and max(_BYTES[key], _BYTES[name]) > 180):
             return np.ones(len(self))
         scalar = self[name]
         if name == "sctrh":  # before revision 1 these bytes held anything
@@ -139,6 +228,8 @@ class Headers:
         return np.where(scalar == 0, 1.0, scalar)
 
     def _field(self, key: str) -> Array:
+        if key in _SU_FLOATS:
+            return self.raw[:, _SU_FLOATS[key] - 1 :][:, :4].view(f"{self.byte_order}f4")[:, 0]
         byte, size = (
             (_BYTES[key], _SIZES[_BYTES[key]]) if key in _BYTES else map(int, key.split(":"))
         )

@@ -10,7 +10,6 @@ from seisrobust.arrays import Array, Mask, label, runs
 from seisrobust.errors import SettingsError
 from seisrobust.segy.headers import DEAD_CODES, canonical
 
-GATHER_KEYS = ("fldr", "cdp", "iline")
 # Time breaks, sweeps, signatures, vibrator signals and tables, as SEG-Y numbers them.
 _AUXILIARY_CODES = (-1, *range(4, 11), *range(18, 25))
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
@@ -45,7 +44,7 @@ class GatherIndex:
         self._values = {key: columns[key] for key in keys}
         if (component := _components(columns["trid"], auxiliary)) is not None:
             self._values["trid"] = component
-        self._order, self._spans = _grouped(np.flatnonzero(chosen & ~auxiliary), self._values)
+        self._order, self._spans = grouped(np.flatnonzero(chosen & ~auxiliary), self._values)
 
     def __len__(self) -> int:
         return len(self._spans)
@@ -61,21 +60,6 @@ class GatherIndex:
 
 def is_auxiliary(trid: Array) -> Mask:
     return np.isin(trid, _AUXILIARY_CODES)
-
-
-def default_keys(columns: Columns, axis: Sequence[str] = ()) -> tuple[str, ...]:
-    """The first usual key that gives gathers of several traces, along which `axis` varies."""
-    rows = np.flatnonzero(~is_auxiliary(columns["trid"]))
-    for key in GATHER_KEYS:
-        if not columns[key][rows].any():
-            continue
-        order, spans = _grouped(rows, {key: columns[key]})
-        sizes = spans[:, 1] - spans[:, 0]
-        first = np.repeat(order[spans[:, 0]], sizes)
-        spread = all((columns[name][order] != columns[name][first]).any() for name in axis)
-        if spread and sizes[sizes >= 3].sum() > len(rows) / 2:
-            return (key,)
-    return ()
 
 
 @dataclass(frozen=True)
@@ -105,7 +89,7 @@ class Selection:
         return chosen
 
 
-def _grouped(rows: Array, values: Columns) -> tuple[Array, Array]:
+def grouped(rows: Array, values: Columns) -> tuple[Array, Array]:
     """`rows` sorted into groups of equal values, and each group's span, in order of appearance."""
     if values:
         rows = rows[np.lexsort([column[rows] for column in values.values()])]

@@ -1,7 +1,9 @@
 """Work out how a file is laid out, trusting its headers only where its size bears them out."""
 
+import itertools
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -13,6 +15,8 @@ from seisrobust.segy.headers import HEADER_BYTES
 from seisrobust.segy.samples import FORMATS, IEEE, decode
 
 PREAMBLE_BYTES = 3600
+BYTE_ORDER_MARK = 0x01020304
+_LABEL_BYTES, _MOST_EXTRA = 128, 1000
 _ORDERS = {"big": ">", "little": "<"}
 _MOST_EXTENDED_HEADERS = 10_000
 
@@ -33,6 +37,9 @@ class Layout:
     byte_order: str
     format: int
     samples: int
+    extra: int = 0  # headers of revision 2, after each trace's own
+    trailer: bytes = b""
+    skipped: int = 0  # bytes of a tape label before the preamble
 
     @property
     def is_su(self) -> bool:
@@ -40,7 +47,24 @@ class Layout:
 
     @property
     def trace_bytes(self) -> int:
-        return HEADER_BYTES + self.samples * FORMATS[self.format].size
+        return self.header_bytes + self.samples * FORMATS[self.format].size
+
+    @property
+    def header_bytes(self) -> int:
+        return HEADER_BYTES * (1 + self.extra)
+
+    @property
+    def start(self) -> int:
+        """Where the first trace is."""
+        return self.skipped + len(self.preamble)
+
+    @property
+    def stated_traces(self) -> int:
+        return self.binary(3513, "u8") * self.is_revision_2
+
+    @property
+    def time_basis(self) -> int:
+        return self.binary(3511) * self.is_revision_2
 
     def binary(self, byte: int, kind: str = "u2") -> int:
         """A field of the binary header, by its byte in the file; 0 in SU."""
@@ -50,7 +74,10 @@ class Layout:
 
     @property
     def is_revision_2(self) -> bool:
-        return self.binary(3501, "u1") == 2 or self.binary(3501) >> 8 == 2
+        """Before revision 1 these bytes held anything, so the ones around must bear it out."""
+        revision = self.preamble[3500:3502]
+        is_named = revision in (b"\2\0", b"\2\1") or self.binary(3501) in (0x200, 0x201)
+        return is_named and self.binary(3297, "u4") in (0, BYTE_ORDER_MARK)
 
 
 class Probe:
@@ -58,7 +85,10 @@ class Probe:
 
     def __init__(self, descriptor: int) -> None:
         self._descriptor = descriptor
-        self.size = os.fstat(descriptor).st_size
+        self._skipped = 0
+        if re.match(r"[ \d]{4}S[YD]\d\.\d", text.decode(self._read(0, _LABEL_BYTES))):
+            self._skipped = _LABEL_BYTES
+        self.size = os.fstat(descriptor).st_size - self._skipped
 
     def detect(self, overrides: Overrides) -> Layout:
         """The layout that fits; or, for a file cut short, the one that its headers agree on."""
@@ -78,6 +108,7 @@ class Probe:
                 return layout
         for layout in [*segy, *su]:
             self.check_lengths(layout)
+        self._refuse_mislabelled(segy, overrides)
         for layout in [*segy, *su]:
             whole = self.traces(layout)
             if whole > 1 and self._repeats(layout) and self._stated_by_first(layout):
@@ -87,16 +118,18 @@ class Probe:
         self._explain(orders)
 
     def traces(self, layout: Layout) -> int:
-        return (self.size - len(layout.preamble)) // layout.trace_bytes
+        return self._body(layout) // layout.trace_bytes
 
     def check_lengths(self, layout: Layout) -> None:
         """Refuse a file whose traces each state their own length, when those lengths differ."""
         at, lengths = len(layout.preamble), list[int]()
-        while at < self.size and (samples := self._stated(at, layout.byte_order)):
+        while at < self.size - len(layout.trailer) and (
+            samples := self._stated(at, layout.byte_order)
+        ):
             if len(lengths) < 2 and samples not in lengths:
                 lengths.append(samples)
-            at += HEADER_BYTES + samples * FORMATS[layout.format].size
-        if at == self.size and len(lengths) > 1:
+            at += layout.header_bytes + samples * FORMATS[layout.format].size
+        if at == self.size - len(layout.trailer) and len(lengths) > 1:
             raise InputError(
                 f"its traces are of varying length ({lengths[0]} and {lengths[1]} samples); "
                 "pad them to one length first"
@@ -107,14 +140,12 @@ class Probe:
         if self.size < PREAMBLE_BYTES:
             return []
         heads = [Layout(self._read(0, PREAMBLE_BYTES), order, IEEE, 0) for order in orders]
-        heads = [head for head in heads if head.binary(3297, "u4") == 0x01020304] or heads
+        heads = [head for head in heads if head.binary(3297, "u4") == BYTE_ORDER_MARK] or heads
+        if heads[0].binary(3297, "u4") in (0x02010403, 0x03040102):
+            raise InputError("its bytes are swapped in pairs, which is not supported")
         labelled = [head for head in heads if head.binary(3225) in FORMATS]
-        layouts = []
+        layouts: list[Layout] = []
         for head in labelled or (heads if code else []):
-            if head.is_revision_2 and head.binary(3507, "u4"):
-                raise InputError("it has revision 2 extra trace headers, which are not supported")
-            if head.is_revision_2 and head.binary(3529, "i4"):
-                raise InputError("it has a revision 2 data trailer, which is not supported")
             for start in self._first_trace_offsets(head):
                 if start == self.size:
                     raise InputError("it holds file headers and no traces")
@@ -123,10 +154,56 @@ class Probe:
                 found = replace(
                     head, preamble=self._read(0, start), format=code or head.binary(3225)
                 )
-                layouts += [replace(found, samples=count) for count in counts if count > 0]
+                for count in (count for count in counts if count > 0):
+                    layouts += self._as_revision_2(
+                        replace(found, samples=count, skipped=self._skipped)
+                    )
         if labelled and not layouts:
             raise InputError("neither the binary nor the trace header gives a sample count")
         return layouts
+
+    def _as_revision_2(self, layout: Layout) -> Iterator[Layout]:
+        """With the extra headers and trailer that it states; then, lest they be junk, without."""
+        if layout.is_revision_2:
+            # The count had four bytes in revision 2.0, and has two in 2.1.
+            counts = [layout.binary(3507, "u4"), layout.binary(3507)]
+            for extra in counts[::-1] if 1 in layout.preamble[3500:3502] else counts:
+                if extra < _MOST_EXTRA:
+                    yield self._with_trailer(replace(layout, extra=extra))
+        yield layout
+
+    def _with_trailer(self, layout: Layout) -> Layout:
+        count, room = layout.binary(3529, "i4"), self._body(layout) // text.BYTES
+        for each in range(1, min(room, _MOST_EXTENDED_HEADERS) + 1) if count == -1 else [count]:
+            if 0 < each <= min(room, _MOST_EXTENDED_HEADERS):
+                at = self.size - each * text.BYTES
+                begins = text.decode(self._read(at, 80)).lstrip().startswith("((")
+                if (count > 0 or begins) and (at - len(layout.preamble)) % layout.trace_bytes == 0:
+                    return replace(layout, trailer=self._read(at, self.size - at))
+        return layout
+
+    def _refuse_mislabelled(self, segy: list[Layout], overrides: Overrides) -> None:
+        """A wrong format code or byte order puts the traces out of step, as truncation does."""
+        if any(
+            self.traces(each) > 1 and self._repeats(each) and self._stated_by_first(each)
+            for each in segy
+        ):
+            return
+        for layout, code in itertools.product(segy, FORMATS):
+            other = replace(layout, format=code)
+            if self._fits(other) and self.traces(other) > 1 and self._repeats(other):
+                size, stated = FORMATS[code].size, FORMATS[layout.format].name
+                names = " or ".join(each.name for each in FORMATS.values() if each.size == size)
+                raise InputError(
+                    f"its samples are not {stated}: they have {size} byte(s); give --format {names}"
+                )
+        if overrides.endian:
+            other = self.detect(replace(overrides, endian=None))
+            if other.byte_order != _ORDERS[overrides.endian] and self._fits(other):
+                raise InputError(f"it is not {overrides.endian}-endian; leave out --endian")
+
+    def _body(self, layout: Layout) -> int:
+        return self.size - len(layout.preamble) - len(layout.trailer)
 
     def _first_trace_offsets(self, head: Layout) -> list[int]:
         count = head.binary(3505, "i2")
@@ -155,7 +232,7 @@ class Probe:
         raise InputError("not a SEG-Y or SU file")
 
     def _fits(self, layout: Layout) -> bool:
-        return (self.size - len(layout.preamble)) % layout.trace_bytes == 0
+        return self._body(layout) % layout.trace_bytes == 0
 
     def _repeats(self, layout: Layout) -> bool:
         """Whether headers lie where this layout puts them: their sample counts then agree."""
@@ -185,4 +262,4 @@ class Probe:
         )
 
     def _read(self, at: int, count: int) -> bytes:
-        return os.pread(self._descriptor, count, at)
+        return os.pread(self._descriptor, count, self._skipped + at)

@@ -12,7 +12,7 @@ import numpy as np
 from seisrobust.arrays import Array, Mask, runs, zero_non_finite
 from seisrobust.errors import InputError
 from seisrobust.segy import samples as formats
-from seisrobust.segy.headers import DEAD_CODES, HEADER_BYTES, Headers
+from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.layout import Layout, Overrides, Probe
 
 log = logging.getLogger(__name__)
@@ -28,15 +28,21 @@ class Traces:
 
     @property
     def headers(self) -> Headers:
-        return Headers(self.raw[:, :HEADER_BYTES], self.layout.byte_order, self.layout.is_su)
-
-    def samples(self) -> Array:
-        return formats.decode(
-            self.raw[:, HEADER_BYTES:], self.layout.format, self.layout.byte_order
+        layout, of_integers = self.layout, formats.FORMATS[self.layout.format].kind != "f"
+        return Headers(
+            self.raw[:, : layout.header_bytes], layout.byte_order, layout.is_su, of_integers
         )
 
+    @property
+    def payload(self) -> Array:
+        return self.raw[:, self.layout.header_bytes :]
+
+    def samples(self) -> Array:
+        samples = formats.decode(self.payload, self.layout.format, self.layout.byte_order)
+        return samples * self.headers.weights[:, None] if self.headers.of_integers else samples
+
     def live_samples(self) -> tuple[Array, Mask]:
-        """The samples with dead and non-finite traces zeroed, and which were non-finite."""
+        """The samples with dead traces and NaN zeroed, and which traces held NaN or infinity."""
         samples = self.samples()
         non_finite = zero_non_finite(samples)
         samples[np.isin(self.headers["trid"], DEAD_CODES)] = 0
@@ -66,10 +72,25 @@ class SeismicFile:
         count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
         some = self.read(np.linspace(0, self.traces - 1, count).astype(np.int64))
         self.dt, self.interval_fault = self._interval(some.headers)
-        payload, order = some.raw[:, HEADER_BYTES:], self.layout.byte_order
-        labelled_ibm = self.layout.format == formats.IBM and not self.overrides.format
-        if labelled_ibm and formats.looks_like_ieee(payload, order):
-            log.warning(f"{path}: floats labelled IBM look like IEEE; if so, give --format ieee")
+        self.states_count = self.layout.is_su and some.headers["205:4"][0] == self.traces
+        self._warn_of_doubts(some)
+
+    def _warn_of_doubts(self, some: Traces) -> None:
+        code, order, powers = self.layout.format, self.layout.byte_order, some.headers["trwf"]
+        if (
+            code == formats.IBM
+            and not self.overrides.format
+            and formats.looks_like_ieee(some.payload, order)
+        ):
+            log.warning(
+                f"{self.name}: floats labelled IBM look like IEEE; if so, give --format ieee"
+            )
+        if code == formats.IEEE and formats.looks_swapped(some.payload, order):
+            log.warning(f"{self.name}: its samples look as if their byte order is not the headers'")
+        if not some.headers.of_integers and 0 <= powers.min() < powers.max() < 64:
+            log.warning(
+                f"{self.name}: trwf differs between traces, but is applied only to integer samples"
+            )
 
     @property
     def length_unit(self) -> str:
@@ -82,7 +103,7 @@ class SeismicFile:
 
     def read(self, rows: Array) -> Traces:
         """The traces at `rows`, in that order; one read for each run of neighbours."""
-        size, start = self.layout.trace_bytes, len(self.layout.preamble)
+        size, start = self.layout.trace_bytes, self.layout.start
         raw = np.empty((len(rows), size), np.uint8)
         target = raw.reshape(-1).data
         spans = runs(np.diff(rows, prepend=-2) != 1)
@@ -105,9 +126,13 @@ class SeismicFile:
         return Traces(raw, self.layout)
 
     def check_unchanged(self) -> None:
+        if not self.path.is_file():
+            raise InputError(f"{self.name}: it is gone, or a worker has no {self.path}")
         status = self.path.stat()
         if (status.st_size, status.st_mtime_ns) != self.identity[:2]:
-            raise InputError(f"{self.name}: the file changed while the job was reading it")
+            raise InputError(
+                f"{self.name}: it changed while the job ran, or a worker sees another file"
+            )
 
     def batches(self, rows: Array, samples: int = 0) -> Iterator[Array]:
         """`rows` in pieces of a few megabytes of traces, even if they grow to `samples`."""
@@ -143,12 +168,22 @@ class SeismicFile:
                 raise InputError(f"{self.name}: {cause}") from None
 
     def _check_whole(self, size: int) -> None:
-        if size == len(self.layout.preamble) + self.traces * self.layout.trace_bytes:
+        layout = self.layout
+        is_whole = size == len(layout.preamble + layout.trailer) + self.traces * layout.trace_bytes
+        if is_whole and self.traces > layout.stated_traces > 0:
+            log.warning(
+                f"{self.name}: it states {layout.stated_traces} traces, and holds {self.traces}"
+            )
+        if is_whole and not self.traces < layout.stated_traces < 2**40:
             return
         fault = (
             f"truncated inside trace {self.traces + 1}, after {self.traces} whole traces "
             f"of {self.layout.samples} {formats.FORMATS[self.layout.format].name} samples"
         )
+        if is_whole:
+            fault = (
+                f"truncated after {self.traces} traces of the {layout.stated_traces} that it states"
+            )
         if not self.traces:
             raise InputError(fault)
         if not self.overrides.salvage:
@@ -159,13 +194,15 @@ class SeismicFile:
         """The sample interval in seconds, or None and the reason why there is none."""
         if self.overrides.dt:
             return self.overrides.dt, ""
-        if self.layout.is_revision_2 and 1e-3 < (exact := self.layout.binary(3273, "f8")) < 1e9:
+        if self.layout.is_revision_2 and 1e-6 < (exact := self.layout.binary(3273, "f8")) < 1e9:
             return exact / 1e6, ""
         binary = self.layout.binary(3217)
         sound = headers["ns"] == headers["ns"][0]  # others are damaged or were never filled in
         stated = sorted({binary, *headers["dt"][sound].tolist()} - {0})
         if len(stated) == 1:
             return stated[0] / 1e6, ""
+        if not stated and self.layout.is_su and 1e-12 < (d1 := headers.physical("d1")[0]) < 1e3:
+            return float(f"{d1:.7g}"), ""
         if not stated:
             return None, "no header gives the sample interval; give it with --dt SECONDS"
         first = binary or stated[0]

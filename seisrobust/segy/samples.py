@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import segyio
+import segyio._segyio  # tools.native needs it, and does not import it
 
 from seisrobust.arrays import Array
 
@@ -38,8 +40,11 @@ def decode(raw: Array, code: int, byte_order: str) -> Array:
     """(traces, bytes) to (traces, samples) float32. A value too large for that becomes infinite."""
     _, kind, size = FORMATS[code]
     if code == IBM:
-        # segyio's conversion misreads the unnormalised fractions that some recorders write.
-        words = raw.view(f"{byte_order}u4")
+        words = raw.view(f"{byte_order}u4").astype(np.uint32)
+        # segyio misreads the unnormalised fractions that some recorders write, and extreme powers.
+        unusual = (words & 0xF00000 == 0) | ((words >> 24 & 0x7F) - np.uint32(34) > 61)
+        if not words[unusual].any():
+            return segyio.tools.native(words.astype(">u4").view(np.float32), IBM, copy=False)
         values = (words & 0xFFFFFF) * _IBM_UNIT[words >> 24]
     elif size == 3:
         triples = raw.reshape(len(raw), raw.shape[1] // 3, 3)
@@ -72,3 +77,15 @@ def looks_like_ieee(raw: Array, byte_order: str) -> bool:
     fractions = raw.view(f"{byte_order}u4") & 0xFFFFFF
     fractions = fractions[fractions != 0]
     return len(fractions) >= 50 and 0.02 < np.mean(fractions < 0x100000) < 0.2
+
+
+def looks_swapped(raw: Array, byte_order: str) -> bool:
+    """Whether IEEE floats scatter over every power of two as they are, and not the other way."""
+    words = raw.view(f"{byte_order}u4")
+    if len(words := words[words != 0]) < 50:
+        return False
+    ours, other = (
+        np.abs(np.diff((each >> 23 & 0xFF).astype(int))).mean()
+        for each in (words, words.byteswap())
+    )
+    return bool(ours > 40 > 4 * other)

@@ -55,6 +55,9 @@ def _resolve(name: str, folder: Path, default: str, chain: list[Path]) -> Tree:
     if not isinstance(tree, dict):
         raise SettingsError(f"{path}: expected settings, as in 'solver: {{name: irls}}'")
     parent = tree.pop("extends", None if path in known.values() else default)
+    if not parent and path not in known.values():
+        log.warning(f"{path}: extends names nothing, so preset {default} applies")
+        parent = default
     if parent is None:
         return tree
     tree = _merged(_resolve(str(parent), path.parent, default, [*chain, path]), tree)

@@ -8,9 +8,12 @@ import numpy as np
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Task
 from seisrobust.errors import InputError
-from seisrobust.segy.headers import DEAD_CODES
-from seisrobust.segy.index import GATHER_KEYS, GatherIndex, Group, Selection, default_keys
+from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DMS
+from seisrobust.segy.index import GatherIndex, Group, Selection
 from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey import guess
+
+_FINE = 10  # units between offsets
 
 
 @dataclass(frozen=True)
@@ -34,16 +37,21 @@ class Survey:
         self, file: SeismicFile, grouping: Grouping, extra_keys: Sequence[str] = ()
     ) -> None:
         self.file, self.axis_keys = file, grouping.axis
-        candidates = GATHER_KEYS if grouping.gather is None else grouping.gather
-        selected = [selection.key for selection in grouping.select]
-        self.columns = file.columns(
-            {"trid", *candidates, *(self.axis_keys or ["offset"]), *selected, *extra_keys}
-        )
-        self.keys = (
-            default_keys(self.columns, self.axis_keys)
-            if grouping.gather is None
-            else grouping.gather
-        )
+        named = {*(grouping.gather or ()), *(selection.key for selection in grouping.select)}
+        derived = named & {guess.REPEAT, guess.COMPONENT}
+        evidence = guess.EVIDENCE if grouping.gather is None or derived else ()
+        along = [*self.axis_keys, "counit"] if self.axis_keys else ["offset", *COORDINATES[:4]]
+        self.columns = file.columns({"trid", *evidence, *along, *named - derived, *extra_keys})
+        if grouping.gather is None:
+            sorting = file.layout.binary(3229)
+            self.keys, notices = guess.default_keys(self.columns, self.axis_keys, sorting)
+        else:
+            self.keys, notices = grouping.gather, []
+            guess.derive(self.columns, self.keys)
+        if set(self.axis_keys) & set(COORDINATES) and (self.columns["counit"] == DMS).any():
+            raise InputError(
+                f"{file.name}: its coordinates are degrees, minutes and seconds, which make no axis"
+            )
         chosen = np.ones(file.traces, bool)
         for selection in grouping.select:
             chosen &= selection.matches(self.columns)
@@ -51,6 +59,15 @@ class Survey:
             raise InputError(f"{file.name}: --select matches no trace")
         self.index = GatherIndex(self.columns, self.keys, chosen)
         self.traces = int(chosen.sum())
+        if len(self.index.auxiliary) > self.traces / 2:
+            notices.append(
+                f"{len(self.index.auxiliary):,} of its {self.traces:,} traces are auxiliary "
+                "(trid), and pass through unprocessed"
+            )
+        self.notices = [f"{file.name}: {notice}" for notice in notices]
+        # What a selection leaves untrue in the binary header.
+        sizes = {len(group.rows) for group in self.index} if self.traces < file.traces else None
+        self.restated = {} if sizes is None else {"ensemble": sizes.pop() if len(sizes) == 1 else 0}
         self._output_rows = np.cumsum(chosen) - 1
 
     def output_rows(self, rows: Array) -> Array:
@@ -69,7 +86,12 @@ class Survey:
         """The keys in use, going by the first gather."""
         axis = self.axis(self.index[0], true_offsets).keys if len(self.index) else ()
         gather = ",".join(self.keys) or "whole file"
-        return {"gather": gather, "axis": ",".join(axis) or "trace order"}
+        passed = (
+            {"auxiliary": f"{count:,} passed through"}
+            if (count := len(self.index.auxiliary))
+            else {}
+        )
+        return {"gather": gather, "axis": ",".join(axis) or "trace order", **passed}
 
     def axis(self, group: Group, true_offsets: bool = False) -> Axis:
         """The given axis; else offset, if that tells the traces apart; else trace order.
@@ -83,7 +105,7 @@ class Survey:
             )
         offsets, order = self.columns["offset"][group.rows], np.arange(len(group.rows), dtype=float)
         blank = (offsets == 0) & np.isin(self.columns["trid"][group.rows], DEAD_CODES)
-        known, unsigned = offsets[~blank], False
+        known, unsigned = self._unrounded(offsets[~blank], group.rows[~blank]), False
         if not true_offsets and (signed := _split_spread(known)) is not None:
             known, unsigned = signed, True
         distinct = len(np.unique(known))
@@ -95,6 +117,18 @@ class Survey:
                 order[blank], order[~blank], known
             )  # dead traces lose headers
         return Axis(("offset",), offsets[:, None], unsigned)
+
+    def _unrounded(self, offsets: Array, rows: Array) -> Array:
+        """Offsets are whole numbers, which matters where they are only a few apart."""
+        if len(offsets) < 4 or not 0 < np.median(np.abs(np.diff(offsets))) < _FINE:
+            return offsets
+        sx, sy, gx, gy = (self.columns[key][rows] for key in COORDINATES[:4])
+        order = np.arange(len(offsets))
+        even = np.polyval(np.polyfit(order, offsets, 1), order)
+        for exact, most in ((np.copysign(np.hypot(gx - sx, gy - sy), offsets), 1), (even, 0.6)):
+            if 1e-6 < np.abs(exact - offsets).max() < most:
+                return exact.clip(offsets - 0.499, offsets + 0.499)
+        return offsets
 
 
 def _split_spread(offsets: Array) -> Array | None:

@@ -25,7 +25,7 @@ def mixed(file: SeismicFile, anchors: Array, weights: Array) -> Headers:
     recorded, slots = file.read(rows).headers, slots.reshape(anchors.shape)
     made = recorded.take(slots[:, 0])
     for key in set(_DISTANCES + _NUMBERS).difference(_NOT_IN_SU * made.is_su):
-        made.set_physical(key, (recorded.physical(key)[slots] * weights).sum(axis=1))
+        made.set_along_ground(key, (recorded.along_ground(key)[slots] * weights).sum(axis=1))
     made["trid"] = DEAD_CODES[0]
     return made
 
@@ -44,8 +44,8 @@ def restore(
                     blank & (some[key] == 0), recorded[key][anchors[:, 0]], some[key]
                 )
             for key in ours:
-                known = (recorded.physical(key)[anchors] * weights).sum(axis=1)
-                some.set_physical(key, np.where(blank, known, some.physical(key)))
+                known = (recorded.along_ground(key)[anchors] * weights).sum(axis=1)
+                some.set_along_ground(key, np.where(blank, known, some.along_ground(key)))
     headers.raw[rows] = some.raw
 
 

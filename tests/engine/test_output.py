@@ -36,3 +36,19 @@ def test_full_disk_is_found_before_computing(refused, monkeypatch):
     nearly_full = shutil.disk_usage(".")._replace(free=1000)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
     refused("denoise in.sgy out.sgy", "out.sgy", "no space")
+
+
+@pytest.mark.parametrize("name", [".out.sgy.partial", ".out.sgy.journal"])
+def test_an_input_named_as_a_working_file_is_safe(refused, name):
+    survey(name, gathers=1)
+    refused(f"denoise {name} out.sgy", "working file", status=2)
+
+
+def test_the_folder_is_synced_after_the_rename(cli, monkeypatch):
+    survey(gathers=1)
+    synced = []
+    monkeypatch.setattr(
+        os, "fsync", lambda at: synced.append((os.path.isdir(at), os.path.exists("out.sgy")))
+    )
+    cli("sort in.sgy out.sgy --by tracl")
+    assert synced == [(False, False), (True, True)]

@@ -2,12 +2,18 @@ import json
 import re
 import signal
 import subprocess
-from contextlib import ExitStack
+from contextlib import contextmanager
 from pathlib import Path
 
+import distributed
+import numpy as np
 import psutil
 from support import shell
 from support.batch import GATHERS, logged, midway, running, survey, wait_until
+
+from seisrobust.engine.task import Task, perform
+from seisrobust.jobs.sort import SortJob
+from seisrobust.segy.reader import SeismicFile
 
 
 def test_workers_give_the_same_bytes_and_a_log_line_a_gather(expected):
@@ -29,27 +35,13 @@ def test_every_process_gives_the_same_bytes(cli):
 
 
 def test_cluster_gives_the_same_bytes_though_a_worker_is_killed(expected):
-    local = "--host 127.0.0.1 --no-dashboard --scheduler-file scheduler.json"
-    with ExitStack() as stack:
-        stack.enter_context(
-            running(
-                f"dask scheduler --port 0 --dashboard-address 127.0.0.1:0 {local}",
-                subprocess.DEVNULL,
-            )
-        )
-        wait_until(
-            lambda: (
-                Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}")
-            )
-        )
-        address = json.loads(Path("scheduler.json").read_text())["address"]
-        worker = f"dask worker --nthreads 2 --no-nanny --dashboard-address 127.0.0.1:0 {local}"
-        doomed = stack.enter_context(running(worker, subprocess.DEVNULL))
-        job = stack.enter_context(midway(f"--scheduler {address}"))
+    with cluster() as (_, address), midway(f"--scheduler {address}") as job:
+        (doomed,) = (each for each in psutil.Process().children() if "worker" in each.cmdline())
+        line = " ".join(doomed.cmdline())
         doomed.kill()
-        stack.enter_context(running(worker, subprocess.DEVNULL))
-        job.send_signal(signal.SIGCONT)
-        assert job.wait(120) == 0, job.stderr.read()
+        with running(line, subprocess.DEVNULL):
+            job.send_signal(signal.SIGCONT)
+            assert job.wait(120) == 0, job.stderr.read()
     assert Path("out.sgy").read_bytes() == expected
 
 
@@ -73,3 +65,46 @@ def test_workers_lost_while_sending_do_not_hang_the_job():
         job.send_signal(signal.SIGCONT)
         assert job.wait(30) == 1
         assert "worker was lost" in job.stderr.read()
+
+
+@contextmanager
+def cluster(worker_prefix=""):
+    local = "--host 127.0.0.1 --no-dashboard --scheduler-file scheduler.json"
+    local += " --dashboard-address 127.0.0.1:0"
+    with running(f"dask scheduler --port 0 {local}", subprocess.DEVNULL) as scheduler:
+        wait_until(
+            lambda: (
+                Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}")
+            )
+        )
+        address = json.loads(Path("scheduler.json").read_text())["address"]
+        with running(
+            f"{worker_prefix} dask worker --nthreads 1 --no-nanny {local}", subprocess.DEVNULL
+        ):
+            with distributed.Client(address, set_as_default=False) as client:
+                client.wait_for_workers(1, 60)
+            yield scheduler, address
+
+
+def test_a_lost_scheduler_is_named():
+    survey()
+    with cluster() as (scheduler, address), midway(f"--scheduler {address}") as job:
+        scheduler.kill()
+        job.send_signal(signal.SIGCONT)
+        assert job.wait(120) == 1
+        assert re.search("error: the Dask scheduler at .* was lost.*--resume", job.stderr.read())
+
+
+def test_a_worker_without_the_package_is_named():
+    survey(gathers=2)
+    Path("sitecustomize.py").write_text("import sys\nsys.modules['seisrobust'] = None\n")
+    with cluster("env PYTHONPATH=.") as (_, address):
+        ran = shell(f"seisrobust denoise in.sgy out.sgy --scheduler {address}")
+    assert ran.returncode == 1 and "Dask has no seisrobust on tcp:" in ran.stderr
+
+
+def test_a_worker_that_sees_another_file_says_so():
+    survey(gathers=2)
+    job = SortJob(SeismicFile(Path("in.sgy")), ())
+    survey(gathers=3)
+    assert "another file" in str(perform(job, Task(rows=np.arange(2), targets=None), True).error)

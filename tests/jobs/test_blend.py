@@ -87,4 +87,4 @@ def test_faults_of_times_and_gathers(cli, refused):
     refused("deblend shots.sgy out.sgy --times t.csv --gather none", "holds shot 1 (fldr) 2 times")
     refused("pseudodeblend blended.sgy out.sgy --times later.csv --length 1", "was not recorded")
     refused("pseudodeblend shots.sgy out.sgy --times t.csv --length 1", "not a continuous record")
-    refused("pseudodeblend blended.sgy out.sgy --times t.csv --length 9000", "do not fit")
+    refused("pseudodeblend blended.sgy out.su --times t.csv --length 9000", "SU holds up to")

@@ -98,3 +98,19 @@ def test_slip_sweep_vibroseis(cli):
     cli("deblend p.sgy out.sgy --times t.csv")
     klauder = np.correlate(sweep, sweep, "full") / (sweep @ sweep)
     assert snr(fftconvolve(CLEAN, klauder[None], "same", axes=1), read("out.sgy")) > 24
+
+
+@pytest.mark.parametrize(
+    "unit, scalar, source, receiver",
+    [(2, 1, 36000, 36070), (3, -10000, 100000, 100194), (4, 1, 100000, 100110)],
+)
+def test_offsets_from_coordinates_that_are_angles(cli, unit, scalar, source, receiver):
+    north = {2: 216000, 3: 600000, 4: 600000}[unit]  # 60 degrees, where a second is 15.4 m wide
+    write(
+        "in.sgy", CLEAN[:2], fldr=[1, 2], tracf=1, counit=unit, scalco=scalar, gx=receiver, gy=north
+    )
+    where = f"{source / abs(scalar)},{north / abs(scalar)}"
+    Path("t.csv").write_text(f"shot,time,sx,sy\n1,0,{where}\n2,0.7,{where}\n")
+    cli("blend in.sgy b.sgy --times t.csv")
+    cli("pseudodeblend b.sgy p.sgy --times t.csv --length 1")
+    np.testing.assert_allclose(headers("p.sgy")["offset"], 1081, atol=4)

@@ -19,7 +19,12 @@ def files(in_scratch_folder):
 
 
 def test_description(cli):
-    write("in.sgy", [[3, -4], [0, 0], [1, 1], [np.nan, 9]], trid=[1, 1, 2, 1], offset=[-5, 0, 3, 9])
+    write(
+        "in.sgy",
+        [[3, -4], [0, 0], [1, 1], [np.nan, np.nan]],
+        trid=[1, 1, 2, 1],
+        offset=[-5, 0, 3, 9],
+    )
     facts = json.loads(cli("qc in.sgy --json").out)
     expected = {
         "traces": 4,

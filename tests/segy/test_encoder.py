@@ -10,6 +10,7 @@ from support import BLANK_TEXT, read, snr, write
 from support.files import DATA, GATHER
 
 from seisrobust.segy import samples as formats
+from seisrobust.segy.headers import canonical
 from seisrobust.segy.reader import SeismicFile
 
 
@@ -71,3 +72,53 @@ def test_any_header_and_sample_bytes_round_trip(cli, seed, code, order, samples)
     cli("sort in.sgy mixed.sgy --by -237,cdp")
     cli("sort mixed.sgy out.sgy --by tracl")
     assert Path("out.sgy").read_bytes()[3200:] == raw[3200:].tobytes()
+
+
+def stated(path, byte):
+    return int.from_bytes(Path(path).read_bytes()[byte - 1 : byte + 1])
+
+
+def test_the_binary_header_stays_true(cli):
+    shot, channel = np.divmod(np.arange(32), 16)
+    write(
+        "in.sgy",
+        np.vstack([GATHER] * 2),
+        fldr=shot + 1,
+        offset=20 * channel,
+        binary={3213: 16, 3229: 5},
+    )
+    for line, ensemble, sorting in (
+        ("interpolate in.sgy out.sgy --upsample 2", 31, 5),
+        ("sort in.sgy out.sgy --by offset", 2, 7),
+        ("denoise in.sgy out.sgy --select offset=0:100", 6, 5),
+        ("radon in.sgy out.sgy", 0, 5),
+    ):
+        cli(line)
+        assert (stated("out.sgy", 3213), stated("out.sgy", 3229)) == (ensemble, sorting), line
+
+
+def test_times_keep_their_meaning_in_su_and_its_count_is_kept(cli, facts):
+    write("in.sgy", GATHER, sctrh=-10, sstat=120, muts=2500, fldr=1, offset=20 * np.arange(16))
+    cli("sort in.sgy out.su --by tracl")
+    assert [facts("out.su")["headers"][key][0] for key in ("sstat", "muts")] == [12, 250]
+    raw = np.fromfile("out.su", ">i4").reshape(16, -1)
+    raw[:, 51] = 16
+    raw.tofile("in.su")
+    cli("interpolate in.su out.su --upsample 2")
+    assert set(SeismicFile(Path("out.su")).read(np.arange(31)).headers[canonical("ntr")]) == {31}
+
+
+def test_little_endian_su_becomes_standard_segy(cli):
+    write("in.su", GATHER, su=True, order="<", fldr=70000, scalco=-10)
+    cli("sort in.su out.sgy --by tracl")
+    with segyio.open("out.sgy", ignore_geometry=True) as file:
+        np.testing.assert_array_equal(file.trace.raw[:], GATHER)
+        assert (file.header[3][9], file.header[3][71]) == (70000, -10)
+
+
+@pytest.mark.parametrize("name", ["out.sgy", "out.su"])
+@pytest.mark.parametrize("interval", [6.25e-5, 4e-10])
+def test_intervals_under_a_whole_microsecond(cli, facts, name, interval):
+    write("in.sgy", GATHER)
+    cli(f"denoise in.sgy {name} --dt {interval}")
+    assert facts(name)["sample_interval_s"] == pytest.approx(interval)

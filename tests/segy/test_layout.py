@@ -2,10 +2,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import segyio
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import read, shot, write
-from support.files import DATA, samples_of
+from support import read, shot, snr, write
+from support.files import DATA, GATHER, samples_of
 
 from seisrobust.segy import samples as formats
 
@@ -57,12 +58,13 @@ def test_unreadable_files_get_their_cause(refused):
     ):
         Path("in.sgy").write_bytes(content)
         refused("qc in.sgy", "in.sgy", cause)
-    for binary, cause in (
-        ({3225: 4}, "fixed point"),
-        ({3501: 0x200, 3507: 1}, "extra trace headers"),
-    ):
+    for binary, cause in (({3225: 4}, "fixed point"), ({3297: 0x201, 3299: 0x403}, "in pairs")):
         write("in.sgy", DATA, binary=binary)
         refused("qc in.sgy", cause)
+    write("in.sgy", DATA, code=3, binary={3225: 5})
+    refused("qc in.sgy", "--format int16")
+    write("in.sgy", DATA)
+    refused("qc in.sgy --endian little", "not little-endian")
     write("in.sgy", DATA[:0])
     refused("qc in.sgy", "no traces")
 
@@ -97,3 +99,53 @@ def test_damaged_headers_give_a_result_or_one_error(cli, damage, cut, command):
     ran = cli(command, status=None)
     assert ran.err.count("error: ") == (ran.status != 0)
     assert "Error" not in ran.err  # the name of an exception that nothing expected
+
+
+REVISION_2 = {3297: 0x102, 3299: 0x304, 3501: 0x200}
+TRAILER = "((Notes))".ljust(3200).encode()
+
+
+@pytest.mark.parametrize(
+    "binary", [{3509: 1, 3531: 1}, {3501: 0x201, 3507: 1, 3509: 2, 3529: 0xFFFF, 3531: 0xFFFF}]
+)
+def test_extra_headers_and_trailers_are_read_and_carried(cli, facts, binary):
+    extra = np.zeros((16, 240), np.uint8)
+    extra[:, 232:] = list(b"SEG00001")
+    extra[:, 128:136] = (20.25 * np.arange(1, 17)).astype(">f8")[:, None].view(np.uint8)
+    payload = np.hstack([extra, GATHER.astype(">f4").view(np.uint8)])
+    write("in.sgy", GATHER, payload=payload, binary=REVISION_2 | {3519: 16} | binary, offset=1)
+    Path("in.sgy").write_bytes(Path("in.sgy").read_bytes() + TRAILER)
+    assert facts("in.sgy")["headers"]["offset"] == [20.25, 324]
+    cli("denoise in.sgy out.sgy --select tracl=1:12")
+    raw = Path("out.sgy").read_bytes()
+    assert raw.endswith(TRAILER) and int.from_bytes(raw[3512:3520]) == 12
+    np.testing.assert_array_equal(
+        np.frombuffer(raw[3600:-3200], np.uint8).reshape(12, -1)[:, 240:480], extra[:12]
+    )
+    assert snr(GATHER[:12], samples_of("out.sgy")) > 25
+    assert "no room" in cli("sort in.sgy out.su --by tracl").err
+    np.testing.assert_array_equal(samples_of("out.su"), GATHER)
+
+
+def test_a_file_cut_between_traces_is_known_by_its_count(cli, refused):
+    write("in.sgy", DATA, binary=REVISION_2 | {3519: 9})
+    refused("qc in.sgy", "5 traces of the 9", "--salvage")
+
+
+@pytest.mark.parametrize("junk", [{3501: 0x200, 3507: 0x4040, 3531: 7}, {3501: 0, 3505: 0x4040}])
+@pytest.mark.parametrize("label", [b"", b"   1SY1.0RECORD".ljust(128)])
+def test_old_files_with_junk_or_a_label(cli, junk, label):
+    write("in.sgy", DATA, binary=junk)
+    Path("in.sgy").write_bytes(label + Path("in.sgy").read_bytes())
+    cli("sort in.sgy out.sgy --by tracl")
+    with segyio.open("out.sgy", ignore_geometry=True) as file:
+        np.testing.assert_array_equal(file.trace.raw[:], DATA)
+
+
+@given(st.binary(max_size=600), st.integers(0, 4200))
+def test_any_bytes_give_a_result_or_one_error(cli, junk, at):
+    write("in.sgy", DATA, binary=REVISION_2)
+    raw = Path("in.sgy").read_bytes()
+    Path("in.sgy").write_bytes(raw[:at] + junk + raw[at + len(junk) :])
+    ran = cli("sort in.sgy out.sgy --by tracl", status=None)
+    assert ran.err.count("error: ") == (ran.status != 0) and "Error" not in ran.err

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import read, write
+from support import headers, read, snr, write
 from support.files import DATA, GATHER
 
 
@@ -44,12 +44,27 @@ def test_truncated_file_is_refused_or_salvaged(cli, refused, su):
     np.testing.assert_array_equal(read("out.sgy"), DATA[:4])
 
 
-def test_non_finite_traces_are_dead_and_touch_no_neighbour(cli):
-    spoiled, dead = GATHER.copy(), GATHER.copy()
-    spoiled[3, 7], spoiled[9, 0], dead[[3, 9]] = np.nan, np.inf, 0
+def test_nan_costs_only_the_samples_that_hold_it(cli):
+    spoiled, zeroed = GATHER.copy(), GATHER.copy()
+    spoiled[3, :5], spoiled[9, 2:], zeroed[3, :5], zeroed[9] = np.nan, np.inf, 0, 0
     write("nan.sgy", spoiled)
-    write("dead.sgy", dead)
+    write("zeroed.sgy", zeroed)
     for command in ("denoise", "interpolate"):
-        assert "2 trace(s) holding NaN" in cli(f"{command} nan.sgy a.sgy").err
-        cli(f"{command} dead.sgy b.sgy")
+        assert "2 trace(s) held NaN" in cli(f"{command} nan.sgy a.sgy").err
+        cli(f"{command} zeroed.sgy b.sgy")
         np.testing.assert_array_equal(read("a.sgy"), read("b.sgy"))
+
+
+def test_integers_count_in_their_weighting_factor(cli):
+    powers = 8 + np.arange(16) % 5
+    write("in.sgy", np.round(GATHER * 2.0 ** powers[:, None]), code=3, trwf=powers)
+    cli("denoise in.sgy out.sgy")
+    assert snr(GATHER, read("out.sgy")) > 30 and not headers("out.sgy")["trwf"].any()
+    write("in.sgy", GATHER, trwf=powers)
+    assert "trwf differs" in cli("qc in.sgy").err
+
+
+def test_samples_in_the_other_byte_order_are_warned_of(cli):
+    noise = np.random.default_rng(0).normal(size=(4, 50))
+    write("in.sgy", noise, payload=noise.astype("<f4").view(np.uint8))
+    assert "byte order" in cli("qc in.sgy").err

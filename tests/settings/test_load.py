@@ -1,7 +1,12 @@
+from pathlib import Path
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support.tables import CONFIG, config
 
 from seisrobust import SettingsError
+from seisrobust.methods.table import METHODS
 from seisrobust.settings import load
 
 
@@ -63,3 +68,19 @@ def test_paper_presets_run_the_method_they_name():
         for preset in ("irls", "admm", "sg-omp", "greedy", "cs-lhr")
     }
     assert names == {name: name for name in names} | {"cs-lhr": "log-sum"}
+
+
+def test_an_empty_extends_keeps_the_commands_preset(cli):
+    Path("c.yaml").write_text("extends:\nmax_gap: 3\n")
+    ran = cli("interpolate --config c.yaml --print-config")
+    assert "noise: steady" in ran.out and "extends names nothing" in ran.err
+
+
+@given(
+    st.floats(1e-9, 1e9), st.integers(2, 10**6), st.sampled_from([each().name for each in METHODS])
+)
+def test_printed_settings_read_back_the_same(gap, traces, solver):
+    chosen = load.load(
+        "erratic", None, [f"max_gap={gap}", f"window.traces={traces}", f"solver.name={solver}"]
+    )
+    assert config(load.to_yaml(chosen)) == chosen

@@ -1,7 +1,11 @@
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support.tables import CLEAN, times
 
 from seisrobust import InputError
+from seisrobust.survey.firing import FiringTimes
 
 
 @pytest.mark.parametrize(
@@ -66,3 +70,16 @@ def test_milliseconds_are_caught_but_a_long_pause_is_not():
         times("shot,time\n" + rows).check_unit(4)
     times("shot,time_s\n" + rows).check_unit(4)
     times(CLEAN + "4,86400\n").check_unit(4)
+
+
+@given(
+    st.dictionaries(
+        st.integers(1 - 2**31, 2**31 - 1), st.integers(-(10**18), 2 * 10**18), min_size=1
+    ),
+    st.booleans(),
+)
+def test_a_written_table_reads_back_the_same(rows, dated):
+    shots, nanoseconds = np.array(sorted(rows.items())).T
+    read = times(FiringTimes("t", shots, nanoseconds, {"sx": shots / 7}, dated=dated).to_csv())
+    assert (read.shots == shots).all() and (read.nanoseconds == nanoseconds).all()
+    assert (read.coordinates["sx"] == shots / 7).all()

@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import pytest
+
+from seisrobust import SettingsError, machine
+
+V1 = {
+    "memory/job/memory.limit_in_bytes": 10**9,
+    "cpu,cpuacct/job/cpu.cfs_quota_us": 50,
+    "cpu,cpuacct/job/cpu.cfs_period_us": 100,
+}
+V2 = {"a:b/memory.max": 10**9, "a:b/c/memory.max": "max", "a:b/c/cpu.max": "50 100"}
+
+
+@pytest.mark.parametrize(
+    "groups, files", [("4:memory:/job\n2:cpu,cpuacct:/job\n0::/\n", V1), ("0::/a:b/c\n", V2)]
+)
+def test_limits_of_either_cgroup_version(monkeypatch, groups, files):
+    monkeypatch.setattr(machine, "_ROOT", Path())
+    for name, text in {
+        "proc/self/cgroup": groups,
+        **{f"sys/fs/cgroup/{k}": v for k, v in files.items()},
+    }.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(str(text))
+    assert machine.cores() == 1
+    with pytest.raises(SettingsError, match=r"there is 1\.0 GB"):
+        machine.require_memory(2e9, "this", "ask for less")
