@@ -78,6 +78,14 @@ class Spectrum:
         top = self.hertz[np.searchsorted(np.cumsum(self.total), (1 - share) * self.total.sum())]
         return low, min(float(coarsely(max(1.15 * top, 1.5 * low, 2 / self.period))), nyquist)
 
+    def spare_factor(self) -> int:
+        """By which the samples could be fewer. Fractional delays are exact to 85% of Nyquist."""
+        below = np.cumsum(self.signal) / self.signal.sum()
+        nearly_all, most = self.hertz[
+            np.searchsorted(below, [1 - 4e-4, 1 - 1e-2]).clip(1, len(below) - 1)
+        ]
+        return max(int(self.hertz[-1] / max(nearly_all, most / 0.85, 3 / self.period)), 1)
+
     def window_samples(self, window: Windowing, periods: float, samples: int) -> int:
         """An even number of samples that transforms quickly: as set, or so many periods."""
         if isinstance(window, str):

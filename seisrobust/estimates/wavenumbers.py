@@ -8,8 +8,9 @@ from seisrobust.operators.windowed_fourier import WindowedFourier
 _MOST_COLUMNS = 24  # of a section; those of a cube hold many more wavenumbers each
 
 
-def peak_power(frame: WindowedFourier, cube: Array) -> float:
-    return max(float(power(column).max()) for column in frame.columns(cube))
+def peak_powers(frame: WindowedFourier, cube: Array) -> Array:
+    """For each frequency."""
+    return np.max([power(column).max(axis=(0, 1, 2)) for column in frame.columns(cube)], axis=0)
 
 
 def spread(frame: WindowedFourier, cube: Array) -> float:

@@ -1,5 +1,6 @@
 """Overlapping windows, across traces and along time, whose weights sum to one."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -27,10 +28,11 @@ class Window:
     weights: Array
 
 
-def cover(positions: Array, live: Mask, size: int) -> list[Window]:
-    """Windows of `size` live traces that reach every trace. Positions on a line must ascend."""
+def cover(positions: Array, live: Mask, size: int, overlap: float = 2.5) -> list[Window]:
+    """Windows of `size` live traces. On a line, whose positions ascend, `overlap` hold each."""
     size = min(size, int(live.sum()))
-    windows = (_along_line if positions.shape[1] == 1 else _over_plane)(positions, live, size)
+    is_line = positions.shape[1] == 1
+    windows = _along_line(live, size, overlap) if is_line else _over_plane(positions, live, size)
     total = np.zeros(len(positions))
     for window in windows:
         total[window.targets] += window.weights
@@ -40,13 +42,13 @@ def cover(positions: Array, live: Mask, size: int) -> list[Window]:
     ]
 
 
-def _along_line(positions: Array, live: Mask, size: int) -> list[Window]:
+def _along_line(live: Mask, size: int, overlap: float) -> list[Window]:
     sources = np.flatnonzero(live)
     rank = np.interp(np.arange(len(live)), sources, np.arange(len(sources)))
     spare = len(sources) - size
     windows = []
     for first in np.unique(
-        np.linspace(0, spare, 1 + -(-5 * spare // (2 * size))).round().astype(int)
+        np.linspace(0, spare, 1 + math.ceil(overlap * spare / size)).round().astype(int)
     ):
         targets = np.flatnonzero((rank >= first) & (rank <= first + size - 1))
         weights = np.sin(np.pi * (rank[targets] - first + 0.5) / size) ** 2

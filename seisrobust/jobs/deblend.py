@@ -139,7 +139,9 @@ def _shot_tiles(
 ) -> Iterator[tiles.Tile]:
     """Tiles of shots, each with all others that fired within `length` seconds of one of its own."""
     places, first, place_of = np.unique(positions, axis=0, return_index=True, return_inverse=True)
-    cut = list(tiles.tiles(places.astype(float), reach))
+    cut = list(
+        tiles.tiles(places.astype(float), reach, larger=1 + (len(positions) < 2 * len(places)))
+    )
     in_turn = np.argsort(times[first], kind="stable")
     fired = times[first][in_turn]
     for number, (members, core, name) in enumerate(cut):

@@ -26,7 +26,7 @@ from seisrobust.survey.gathers import Axis, Grouping, Survey
 from seisrobust.survey.regrid import Nodes, as_recorded, onto, regrid
 from seisrobust.survey.tiles import tiles
 
-_TEST_EVERY = 8  # tasks, one of which gives the figure of trust
+_TEST_EVERY = 16  # tasks, one of which gives the figure of trust
 _LEFT_DEAD = "trace(s) lie too far from recorded ones, and were left dead"
 
 

@@ -17,7 +17,7 @@ from seisrobust.operators.base import Diagonal, Operator
 from seisrobust.points import is_one_point
 from seisrobust.sections import given
 from seisrobust.transforms.auto import Suitable
-from seisrobust.transforms.base import Kind, Scan
+from seisrobust.transforms.base import Detail, Kind, Scan
 from seisrobust.transforms.linear import Linear
 from seisrobust.transforms.parabolic import Parabolic
 from seisrobust.transforms.table import KINDS
@@ -97,11 +97,18 @@ class Inversion(Method, frozen=True):
         return outcome
 
     def fit(
-        self, window: Gather, spectrum: Spectrum, domain: Domain, anchored: bool = False
+        self,
+        window: Gather,
+        spectrum: Spectrum,
+        domain: Domain,
+        anchored: bool = False,
+        detail: Detail = Detail(),
     ) -> Fit:
         """Mutes carry no weight."""
         kind = cast(type[Scan], domain.kind)
-        scan, rows = kind.of(window, spectrum, domain.transform, domain.band, anchored).fitted()
+        scan, rows = kind.of(
+            window, spectrum, domain.transform, domain.band, anchored, detail
+        ).fitted()
         positions, data = window.positions[window.live], window.samples[window.live]
         unmuted = _unmuted(window.take(window.live))
 

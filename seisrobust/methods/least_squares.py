@@ -23,17 +23,23 @@ def solve(operator: Operator, data: Array, iterations: int, damping: float = 0) 
     residual = data.copy()
     gradient = operator.adjoint(residual)
     model, direction = np.zeros_like(gradient), gradient
-    first = slope = energy(gradient)
+    first = slope = _squared(gradient)
     for done in range(iterations):
         if slope <= 1e-12 * first:  # all that single precision holds
             return Solution(model, done)
         change = operator.forward(direction)
-        step = slope / (energy(change) + (damping and damping * energy(direction)))
+        step = slope / (_squared(change) + (damping and damping * _squared(direction)))
         model += step * direction
         residual -= step * change
         gradient = operator.adjoint(residual)
         if damping:
             gradient -= damping * model
-        slope, previous = energy(gradient), slope
+        slope, previous = _squared(gradient), slope
         direction = gradient + slope / previous * direction
     return Solution(model, iterations)
+
+
+def _squared(values: Array) -> float:
+    """As `energy`, but in single precision wherever that holds it."""
+    quick = float(np.vdot(values, values).real)
+    return quick if 1e-25 < quick < 1e35 else energy(values)

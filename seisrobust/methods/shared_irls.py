@@ -11,14 +11,17 @@ from typing import Annotated, ClassVar
 import numpy as np
 from msgspec import Meta
 
-from seisrobust.arrays import Array, power
-from seisrobust.methods.inversion import Solution
+from seisrobust.arrays import Array, energy, power
+from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather.traces import Gather
+from seisrobust.methods.base import Domain
+from seisrobust.methods.inversion import Fit, Solution
 from seisrobust.methods.irls import Irls, Misfit
 from seisrobust.operators.base import Diagonal, Operator
 from seisrobust.operators.smoothing import smooth
 from seisrobust.operators.wavelet import Convolution
 from seisrobust.sections import Auto, Count, NonNegative, given
-from seisrobust.transforms.base import Scan
+from seisrobust.transforms.base import Detail, Scan
 from seisrobust.transforms.radon import Radon
 from seisrobust.transforms.table import KINDS
 
@@ -28,6 +31,7 @@ _RAMP = 3  # iterations that each early round adds
 _DAMPING = 0.3  # times the residual, at a trade-off of 1: more spares primaries and multiples both
 # Low frequencies and near offsets say little of moveout, and would take most of the iterations.
 _WHITENING, _BY_OFFSET = 0.4, 0.12
+_COARSE, _CLOSE = Detail(1e-3, 0.33), 0.004  # and the misfit under which a finer one is worth it
 
 
 class SharedIrls(Irls, frozen=True, tag="shared-irls"):
@@ -38,6 +42,24 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
 
     transforms: ClassVar = tuple(kind for kind in KINDS.values() if issubclass(kind, Radon))
     why: ClassVar = "it shares weights along the τ axis of a Radon model"
+
+    def fit(
+        self,
+        window: Gather,
+        spectrum: Spectrum,
+        domain: Domain,
+        anchored: bool = False,
+        detail: Detail = Detail(),
+    ) -> Fit:
+        """Coarsely first. Few recorded gathers fit so well that the sampling is what limits them."""
+        coarse, live = (
+            super().fit(window, spectrum, domain, anchored, _COARSE),
+            window.take(window.live),
+        )
+        misfit = energy((live.samples - coarse.predict(live.positions)) * live.recorded)
+        if misfit > _CLOSE * energy(live.samples):
+            return coarse
+        return super().fit(window, spectrum, domain, anchored, detail)
 
     def search(
         self, scan: Scan, transform: Callable[[Array], Operator], rows: Array, data: Array

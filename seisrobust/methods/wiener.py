@@ -109,7 +109,7 @@ def _steady(noise: Array) -> Array:
 
 def _fill_holes(cube: Array, live: Mask, frame: WindowedFourier, noise: Array) -> Array:
     """Left at zero, missing traces would dim their neighbours."""
-    peak = wavenumbers.peak_power(frame, cube)
+    peak = float(wavenumbers.peak_powers(frame, cube).max())
     for fraction in np.geomspace(1e-2, 1e-4, _FILLING_ROUNDS):
         model = _pilot(cube, frame, np.maximum(noise, np.float32(fraction * peak)))
         cube = np.where(live[..., None], cube, model)

@@ -1,16 +1,16 @@
 """Time-invariant Radon transforms, applied frequency by frequency."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, remembered
 from seisrobust.operators import fft
 from seisrobust.operators.base import Embedding, Operator
-from seisrobust.operators.jit import kernel
+from seisrobust.operators.jit import fma, kernel
 from seisrobust.operators.shifts import Shifts
 
-_STRIP = 128  # frequencies at a time, so that a whole panel of them stays in cache
+_STRIP = 64  # frequencies at a time, so that a whole panel of them stays in cache
 _THIN = 0.08  # share of its rows' samples, under which a subset is quicker in time
 
 
@@ -135,37 +135,75 @@ def _from_strips(strips: Array, low: int, high: int, spectrum: Array) -> None:
 
 
 @kernel
+def _turned(u: float, v: float, cos: float, sin: float, re: Any, im: Any) -> tuple[float, float]:
+    return fma(u, cos, fma(-v, sin, re)), fma(u, sin, fma(v, cos, im))
+
+
+@kernel
 def _spread(panel: Array, edges: Array, first: Array, step: Array, gather: Array) -> None:
+    """Horner's rule, four rows to a pass so that the running sum stays in registers."""
     re, im = np.empty(_STRIP, np.float32), np.empty(_STRIP, np.float32)
     for b, run, x in np.ndindex(step.shape[:3]):
         re[:] = 0
         im[:] = 0
-        cos, sin = step[b, run, x, 0], step[b, run, x, 1]
-        for p in range(edges[run + 1] - 1, edges[run] - 1, -1):
-            m_re, m_im = panel[b, p, 0], panel[b, p, 1]
+        cos, sin, m, p = step[b, run, x, 0], step[b, run, x, 1], panel[b], edges[run + 1] - 1
+        while p - 3 >= edges[run]:
             for f in range(len(cos)):  # a constant bound would be unrolled, not vectorised
-                u, v = re[f], im[f]
-                re[f], im[f] = u * cos[f] - v * sin[f] + m_re[f], u * sin[f] + v * cos[f] + m_im[f]
+                u, v = _turned(re[f], im[f], cos[f], sin[f], m[p, 0, f], m[p, 1, f])
+                u, v = _turned(u, v, cos[f], sin[f], m[p - 1, 0, f], m[p - 1, 1, f])
+                u, v = _turned(u, v, cos[f], sin[f], m[p - 2, 0, f], m[p - 2, 1, f])
+                re[f], im[f] = _turned(u, v, cos[f], sin[f], m[p - 3, 0, f], m[p - 3, 1, f])
+            p -= 4
+        for q in range(p, edges[run] - 1, -1):
+            for f in range(len(cos)):
+                re[f], im[f] = _turned(re[f], im[f], cos[f], sin[f], m[q, 0, f], m[q, 1, f])
         cos, sin = first[b, run, x, 0], first[b, run, x, 1]
         d_re, d_im = gather[b, x, 0], gather[b, x, 1]
         for f in range(len(cos)):
-            d_re[f] += re[f] * cos[f] - im[f] * sin[f]
-            d_im[f] += re[f] * sin[f] + im[f] * cos[f]
+            d_re[f], d_im[f] = _turned(re[f], im[f], cos[f], sin[f], d_re[f], d_im[f])
 
 
 @kernel
 def _stack(gather: Array, edges: Array, first: Array, step: Array, panel: Array) -> None:
-    re, im = np.empty(_STRIP, np.float32), np.empty(_STRIP, np.float32)
-    for b, run, x in np.ndindex(step.shape[:3]):
-        cos, sin = first[b, run, x, 0], first[b, run, x, 1]
-        d_re, d_im = gather[b, x, 0], gather[b, x, 1]
-        for f in range(len(cos)):
-            re[f], im[f] = d_re[f] * cos[f] + d_im[f] * sin[f], d_im[f] * cos[f] - d_re[f] * sin[f]
-        cos, sin = step[b, run, x, 0], step[b, run, x, 1]
-        for p in range(edges[run], edges[run + 1]):
-            m_re, m_im = panel[b, p, 0], panel[b, p, 1]
-            for f in range(len(cos)):
-                u, v = re[f], im[f]
-                re[f], im[f] = u * cos[f] + v * sin[f], v * cos[f] - u * sin[f]
-                m_re[f] += u
-                m_im[f] += v
+    """Two traces and two rows to a pass, for the same reason."""
+    count, zero = step.shape[2], np.float32(0)
+    a_re, a_im, b_re, b_im = (
+        np.empty(_STRIP, np.float32),
+        np.empty(_STRIP, np.float32),
+        np.empty(_STRIP, np.float32),
+        np.empty(_STRIP, np.float32),
+    )
+    sums = np.empty((len(panel[0]) + 1, 2 * _STRIP), np.float32)
+    for b, run in np.ndindex(step.shape[:2]):
+        rows = edges[run + 1] - edges[run]
+        sums[: rows + 1] = 0
+        for x in range(0, count, 2):
+            y = min(x + 1, count - 1)
+            start, other, d, e = first[b, run, x], first[b, run, y], gather[b, x], gather[b, y]
+            kept = np.float32(y > x)
+            for f in range(start.shape[1]):
+                a_re[f], a_im[f] = _turned(d[0, f], d[1, f], start[0, f], -start[1, f], zero, zero)
+                u, v = _turned(e[0, f], e[1, f], other[0, f], -other[1, f], zero, zero)
+                b_re[f], b_im[f] = kept * u, kept * v
+            one, two = step[b, run, x], step[b, run, y]
+            for p in range(0, rows, 2):
+                here, ahead = sums[p], sums[p + 1]
+                for f in range(one.shape[1]):
+                    s, t, u, v = a_re[f], a_im[f], b_re[f], b_im[f]
+                    here[f] += s + u
+                    here[_STRIP + f] += t + v
+                    s, t = _back(s, t, one[0, f], one[1, f])
+                    u, v = _back(u, v, two[0, f], two[1, f])
+                    ahead[f] += s + u
+                    ahead[_STRIP + f] += t + v
+                    a_re[f], a_im[f] = _back(s, t, one[0, f], one[1, f])
+                    b_re[f], b_im[f] = _back(u, v, two[0, f], two[1, f])
+        for p in range(rows):
+            for f in range(_STRIP):
+                panel[b, edges[run] + p, 0, f] = sums[p, f]
+                panel[b, edges[run] + p, 1, f] = sums[p, _STRIP + f]
+
+
+@kernel
+def _back(u: float, v: float, cos: float, sin: float) -> tuple[float, float]:
+    return fma(u, cos, v * sin), fma(v, cos, -u * sin)

@@ -1,5 +1,7 @@
 """The short-time Fourier transform of each trace."""
 
+import copy
+
 import numpy as np
 
 from seisrobust.arrays import Array
@@ -50,13 +52,22 @@ class BandSpectra:
 
     def __init__(self, samples: int, length: int, dt: float, band: tuple[float, float]) -> None:
         self._transform = ShortTimeFourier(samples, length)
-        hertz = np.fft.rfftfreq(length, dt)
+        self._all = hertz = np.fft.rfftfreq(length, dt)
         self._bins = slice(
             int(np.searchsorted(hertz, band[0])), int(np.searchsorted(hertz, band[1])) + 1
         )
         self.hertz = hertz[self._bins]
         if not len(self.hertz):
             raise SettingsError(f"the band {band[0]:g} to {band[1]:g} Hz holds no frequency")
+
+    def above(self) -> "BandSpectra | None":
+        """Of the frequencies above these, if there are any."""
+        if self._bins.stop >= len(self._all):
+            return None
+        rest = copy.copy(self)
+        rest._bins = slice(self._bins.stop, len(self._all))
+        rest.hertz = self._all[rest._bins]
+        return rest
 
     def analyse(self, traces: Array) -> Array:
         spectra = self._transform.analyse(traces)[..., self._bins].transpose(2, 0, 1)

@@ -19,12 +19,19 @@ class WindowedFourier:
     """A tight frame on (lines, traces, samples) arrays; a section is one line.
 
     Coefficients come a column of windows at a time, as (ky, kx, time window, frequency), scaled so
-    that white noise of unit variance has unit power. `turn` picks one of many window grids.
+    that white noise of unit variance has unit power. `turn` picks one of many window grids,
+    and only the first `bins` frequencies are kept.
     """
 
-    def __init__(self, shape: tuple[int, ...], window: tuple[int, ...], turn: int = 0) -> None:
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        window: tuple[int, ...],
+        turn: int = 0,
+        bins: int | None = None,
+    ) -> None:
         shifts = (turn + 1) * _SHIFT_STEPS % 1
-        self._shape = shape
+        self._shape, self._bins = shape, bins or window[2] // 2 + 1
         self._time = ShortTimeFourier(shape[2], window[2], shifts[2])
         self.time_windows = len(self._time.starts)
         self._tapers = [sine_taper(size) for size in window[:2]]
@@ -36,7 +43,7 @@ class WindowedFourier:
         """The coefficients of `cube`. Each column's buffer is reused for the next."""
         spectra = self._time.analyse(cube.reshape(-1, self._shape[2]))
         fourier, taper = self._fft(), self._taper / self._norm
-        spectra = _as_floats(spectra.reshape(*self._shape[:2], -1).copy())
+        spectra = _as_floats(spectra[..., : self._bins].copy().reshape(*self._shape[:2], -1))
         for y, x in self._corners[chosen]:
             _cut_column(spectra, y, x, taper, _as_floats(fourier.signal))
             yield fourier.forward()
@@ -59,7 +66,7 @@ class WindowedFourier:
         return self._time.synthesise(rebuilt.reshape(-1, *rebuilt.shape[2:])).reshape(self._shape)
 
     def _fft(self) -> fft.Fft:
-        shape = (*self._taper.shape, self.time_windows, self._time.window // 2 + 1)
+        shape = (*self._taper.shape, self.time_windows, self._bins)
         return fft.planned(shape, axes=(0, 1), real=False)
 
 

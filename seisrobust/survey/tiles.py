@@ -24,16 +24,18 @@ def whole(count: int) -> Tile:
     return Tile(np.arange(count), np.ones(count, bool), "")
 
 
-def tiles(positions: Array, reach: int | None, live: Mask | None = None) -> Iterator[Tile]:
+def tiles(
+    positions: Array, reach: int | None, live: Mask | None = None, larger: int = 1
+) -> Iterator[Tile]:
     """Cores that share out the traces, each with a halo of at least `reach` traces around it.
 
-    With no reach, the gather stays whole.
+    With no reach, the gather stays whole. A line's tiles may be made so many times `larger`.
     """
     if (dimensions := positions.shape[1]) > 2:
         yield from _scattered(positions, np.ones(len(positions), bool) if live is None else live)
         return
     halo = max(_HALO[dimensions], reach or 0)
-    most = max(_CORE[dimensions], 4 * halo) ** dimensions
+    most = max(_CORE[dimensions], 4 * halo) ** dimensions * (larger if dimensions == 1 else 1)
     if reach is None or len(positions) <= 1.5 * most:
         yield whole(len(positions))
         return

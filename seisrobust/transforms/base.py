@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from msgspec import Meta
 
@@ -12,7 +12,12 @@ from seisrobust.gather.traces import Gather
 from seisrobust.operators.base import Operator
 from seisrobust.sections import Auto, Count, Number, Positive, Section
 
-_OUT_OF_BAND = 1e-5  # share of the power that is left out, for speed
+
+class Detail(NamedTuple):
+    """How finely `auto` samples a transform. Less is quicker."""
+
+    out_of_band: float = 1e-5  # share of the power that is left out
+    step: float = 0.2  # periods between adjacent moveouts of a line, across the window
 
 
 class Transform(Section, frozen=True):
@@ -53,12 +58,26 @@ class Scan(Kind, ABC):
     spectrum: Spectrum
     band: tuple[float, float]
     anchored: bool  # τ is the data's own time axis, at position zero
+    step: float = Detail().step
 
     @classmethod
     def of(
-        cls, window: Gather, spectrum: Spectrum, transform: Transform, band: Band, anchored: bool
+        cls,
+        window: Gather,
+        spectrum: Spectrum,
+        transform: Transform,
+        band: Band,
+        anchored: bool,
+        detail: Detail = Detail(),
     ) -> Self:
-        return cls(transform, window, spectrum, spectrum.band(band, _OUT_OF_BAND), anchored)
+        return cls(
+            transform,
+            window,
+            spectrum,
+            spectrum.band(band, detail.out_of_band),
+            anchored,
+            detail.step,
+        )
 
     @property
     def samples(self) -> int:

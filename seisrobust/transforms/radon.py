@@ -108,7 +108,9 @@ class Radon(Scan):
         if "auto" in ranges:
             unset = np.array([[each == "auto"] for each in ranges])
             limits = np.where(unset, self._occupied(limits), limits)
-        needed = self._counts(limits, 0.2 if len(limits) == 1 else 0.5 if self.has_apex else 0.4)
+        needed = self._counts(
+            limits, self.step if len(limits) == 1 else 0.5 if self.has_apex else 0.4
+        )
         counts = [transform.count] * axes + [transform.apex_count] * self.has_apex
         sizes = [given(*pair) for pair in zip(counts, needed, strict=True)]
         reach = self._require_memory(limits, sizes, self.window.positions)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.operators.jit import kernel
+from seisrobust.operators.jit import fma, kernel
 
 _LANES = 128
 
@@ -14,44 +14,44 @@ def solve_systems(lags: Array, pairs: Array, noise: Array, data: Array) -> tuple
     There is a system for each frequency and window: the first and last axes of every array.
     `lags` and `data` hold real and imaginary parts on their second axis.
     """
-    systems = len(data) * data.shape[-1]
-    lanes = [np.moveaxis(each, 0, -2).reshape(-1, systems) for each in (lags, noise, data)]
-    solution, diagonal = _solve(pairs, *map(np.ascontiguousarray, lanes))
-    by_frequency = (len(pairs), len(data), data.shape[-1])
-    return (
-        np.ascontiguousarray(np.moveaxis(solution.reshape(2, *by_frequency), 2, 0)),
-        np.ascontiguousarray(np.moveaxis(diagonal.reshape(by_frequency), 1, 0)),
-    )
+    return _solve(pairs, *map(np.ascontiguousarray, (lags, noise, data)))
 
 
 @kernel
 def _solve(pairs: Array, lags: Array, noise: Array, data: Array) -> tuple[Array, Array]:
-    size, systems = noise.shape
+    frequencies, size, windows = noise.shape
     solution, diagonal = np.empty_like(data), np.empty_like(noise)
+    together = max(_LANES // windows, 1)  # frequencies
+    lanes = -(-together * windows // 32) * 32
     # The factor's last row carries the data, which the factorisation turns into L⁻¹ d.
-    factor = np.zeros((size + 1, size, 2, _LANES), np.float32)
-    vector, floor = np.zeros((size, 2, _LANES), np.float32), np.ones((size, _LANES), np.float32)
-    for first in range(0, systems, _LANES):
-        at, used = np.uint64(first), np.uint64(min(_LANES, systems - first))
-        factor[..., used:] = 0
-        for i in range(size):
-            for n in range(used):
-                floor[i, n] = noise[i, at + n]
-                factor[size, i, 0, n] = data[i, at + n]
-                factor[size, i, 1, n] = -data[size + i, at + n]
+    factor = np.zeros((size + 1, size, 2, lanes), np.float32)
+    vector, floor = np.zeros((size, 2, lanes), np.float32), np.ones((size, lanes), np.float32)
+    for first in range(0, frequencies, together):
+        count = min(together, frequencies - first)
+        factor[..., count * windows :] = 0
+        for n, i in np.ndindex(count, size):
+            f, at, span = first + n, np.uint64(n * windows), np.uint64(windows)
+            for w in range(span):
+                floor[i, at + w] = noise[f, i, w]
+            for w in range(span):
+                factor[size, i, 0, at + w] = data[f, 0, i, w]
+            for w in range(span):
+                factor[size, i, 1, at + w] = -data[f, 1, i, w]
             for j in range(i + 1):
-                re, im = pairs[i, j], pairs[i, j] + len(lags) // 2
-                for n in range(used):
-                    factor[i, j, 0, n], factor[i, j, 1, n] = lags[re, at + n], lags[im, at + n]
+                pair = pairs[i, j]
+                for w in range(span):
+                    factor[i, j, 0, at + w] = lags[f, 0, pair, w]
+                for w in range(span):
+                    factor[i, j, 1, at + w] = lags[f, 1, pair, w]
         _factorise(factor, floor)
         _back_substitute(factor, vector)
-        for i in range(size):
-            for n in range(used):
-                solution[i, at + n], solution[size + i, at + n] = vector[i, 0, n], vector[i, 1, n]
+        for n, part, i in np.ndindex(count, 2, size):
+            for w in range(windows):
+                solution[first + n, part, i, w] = vector[i, part, n * windows + w]
         total = _inverse_diagonal(factor, vector)
-        for i in range(size):
-            for n in range(used):
-                diagonal[i, at + n] = total[i, n]
+        for n, i in np.ndindex(count, size):
+            for w in range(windows):
+                diagonal[first + n, i, w] = total[i, n * windows + w]
     return solution, diagonal
 
 
@@ -68,8 +68,7 @@ def _factorise(factor: Array, noise: Array) -> None:
                 for n in range(lanes):
                     a, b = factor[i, k, 0, n], factor[i, k, 1, n]
                     c, d = factor[j, k, 0, n], factor[j, k, 1, n]
-                    re[n] -= a * c + b * d
-                    im[n] -= b * c - a * d
+                    re[n], im[n] = fma(-a, c, fma(-b, d, re[n])), fma(a, d, fma(-b, c, im[n]))
             if j == i:
                 for n in range(lanes):
                     pivot = max(re[n], np.float32(0)) + noise[i, n]
@@ -111,8 +110,7 @@ def _inverse_diagonal(factor: Array, x: Array) -> Array:
             for k in range(column, i):
                 for n in range(lanes):
                     a, b, c, d = factor[i, k, 0, n], factor[i, k, 1, n], x[k, 0, n], x[k, 1, n]
-                    re[n] -= a * c - b * d
-                    im[n] -= a * d + b * c
+                    re[n], im[n] = fma(-a, c, fma(b, d, re[n])), fma(-a, d, fma(-b, c, im[n]))
             for n in range(lanes):
                 c, d = re[n] * factor[i, i, 0, n], im[n] * factor[i, i, 0, n]
                 x[i, 0, n], x[i, 1, n] = c, d

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.methods.group_radon.fits import Misfit
-from seisrobust.operators.short_time import spectral_power
+from seisrobust.operators.short_time import BandSpectra, spectral_power
 from seisrobust.operators.smoothing import ranked_among, smooth
 
 _FREQUENCIES = 7  # that each power is averaged over
@@ -69,3 +69,25 @@ def _ramp(power: Array, line: Array) -> Array:
         climbs = [_CLIMB**step * power[:, inward[1 + step : 4 + step]] for step in range(3)]
         ramp[:, inward[:3]] = np.minimum.reduce(climbs)
     return ramp
+
+
+def above_band(traces: Array, spectra: BandSpectra, taken: Array, neighbours: Array) -> Array:
+    """Noise above the signal's band needs no fit: it is what is far louder than the neighbours.
+
+    A trace that had most of the top of the band `taken` for noise need not be louder by much.
+    """
+    if (rest := spectra.above()) is None:
+        return np.zeros_like(traces)
+    data = rest.analyse(traces)
+    power = smooth(spectral_power(data), _FREQUENCIES, RARE.beside)
+    broad = power.mean(axis=0, keepdims=True)
+    usual = ranked_among(broad, neighbours, neighbours.shape[1] // 2)
+    allowed = np.where(taken[-_FREQUENCIES:].mean(axis=0) > 0.5, 1, RARE.last_threshold)
+    if not (loud := broad > allowed * usual).any():
+        return np.zeros_like(traces)
+    rows = np.flatnonzero(loud.any(axis=(0, 2)))
+    quiet = np.median(power[:, neighbours[rows]], axis=2)
+    gains = loud[:, rows] * np.maximum(1 - quiet / (power[:, rows] + np.float32(1e-30)), 0)
+    noise = np.zeros_like(traces)
+    noise[rows] = rest.synthesise(data[:, :, rows] * gains[:, None])
+    return noise

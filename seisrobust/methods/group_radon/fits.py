@@ -15,8 +15,9 @@ from seisrobust.estimates.dips import slowness_counts, waves_for
 from seisrobust.gather.windows import Window, cover
 from seisrobust.methods.group_radon._cholesky import solve_systems
 from seisrobust.methods.group_radon._reweight import reweight
-from seisrobust.operators.plane_waves import PlaneWaves
-from seisrobust.operators.short_time import BandSpectra, spectral_power
+from seisrobust.operators.jit import kernel
+from seisrobust.operators.plane_waves import PlaneWaves, stacked
+from seisrobust.operators.short_time import BandSpectra
 from seisrobust.operators.smoothing import smooth
 
 _LEAST_NOISE = np.float32(1e-4)  # of the signal's power: keeps float32 systems well posed
@@ -55,9 +56,8 @@ class Fits:
         residual = np.zeros(self._shape, np.float32)
         expected = np.zeros_like(residual[:, 0])
         for fit in self._fits:
-            variance = 1 / fit.precision
-            residual[:, :, fit.traces] += (fit.weights * variance)[:, None] * fit.solution
-            expected[:, fit.traces] += fit.weights * np.maximum(variance - fit.erratic, fit.steady)
+            own = fit.solution, fit.precision, fit.erratic, fit.steady
+            _add_misfit(*own, fit.traces, fit.weights[:, 0], residual, expected)
         return Misfit(residual, expected)
 
     def erratic_part(self) -> Array:
@@ -85,7 +85,7 @@ def known_noise(
 ) -> Array:
     """The traces of noise of a known power, along a line whose positions count traces."""
     noisy, period = noise.sum(axis=(0, 2)) > 0, 1 / spectra.hertz[-1]
-    windows = cover(positions, np.ones(len(positions), bool), _WIDE_WINDOW)
+    windows = cover(positions, np.ones(len(positions), bool), _WIDE_WINDOW, 2)
     windows = [each for each in windows if noisy[each.targets].any()]
     ranges = np.array([[-steepest, steepest]])
     counts = slowness_counts(ranges, np.array([_WIDE_WINDOW]), 1.5 * period, "auto")
@@ -113,6 +113,7 @@ class _Fit:
         self.weights[np.isin(self.traces, window.targets), 0] = own
         self._sources = positions[self.traces] - positions[self.traces[0]]
         self._targets = positions[window.targets] - positions[self.traces[0]]
+        self._phases = waves.phases(self._sources)
         self._to_lags, self._pairs = waves.covariance(self._sources)
 
         data, self.erratic = data[:, :, self.traces], erratic[:, self.traces]
@@ -126,21 +127,61 @@ class _Fit:
 
     def step(self, data: Array, erratic: Array) -> None:
         data, self.erratic = data.take(self.traces, axis=2), erratic.take(self.traces, axis=1)
-        stack = self._waves.stack(self._sources, self.solution)
+        stack = stacked(self._phases, self.solution)
         reweight(stack, self._prior, self._level, self._waves.grid_shape[-1])
         lags = (self._to_lags @ self._prior).reshape(len(data), 2, -1, data.shape[-1])
         self.solution, self.precision = solve_systems(
             lags, self._pairs, self.erratic + self.steady, data
         )
-
-        trust = 1 / (self.erratic + self._level[:, None])
-        clean = spectral_power(data - self.erratic[:, None] * self.solution)
-        self._level = smooth((clean * trust).sum(axis=1) / trust.sum(axis=1), 3, 0) + self._floor
-        # The fixed point of the likelihood, for noise that is alike on every trace.
-        excess = spectral_power(self.solution).sum(axis=1) / self.precision.sum(axis=1)
+        level, excess = _powers(data, self.solution, self.precision, self.erratic, self._level)
+        self._level = smooth(level, 3, 0) + self._floor
         steady = smooth(excess * self.steady[:, 0], 5, 0.5)
         self.steady = (steady + _LEAST_NOISE * self._level)[:, None]
 
     def predict(self) -> Array:
-        stack = self._waves.stack(self._sources, self.solution)
+        stack = stacked(self._phases, self.solution)
         return self._waves.spread(self._targets, np.tile(self._prior, 2) * stack)
+
+
+@kernel
+def _powers(
+    data: Array, solution: Array, precision: Array, erratic: Array, level: Array
+) -> tuple[Array, Array]:
+    """That of the signal; and the factor that takes the steady noise to its likeliest."""
+    frequencies, traces, windows = precision.shape
+    signal, excess = np.zeros_like(level), np.zeros_like(level)
+    trusts, precisions = np.zeros_like(level), np.zeros_like(level)
+    for f, x in np.ndindex(frequencies, traces):
+        for w in range(windows):
+            noise, re, im = erratic[f, x, w], solution[f, 0, x, w], solution[f, 1, x, w]
+            trust = np.float32(1) / (noise + level[f, w])
+            signal[f, w] += trust * (
+                (data[f, 0, x, w] - noise * re) ** 2 + (data[f, 1, x, w] - noise * im) ** 2
+            )
+            trusts[f, w] += trust
+        for w in range(windows):
+            excess[f, w] += solution[f, 0, x, w] ** 2 + solution[f, 1, x, w] ** 2
+            precisions[f, w] += precision[f, x, w]
+    return signal / trusts, excess / precisions
+
+
+@kernel
+def _add_misfit(
+    solution: Array,
+    precision: Array,
+    erratic: Array,
+    steady: Array,
+    traces: Array,
+    weights: Array,
+    residual: Array,
+    expected: Array,
+) -> None:
+    variance = np.empty(precision.shape[2], np.float32)
+    for f, x in np.ndindex(precision.shape[:2]):
+        at, weight = traces[x], weights[x]
+        for w in range(len(variance)):
+            variance[w] = np.float32(1) / precision[f, x, w]
+            expected[f, at, w] += weight * max(variance[w] - erratic[f, x, w], steady[f, 0, w])
+        for part in range(2):
+            for w in range(len(variance)):
+                residual[f, part, at, w] += weight * variance[w] * solution[f, part, x, w]

@@ -15,7 +15,7 @@ from seisrobust.gather.traces import Expectation, Gather, Outcome
 from seisrobust.gather.windows import Windowing, cover, window_size
 from seisrobust.machine import require_memory
 from seisrobust.methods.base import Domain, Method
-from seisrobust.methods.group_radon.bursts import DENSE, RARE, Bursts, Strictness
+from seisrobust.methods.group_radon.bursts import DENSE, RARE, Bursts, Strictness, above_band
 from seisrobust.methods.group_radon.fits import Fits
 from seisrobust.methods.group_radon.gaps import across_gaps
 from seisrobust.methods.group_radon.scattered import scattered
@@ -28,9 +28,11 @@ from seisrobust.transforms.linear import Linear
 _PERIODS = {"steady": 7, "erratic": 8, "blending": 5}
 _TRACES = {1: 13, 2: 25}  # in a window, by its axes: more outvote noise, fewer keep events straight
 _FEWEST_LIVE = {"steady": 5, "erratic": 7, "blending": 7}  # on a line, where noise must be outvoted
+_OVERLAP = 1.6  # windows that hold each trace: more are slower, and gain under 0.1 dB
 _FEWEST_LIVE_3D = 18
 _NEIGHBOURS = 9  # that tell how loud a trace should be: more would span changes in the signal
-_OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
+# Share of the power that is left out, for speed. Erratic noise is found best in a wide band.
+_OUT_OF_BAND = {"steady": 1e-4, "erratic": 1e-5, "blending": 1e-4}
 _RARE = 0.3  # of a typical trace: erratic noise that takes more is not erratic
 _SOURCE_PERIODS = 4  # over which a trace beside the source is compared with the next
 _DESPIKE_EVERY = 3  # iterations: spikes under loud signal show only once it is modelled
@@ -83,11 +85,11 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
         steps = geometry.spacings(gather.positions)
         positions = (gather.positions - gather.positions.min(axis=0)) / steps
-        windows = cover(positions, gather.live, self._window_traces(gather, domain.window))
+        windows = cover(
+            positions, gather.live, self._window_traces(gather, domain.window), _OVERLAP
+        )
         length = spectrum.window_samples(domain.window, _PERIODS[self.noise], samples)
-        band = spectrum.band(domain.band, _OUT_OF_BAND)
-        if self.noise == "erratic" and domain.band.high == "auto":
-            band = band[0], 0.5 / gather.dt  # noise on a few traces may lie above the signal's band
+        band = spectrum.band(domain.band, _OUT_OF_BAND[self.noise])
         spectra = BandSpectra(samples, length, gather.dt, band)
 
         # A first guess at the noise: what is far louder than the neighbours.
@@ -134,6 +136,8 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
                     data = spectra.analyse(traces)
             fits.step(data, noise)
             result = traces - spectra.synthesise(fits.erratic_part())
+            if self.noise == "erratic" and domain.band.high == "auto":
+                result -= above_band(traces, spectra, noise / (noise + signal + 1e-30), neighbours)
             if not gather.live.all():
                 result[~gather.live] = spectra.synthesise(fits.prediction())[~gather.live]
 

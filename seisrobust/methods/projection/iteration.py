@@ -12,6 +12,7 @@ from seisrobust.methods.projection.outliers import find_outliers, without_nyquis
 from seisrobust.methods.projection.patches import Patch
 from seisrobust.operators import shrinkage
 from seisrobust.operators.blending import REACH, Blending, delayed, within
+from seisrobust.operators.jit import kernel
 from seisrobust.operators.smoothing import smooth
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
@@ -19,6 +20,7 @@ _MOMENTUM = np.float32(0.6)
 _QUIET = 0.1  # quantile over time of the noise power
 # Times the noise power, for faint noise and for loud. More leaves weak arrivals unseparated.
 _NOISE_SHARES, _NOISE_MARGINS = (0, 0.02, 0.2), (0.3, 1.5, 3)
+_HEADROOM = 4  # times the peak power of a line in one window, that another shape may gather
 _SOURCE_THRESHOLD = 0.07  # keeps what shots have in common, and none of how they differ
 _FAVOUR = 0.1  # power of a time's weakness by which it gains: shrinkage slights weak arrivals
 # When each step is taken, as shares of the iterations.
@@ -46,7 +48,13 @@ class Recording:
     """
 
     def __init__(
-        self, pseudo: Array, recorded: Mask, starts: Array, cuts: Array, room: tuple[int, int]
+        self,
+        pseudo: Array,
+        recorded: Mask,
+        starts: Array,
+        cuts: Array,
+        room: tuple[int, int],
+        wanted: Mask | None,
     ) -> None:
         self.starts, self.cuts, self.room, self.samples = starts, cuts, room, pseudo.shape[1]
         guard = REACH + 2
@@ -54,6 +62,7 @@ class Recording:
         cutting = within(self._widest, cuts, self.samples)
         weights = recorded.astype(np.float32)
         copies = cutting.overlay(weights)
+        self.wanted = cutting.overlay(weights * (1 if wanted is None else wanted[:, None])) > 0
         share = (copies > 0) / np.maximum(copies, 1)
         self.continuous, self.trusted = np.zeros_like(copies), copies > 0
         for _ in range(3):  # later rounds mend what fractional delays blur at the ends of copies
@@ -86,7 +95,7 @@ def solve(
         return turn in [int(share * len(thresholds)) for share in shares]
 
     state = _State(recording, patches, cells, tail or 0, despike)
-    peak = state.peak_power(shapes[0])
+    peak = state.find_peaks(shapes[0])
     turn, has_grown = 0, False
     while turn < len(thresholds):
         if is_due(*_NOISE_AT):
@@ -112,6 +121,7 @@ class _State:
     _share: Array  # of a sample's residual that goes to each shot
     _own: Array | float  # how each shot differs from the coherent model
     had_spikes: bool
+    peaks: Array  # the greatest power at each frequency
 
     def __init__(
         self, recording: Recording, patches: list[Patch], cells: Array, tail: int, despike: bool
@@ -134,8 +144,8 @@ class _State:
         self._own = 0 if self._sources is None else sources.apply(self._sources, shots)
         residual = self._continuous - self._blending.forward((shots + self._own) * self._gain)
         model[self._cells] = shots + self._gain * self._blending.adjoint(self._share * residual)
-        self._ahead = model + _MOMENTUM * (model - self._model)
-        self._model = model
+        _carry_on(model, self._model)
+        self._model, self._ahead = model, self._model
         return residual
 
     def shots(self) -> Array:
@@ -144,10 +154,12 @@ class _State:
             shots = delayed(shots, late)
         return shots[:, -self._first : self._recording.samples - self._first]
 
-    def peak_power(self, shape: Shape) -> float:
+    def find_peaks(self, shape: Shape) -> float:
         """Of one line at a time, so that a threshold means the same however many a window spans."""
         cubes = (patch.of(self._model) for patch in self._patches)
-        return max(wavenumbers.peak_power(_frame(cube, (1, *shape[1:])), cube) for cube in cubes)
+        each = [wavenumbers.peak_powers(_frame(cube, (1, *shape[1:])), cube) for cube in cubes]
+        self.peaks = np.max(each, axis=0) * shape[0]
+        return float(np.max(each))
 
     def noise_threshold(self, shape: Shape) -> Array:
         """For each frequency, from the quieter times of the largest patch."""
@@ -164,7 +176,10 @@ class _State:
         spikes, found = find_outliers(
             self._blending, self._continuous, self._recording.trusted, shots
         )
-        self._trusted, self.had_spikes = self._trusted & ~spikes, self.had_spikes or found
+        self._trusted, self.had_spikes = (
+            self._trusted & ~spikes,
+            self.had_spikes or self._matter(found),
+        )
         self._span(self._first, self.stop)
 
     def adapt(self, shape: Shape, threshold: float) -> None:
@@ -208,10 +223,11 @@ class _State:
         self.had_spikes = False
         if self._despike:
             blending = self._recording.blending(first, stop)
-            spikes, self.had_spikes = find_outliers(
+            spikes, found = find_outliers(
                 blending, continuous, trusted, blending.adjoint(continuous)
             )
-            if self.had_spikes and blending.is_fractional:
+            self.had_spikes = self._matter(found)
+            if len(found) and blending.is_fractional:
                 continuous = without_nyquist(continuous)
                 spikes, _ = find_outliers(
                     blending, continuous, trusted, blending.adjoint(continuous)
@@ -219,6 +235,10 @@ class _State:
             trusted = trusted & ~spikes
         self._continuous, self._trusted = continuous, trusted
         self._span(first, stop)
+
+    def _matter(self, spikes: Array) -> bool:
+        """At the edge of a tile, the end of a shot that lies outside it can pass for a spike."""
+        return bool(self._recording.wanted.flat[spikes].any())
 
     def _span(self, first: int, stop: int) -> None:
         self._first, self.stop = first, stop
@@ -230,14 +250,28 @@ class _State:
         """`threshold` is a power at even steps from zero frequency to Nyquist."""
         frequencies = np.linspace(0, len(threshold) - 1, shape[2] // 2 + 1)
         powers = np.interp(frequencies, np.arange(len(threshold)), threshold).astype(np.float32)
+        # No frequency above the last that can reach the threshold need be transformed.
+        peaks = np.interp(
+            np.linspace(0, 1, len(powers)), np.linspace(0, 1, len(self.peaks)), self.peaks
+        )
+        reach = np.flatnonzero(_HEADROOM * peaks > powers).max(initial=0) + 2
+        powers = powers[: -(-reach // (step := len(powers) // 6 + 1)) * step]
         coherent = np.empty_like(cells)
         for patch in self._patches:
-            frame = _frame(patch.of(cells), shape, turn)
+            frame = _frame(patch.of(cells), shape, turn, len(powers))
             by_window = np.tile(powers, frame.time_windows)
             shrink = partial(shrinkage.shrink, threshold=by_window, across_frequency=False)
             patch.of(coherent)[:] = frame.filter(patch.of(cells), shrink)
         return coherent
 
 
-def _frame(cube: Array, shape: Shape, turn: int = 0) -> WindowedFourier:
-    return WindowedFourier(cube.shape, (shape[0] if len(cube) > 1 else 1, *shape[1:]), turn)
+def _frame(cube: Array, shape: Shape, turn: int = 0, bins: int | None = None) -> WindowedFourier:
+    return WindowedFourier(cube.shape, (shape[0] if len(cube) > 1 else 1, *shape[1:]), turn, bins)
+
+
+@kernel
+def _carry_on(new: Array, old: Array) -> None:
+    """Replace `old` by a point beyond `new`."""
+    for x in range(len(new)):
+        for t in range(new.shape[1]):
+            old[x, t] = new[x, t] + _MOMENTUM * (new[x, t] - old[x, t])

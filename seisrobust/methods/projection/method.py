@@ -1,13 +1,15 @@
 """Deblending by inversion: the windows, the thresholds, and the room for tails."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, energy
 from seisrobust.estimates import tails
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
+from seisrobust.gather.decimation import decimated, refined
 from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.gather.windows import Windowing, window_size
 from seisrobust.machine import require_memory
@@ -22,6 +24,7 @@ _FIRST_THRESHOLD = {1: 0.3, 2: 0.6}  # by the number of axes
 _FLOOR = {1: 0.0002, 2: 0.001}
 _LINGER = 0.85  # under 1, more of the iterations go to low thresholds, which weak arrivals need
 _WINDOW_PERIODS = 4
+_FEWEST_SAMPLES = 256  # that are worth decimating to
 # Windows as lines, shots and a multiple of the usual length. Each suits other events.
 _ON_A_LINE = ((1, 20, 1), (1, 40, 2), (1, 48, 0.5))
 _OVER_LINES = ((12, 20, 1),)
@@ -43,6 +46,22 @@ class Projection(Method, frozen=True, tag="projection"):
         self, gather: Gather, times: Array, window: Windowing, halo: tuple[int, int]
     ) -> Outcome:
         """`halo` is the lines at each side that only help the others."""
+        samples, spectrum = gather.samples.shape[1], Spectrum.of(gather)
+        if (factor := spectrum.spare_factor()) == 1 or samples < _FEWEST_SAMPLES * factor:
+            return self._separate(gather, times, window, halo)
+        coarse = decimated(gather.samples, factor) * gather.recorded[:, ::factor]
+        outcome = self._separate(
+            replace(gather, samples=coarse, dt=gather.dt * factor), times, window, halo
+        )
+        # What little lies above the band keeps the share that the band kept.
+        share = min(energy(outcome.samples) / (energy(coarse) or 1), 1) * (not outcome.notices)
+        outcome.samples = refined(outcome.samples - share * coarse, factor, samples)
+        outcome.samples += share * gather.samples
+        return outcome
+
+    def _separate(
+        self, gather: Gather, times: Array, window: Windowing, halo: tuple[int, int]
+    ) -> Outcome:
         samples, is_line = gather.samples.shape[1], gather.positions.shape[1] == 1
         lines, stations = (
             geometry.cells(gather.positions, samples) if is_line else gather.positions.T
@@ -62,7 +81,7 @@ class Projection(Method, frozen=True, tag="projection"):
         first, floor = _FIRST_THRESHOLD[2 - is_line], _FLOOR[2 - is_line]
         floor = given(self.floor, floor)
         result = iteration.solve(
-            iteration.Recording(gather.samples, gather.recorded, starts, cuts, room),
+            iteration.Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted),
             laid,
             cells,
             shapes,

@@ -19,8 +19,8 @@ def without_nyquist(recording: Array) -> Array:
 
 def find_outliers(
     blending: Blending, recording: Array, known: Mask, shots: Array
-) -> tuple[Mask, bool]:
-    """Samples louder than the shots around their own account for, and whether any is a spike.
+) -> tuple[Mask, Array]:
+    """Samples louder than the shots around their own account for, and where the spikes are.
 
     The others may be wavelets of shots that fired before the first or after the last.
     """
@@ -39,7 +39,7 @@ def find_outliers(
     faint = 0.01 * np.median(typical.max(axis=1))  # the error of fractional delays reaches this
     loud = np.flatnonzero((level > 3 * bound) & (level > faint) & (bound > 0))
     if not len(loud):
-        return np.zeros(recording.shape, bool), False
+        return np.zeros(recording.shape, bool), loud
     # A wavelet can be louder than its neighbours, but is not so brief, nor reaches Nyquist.
     brief = level[loud] > 5 * np.median(level[near(loud, 4)], axis=1)
     if blending.is_fractional:
@@ -53,4 +53,4 @@ def find_outliers(
     outliers[near(beside[level[beside] > bound[beside]], 1)] = True
     if blending.is_fractional:
         outliers[near(found, _RINGING)] = True
-    return outliers.reshape(recording.shape), bool(brief.any())
+    return outliers.reshape(recording.shape), loud[brief]

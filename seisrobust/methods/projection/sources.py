@@ -3,6 +3,7 @@
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.operators.jit import kernel
 from seisrobust.operators.smoothing import smooth
 
 _NEIGHBOURS = 11  # shots whose mean is the norm
@@ -22,8 +23,12 @@ def variations(shots: Array, common: Array) -> Array:
     return filters / np.maximum(np.abs(filters).sum(axis=1, keepdims=True) / _LARGEST, 1)
 
 
+@kernel
 def apply(filters: Array, shots: Array) -> Array:
-    result = filters[:, 1:2] * shots
-    result[:, 1:] += filters[:, :1] * shots[:, :-1]
-    result[:, :-1] += filters[:, 2:] * shots[:, 1:]
+    result = np.empty_like(shots)
+    for s in range(len(shots)):
+        (before, at, after), shot, out = filters[s], shots[s], result[s]
+        out[0], out[-1] = at * shot[0] + after * shot[1], at * shot[-1] + before * shot[-2]
+        for t in range(len(shot) - 2):
+            out[t + 1] = at * shot[t + 1] + before * shot[t] + after * shot[t + 2]
     return result
