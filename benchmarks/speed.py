@@ -45,7 +45,7 @@ def patched_fk(acquisition, recorded, shape, window, sizes):
     dims = patch2d_design(shape, window, overlap, spectrum)[1]
     fourier = FFT2D(window, nffts=sizes, real=True, engine="scipy", dtype="float32")
     patches = Patch2D(fourier.H, dims, shape, window, overlap, spectrum, tapertype="cosine")
-    operator, recorded = acquisition @ patches, recorded.ravel().astype(np.float32)
+    operator, recorded = acquisition @ patches, recorded.ravel()
     step = 1 / abs((operator.H @ operator).eigs(1, niter=5, ncv=5, tol=5e-2)[0])
     peak = float(np.abs(operator.H @ recorded).max())
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.methods.group_radon.fits import Misfit
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 from seisrobust.operators.smoothing import ranked_among, smooth
@@ -13,6 +13,7 @@ _FREQUENCIES = 7  # that each power is averaged over
 _QUIET_QUANTILE = 0.3  # among neighbours: still signal when most of them are noisy
 _BROADBAND_RATIO = 3.5  # mean misfit that marks a bad trace: less takes uneven signal too
 _ONE_FREQUENCY = 8  # the most that one frequency adds to that mean
+_ABOVE_BAND, _NEGLIGIBLE = 8, 1e-5  # times the neighbours' power there, and the least that counts
 _CLIMB = 4  # growth of power from trace to trace that nearing the source may explain
 
 
@@ -45,8 +46,11 @@ class Bursts:
         )
         self.first_noise = power - self.first_signal
 
-    def noise(self, misfit: Misfit, progress: float) -> Array:
-        """The misfit beyond a threshold that moves from first to last as `progress` goes to 1."""
+    def noise(self, misfit: Misfit, progress: float, known: Mask | bool) -> Array:
+        """The misfit beyond a threshold that moves from first to last as `progress` goes to 1.
+
+        Some traces and windows may be `known` to hold a burst.
+        """
         first, last = self._strictness.first_threshold, self._strictness.last_threshold
         threshold = np.float32(first * (last / first) ** progress)
         power = spectral_power(misfit.residual)
@@ -55,6 +59,7 @@ class Bursts:
             misfit.expected + np.float32(1e-30)
         )
         bad = smooth(ratio.mean(axis=0, keepdims=True), 1, 0.5) > _BROADBAND_RATIO
+        bad |= known
         allowed = np.where(bad, min(threshold, np.float32(1)), threshold) * misfit.expected
         return np.maximum(self._smooth(power - allowed) - self._ramp / 2, 0)
 
@@ -71,23 +76,16 @@ def _ramp(power: Array, line: Array) -> Array:
     return ramp
 
 
-def above_band(traces: Array, spectra: BandSpectra, taken: Array, neighbours: Array) -> Array:
-    """Noise above the signal's band needs no fit: it is what is far louder than the neighbours.
+def above_band(traces: Array, rest: BandSpectra, neighbours: Array) -> tuple[Array, Mask]:
+    """Noise above the signal's band, and its traces and windows.
 
-    A trace that had most of the top of the band `taken` for noise need not be louder by much.
+    That needs no fit: it is what is far louder than the neighbours.
     """
-    if (rest := spectra.above()) is None:
-        return np.zeros_like(traces)
-    data = rest.analyse(traces)
-    power = smooth(spectral_power(data), _FREQUENCIES, RARE.beside)
-    broad = power.mean(axis=0, keepdims=True)
+    data, noise = rest.analyse(traces), np.zeros_like(traces)
+    broad = spectral_power(data).mean(axis=0, keepdims=True)
     usual = ranked_among(broad, neighbours, neighbours.shape[1] // 2)
-    allowed = np.where(taken[-_FREQUENCIES:].mean(axis=0) > 0.5, 1, RARE.last_threshold)
-    if not (loud := broad > allowed * usual).any():
-        return np.zeros_like(traces)
-    rows = np.flatnonzero(loud.any(axis=(0, 2)))
-    quiet = np.median(power[:, neighbours[rows]], axis=2)
-    gains = loud[:, rows] * np.maximum(1 - quiet / (power[:, rows] + np.float32(1e-30)), 0)
-    noise = np.zeros_like(traces)
-    noise[rows] = rest.synthesise(data[:, :, rows] * gains[:, None])
-    return noise
+    loud = broad > _ABOVE_BAND * usual + np.float32(_NEGLIGIBLE)
+    if len(rows := np.flatnonzero(loud.any(axis=(0, 2)))):
+        gains = loud * (1 - usual / (broad + np.float32(1e-30)))
+        noise[rows] = rest.synthesise(data[:, :, rows] * gains[:, None, rows])
+    return noise, loud

@@ -32,7 +32,7 @@ _OVERLAP = 1.6  # windows that hold each trace: more are slower, and gain under 
 _FEWEST_LIVE_3D = 18
 _NEIGHBOURS = 9  # that tell how loud a trace should be: more would span changes in the signal
 # Share of the power that is left out, for speed. Erratic noise is found best in a wide band.
-_OUT_OF_BAND = {"steady": 1e-4, "erratic": 1e-5, "blending": 1e-4}
+_OUT_OF_BAND = {"steady": 1e-4, "erratic": 3e-6, "blending": 1e-4}
 _RARE = 0.3  # of a typical trace: erratic noise that takes more is not erratic
 _SOURCE_PERIODS = 4  # over which a trace beside the source is compared with the next
 _DESPIKE_EVERY = 3  # iterations: spikes under loud signal show only once it is modelled
@@ -126,18 +126,22 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
             result = spectra.synthesise(fits.prediction())
         else:  # fit the signal, take what misfits for noise, and fit again without it
             fits = Fits(waves, positions, windows, data, signal, noise)
+            rest = (
+                spectra.above() if (self.noise, domain.band.high) == ("erratic", "auto") else None
+            )
+            known = above_band(traces, rest, neighbours)[1] if rest else False
             for left in reversed(range(1, self.iterations)):
                 fits.step(data, noise)
                 misfit = fits.misfit()
-                noise = bursts.noise(misfit, progress=1 - (left - 1) / max(self.iterations - 2, 1))
+                noise = bursts.noise(misfit, 1 - (left - 1) / max(self.iterations - 2, 1), known)
                 if self.noise == "erratic" and (left + 1) % _DESPIKE_EVERY == 0:
                     residual = spectra.synthesise(misfit.residual) + gather.samples - traces
                     traces = gather.samples - spikes(residual, neighbours)
                     data = spectra.analyse(traces)
             fits.step(data, noise)
             result = traces - spectra.synthesise(fits.erratic_part())
-            if self.noise == "erratic" and domain.band.high == "auto":
-                result -= above_band(traces, spectra, noise / (noise + signal + 1e-30), neighbours)
+            if rest:
+                result -= above_band(traces, rest, neighbours)[0]
             if not gather.live.all():
                 result[~gather.live] = spectra.synthesise(fits.prediction())[~gather.live]
 
