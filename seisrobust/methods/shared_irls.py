@@ -51,7 +51,7 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
         anchored: bool = False,
         detail: Detail = Detail(),
     ) -> Fit:
-        """Coarsely first. Few recorded gathers fit so well that the sampling is what limits them."""
+        """Coarsely first: few recorded gathers fit so well that the sampling limits them."""
         coarse, live = (
             super().fit(window, spectrum, domain, anchored, _COARSE),
             window.take(window.live),

@@ -91,14 +91,14 @@ def test_adjacent_receivers_are_solved_together(cli):
 def test_long_line_is_tiled_without_seams(cli):
     clean = line(
         "shots.sgy",
-        shots=500,
+        shots=800,
         receivers=1,
         samples=100,
-        sx=np.round(300 * np.sin(np.arange(500) / 25)),
+        sx=np.round(300 * np.sin(np.arange(800) / 25)),
     )
-    write_times("t.csv", dithered_times(np.random.default_rng(4), 500, 100))
+    write_times("t.csv", dithered_times(np.random.default_rng(4), 800, 100))
     assert "tile 1 of 2" in chain(cli).err
-    assert snr(clean[244:256], read("out.sgy")[244:256]) > 18
+    assert snr(clean[394:406], read("out.sgy")[394:406]) > 18
 
 
 @pytest.mark.parametrize(("lines", "shots", "options"), [(12, 30, ""), (16, 130, "--axis sx,sy")])

@@ -13,7 +13,8 @@ _FREQUENCIES = 7  # that each power is averaged over
 _QUIET_QUANTILE = 0.3  # among neighbours: still signal when most of them are noisy
 _BROADBAND_RATIO = 3.5  # mean misfit that marks a bad trace: less takes uneven signal too
 _ONE_FREQUENCY = 8  # the most that one frequency adds to that mean
-_ABOVE_BAND, _NEGLIGIBLE = 8, 1e-5  # times the neighbours' power there, and the least that counts
+_ABOVE_BAND = 8  # times the neighbours' power there
+_NEGLIGIBLE = 1e-5  # of the signal's power at that time and place: less is the skirt of an event
 _CLIMB = 4  # growth of power from trace to trace that nearing the source may explain
 
 
@@ -76,7 +77,9 @@ def _ramp(power: Array, line: Array) -> Array:
     return ramp
 
 
-def above_band(traces: Array, rest: BandSpectra, neighbours: Array) -> tuple[Array, Mask]:
+def above_band(
+    traces: Array, rest: BandSpectra, neighbours: Array, signal: Array
+) -> tuple[Array, Mask]:
     """Noise above the signal's band, and its traces and windows.
 
     That needs no fit: it is what is far louder than the neighbours.
@@ -84,7 +87,7 @@ def above_band(traces: Array, rest: BandSpectra, neighbours: Array) -> tuple[Arr
     data, noise = rest.analyse(traces), np.zeros_like(traces)
     broad = spectral_power(data).mean(axis=0, keepdims=True)
     usual = ranked_among(broad, neighbours, neighbours.shape[1] // 2)
-    loud = broad > _ABOVE_BAND * usual + np.float32(_NEGLIGIBLE)
+    loud = broad > _ABOVE_BAND * usual + np.float32(_NEGLIGIBLE) * signal.mean(axis=0)
     if len(rows := np.flatnonzero(loud.any(axis=(0, 2)))):
         gains = loud * (1 - usual / (broad + np.float32(1e-30)))
         noise[rows] = rest.synthesise(data[:, :, rows] * gains[:, None, rows])

@@ -129,7 +129,7 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
             rest = (
                 spectra.above() if (self.noise, domain.band.high) == ("erratic", "auto") else None
             )
-            known = above_band(traces, rest, neighbours)[1] if rest else False
+            known = above_band(traces, rest, neighbours, signal)[1] if rest else False
             for left in reversed(range(1, self.iterations)):
                 fits.step(data, noise)
                 misfit = fits.misfit()
@@ -141,7 +141,7 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
             fits.step(data, noise)
             result = traces - spectra.synthesise(fits.erratic_part())
             if rest:
-                result -= above_band(traces, rest, neighbours)[0]
+                result -= above_band(traces, rest, neighbours, signal)[0]
             if not gather.live.all():
                 result[~gather.live] = spectra.synthesise(fits.prediction())[~gather.live]
 
