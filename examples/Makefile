@@ -1,29 +1,44 @@
-# Denoise every line in a folder and report on each:
+# From a recorder's file to a report:
 #
-#     make -j4 -f examples/Makefile RAW=raw OUT=clean
+#     make -f examples/Makefile
 #
-# Safe under -j and after an interruption: an output appears only when it is whole, a second job
-# for the same output is refused, and --resume carries on from what was finished.
+# It makes its own data. For yours, give RECORDING, TIMES and LENGTH. It is safe under -j and after
+# an interruption: an output appears only when it is whole, a second job for the same output is
+# refused, and --resume carries on from what was finished.
 
-RAW ?= raw
-OUT ?= clean
-CONFIG ?= erratic
+OUT ?= flow
+RECORDING ?= $(OUT)/recording.sgy
+TIMES ?= $(OUT)/times.csv
+LENGTH ?= 2
 MAX_LEAKAGE ?= 0.5
-
-names := $(basename $(notdir $(wildcard $(RAW)/*.sgy)))
+SOLVE = --resume --quiet --log $(@:.sgy=.log)
 
 .PHONY: all
-all: $(names:%=$(OUT)/%.sgy) $(names:%=$(OUT)/%.json)
+all: $(OUT)/filled.sgy $(OUT)/qc.json
 
-# A line that fails its check loses its .json, so that the next run fails too. Its report stays.
+# A run that fails its check loses its .json, so that the next fails too. Its report stays.
 .DELETE_ON_ERROR:
 
-# make runs the lines side by side, so each takes one core.
-$(OUT)/%.sgy: $(RAW)/%.sgy $(wildcard $(CONFIG)) | $(OUT)
-	seisrobust denoise $< $@ --config $(CONFIG) --workers 1 --resume --quiet --log $(OUT)/$*.log
+$(OUT)/recording.sgy: | $(OUT)
+	seisrobust synth recording $@ --write-times $(OUT)/times.csv
 
-$(OUT)/%.json: $(OUT)/%.sgy
-	seisrobust qc $< --input $(RAW)/$*.sgy --report $(OUT)/$*.html --max-leakage $(MAX_LEAKAGE) --json > $@
+$(OUT)/times.csv: | $(OUT)/recording.sgy ;
+
+$(OUT)/pseudo.sgy: $(RECORDING) $(TIMES) | $(OUT)
+	seisrobust pseudodeblend $< $@ --times $(TIMES) --length $(LENGTH)
+
+$(OUT)/shots.sgy: $(OUT)/pseudo.sgy
+	seisrobust deblend $< $@ --times $(TIMES) $(SOLVE)
+
+$(OUT)/clean.sgy: $(OUT)/shots.sgy
+	seisrobust denoise $< $@ $(SOLVE)
+
+$(OUT)/filled.sgy: $(OUT)/clean.sgy
+	seisrobust interpolate $< $@ --upsample 2 $(SOLVE)
+
+$(OUT)/qc.json: $(OUT)/filled.sgy
+	seisrobust qc $< --input $(OUT)/pseudo.sgy --report $(OUT)/report.html \
+		--max-leakage $(MAX_LEAKAGE) --json > $@
 
 $(OUT):
 	mkdir -p $@

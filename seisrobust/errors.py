@@ -20,6 +20,12 @@ class SettingsError(SeisrobustError):
     exit_status = 2
 
 
+class PipeClosed(SeisrobustError):
+    """Whatever read standard output has had enough. The status is that of SIGPIPE."""
+
+    exit_status = 141
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest valid one, or all if they are few."""
     names = sorted(valid)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from seisrobust.errors import SeisrobustError
 
+PIPE = Path("-")  # as a file's name: standard input or output
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
 _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 

@@ -1,5 +1,4 @@
 import json
-import os
 import re
 import shutil
 from pathlib import Path
@@ -7,7 +6,6 @@ from pathlib import Path
 import msgspec
 import pytest
 from support import ROOT, read, shell, snr
-from support.batch import survey
 
 from seisrobust.estimates.spectrum import Band
 from seisrobust.gather.windows import WindowSize
@@ -66,11 +64,10 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_example_makefile(cli):
-    os.mkdir("raw")
-    for name in "ab":
-        survey(f"raw/{name}.sgy", gathers=1)
+def test_example_makefile():
     make = f"make --no-print-directory -j2 -f {ROOT}/examples/Makefile"
-    assert shell(make).returncode == 0
-    assert json.loads(Path("clean/b.json").read_text())["energy_removed"] > 0.5
-    assert "seisrobust" not in shell(make).stdout
+    ran = shell(make)
+    assert ran.returncode == 0, ran.stderr
+    facts = json.loads(Path("flow/qc.json").read_text())
+    assert 0.3 < facts["energy_removed"] < 0.7 and facts["rebuilt_traces"] == 64 * 15
+    assert Path("flow/report.html").exists() and "seisrobust" not in shell(make).stdout

@@ -15,7 +15,7 @@ import click
 
 from seisrobust._version import __version__
 from seisrobust.cli import messages
-from seisrobust.errors import SeisrobustError
+from seisrobust.errors import PipeClosed, SeisrobustError
 
 log = logging.getLogger(__name__)
 _SOLVING = "deblend", "denoise", "interpolate", "demultiple", "radon"
@@ -28,7 +28,7 @@ def seisrobust() -> None:
     """Deblend, denoise, demultiple and interpolate SEG-Y and SU files.
 
     Exit status: 0 done, 1 bad input or a failed job, 2 bad usage or settings, 3 a qc threshold
-    missed. Results go to stdout and everything else to stderr.
+    missed. Results go to stdout and everything else to stderr. As IN or OUT, - is SU on a pipe.
     """
 
 
@@ -59,6 +59,8 @@ def run(words: list[str]) -> int:
     except click.ClickException as error:
         error.show()
         return error.exit_code
+    except (PipeClosed, BrokenPipeError):
+        return PipeClosed.exit_status
     except SeisrobustError as error:
         return _fail(error, str(error), error.exit_status)
     except OSError as error:

@@ -10,9 +10,13 @@ import click
 
 from seisrobust.cli import messages
 from seisrobust.errors import SettingsError
+from seisrobust.textfile import PIPE
 
 if TYPE_CHECKING:
+    from seisrobust.segy.layout import Overrides
     from seisrobust.segy.reader import SeismicFile
+    from seisrobust.survey.gathers import Grouping
+    from seisrobust.survey.stream import Stream
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -107,12 +111,29 @@ reading = together(
 
 
 def open_input(source: Path, options: Options) -> "SeismicFile":
-    from seisrobust.segy.layout import Overrides
+    """Standard input is first copied to a temporary file."""
     from seisrobust.segy.reader import SeismicFile
 
-    return SeismicFile(
-        source, Overrides(options["dt"], options["endian"], options["format"], options["salvage"])
+    if source == PIPE:
+        return next(filter(None, open_stream(options, None).parts()))
+    return SeismicFile(source, _overrides(options))
+
+
+def open_stream(options: Options, grouping: "Grouping | None") -> "Stream":
+    import tempfile
+
+    from seisrobust.survey.stream import Stream
+
+    folder = click.get_current_context().with_resource(
+        tempfile.TemporaryDirectory(prefix="seisrobust-")
     )
+    return Stream(Path(folder), _overrides(options), grouping)
+
+
+def _overrides(options: Options) -> "Overrides":
+    from seisrobust.segy.layout import Overrides
+
+    return Overrides(options["dt"], options["endian"], options["format"], options["salvage"])
 
 
 def keys(text: str | None, default: tuple[str, ...] | None = None) -> tuple[str, ...] | None:

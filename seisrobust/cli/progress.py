@@ -13,9 +13,11 @@ from typing import TextIO
 from seisrobust.engine import runner
 from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan, Result, Task
+from seisrobust.errors import SettingsError
 from seisrobust.jobs.base import recounted
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.index import plain
+from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_LINES = 30
@@ -46,6 +48,8 @@ class _Reporter(Observer):
     def started(self, plan: Plan, done: int) -> None:
         self._plan, self._resumed, self._done = plan, done, done
         self._started = self._shown = time.monotonic()
+        if self._log_path == PIPE:
+            raise SettingsError("only traces can go to standard output; give --log a file")
         if self._log_path:
             self._log = self._stack.enter_context(
                 self._log_path.open("a" if self._append else "w", buffering=1)
@@ -57,7 +61,7 @@ class _Reporter(Observer):
 
             # Refreshed by hand: a drawing thread would not be safe to fork workers beside.
             bar = Progress(console=Console(stderr=True), auto_refresh=False, transient=True)
-            self._bar = bar, bar.add_task(self._command, total=plan.size, completed=done)
+            self._bar = bar, bar.add_task(self._command, total=plan.size or None, completed=done)
             self._stack.enter_context(bar)
 
     def finished(self, task: Task, result: Result) -> None:
@@ -70,7 +74,7 @@ class _Reporter(Observer):
             settings = ", ".join(
                 f"{key}={value}" for key, value in (self._plan.chosen | chosen).items()
             )
-            where = f" (at {task.label})" if task.size < self._plan.size else ""
+            where = f" (at {task.label})" if task.size != self._plan.size else ""
             log.info(f"{self._command} chose {settings}{where}")
             self._announced = True
         if self._log:
@@ -83,6 +87,9 @@ class _Reporter(Observer):
         self._shown = now
         if self._bar:
             self._bar[0].update(self._bar[1], completed=self._done, refresh=True)
+            return
+        if not self._plan.size:
+            log.info(f"{self._done:,} traces")
             return
         pace = (now - self._started) / max(self._done - self._resumed, 1)
         left = pace * (self._plan.size - self._done)

@@ -25,6 +25,7 @@ _THRESHOLD_MISSED = 3
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 @options.path("--report OUT.html", "Write a self-contained page of pictures.")
 @options.path("--figure OUT.png", "Write the main pictures of one gather, as PNG or PDF.")
+@click.option("--gain/--no-gain", default=True, help="Whether --figure is gained. Default: it is.")
 @options.value(
     "--min-snr DB", "Exit with status 3 if S/N is lower. Needs --reference.", options.Number()
 )
@@ -72,15 +73,15 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
             comparison = Comparison(file, others[0], others[1], keys)
             facts |= comparison.facts()
         if page or picture:
-            from seisrobust.qc import figures
+            from seisrobust.qc import figures, views
             from seisrobust.qc.report import render
 
             if page:
                 page.fill(render(comparison, facts, table).encode("utf-8", "backslashreplace"))
                 page.commit()
             if picture and figure:
-                view = comparison.view(comparison.notable()[0][0])
-                picture.fill(figures.main_pictures(view, figure.suffix[1:].lower()))
+                view = views.view(comparison, comparison.notable()[0][0])
+                picture.fill(figures.main_pictures(view, figure.suffix[1:].lower(), given["gain"]))
                 picture.commit()
     click.echo(
         json.dumps(facts, indent=1, allow_nan=False) if given["as_json"] else summary.as_text(facts)

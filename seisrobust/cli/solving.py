@@ -1,7 +1,9 @@
 """What the commands that solve have in common: their options, and the path from those to a run."""
 
 import hashlib
+import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,9 +15,11 @@ from seisrobust._version import __version__
 from seisrobust.cli import options as shared
 from seisrobust.cli.options import FILE, Options
 from seisrobust.errors import SettingsError
+from seisrobust.textfile import PIPE
 
 if TYPE_CHECKING:
     from seisrobust.engine.task import Plan
+    from seisrobust.segy.reader import SeismicFile
     from seisrobust.settings.schema import Settings
 
 USUAL_GATHER = "the first of fldr, cdp, iline that gives gathers of several traces"
@@ -110,16 +114,19 @@ def solve(
     detail: str = "",
     gather: tuple[str, ...] | None = None,
     content: bytes = b"",
+    counts: bool = False,
 ) -> None:
     """`make_plan` takes the file, the encoders, the grouping, the method and its domain.
 
-    `detail` is the command's own options, and `content` what it read from other files.
+    `detail` is the command's own options, and `content` what it read from other files. A
+    plan that `counts` its traces also takes what a stream has come to so far.
     """
     from seisrobust import machine
     from seisrobust.cli.progress import reporting
     from seisrobust.engine import runner
     from seisrobust.engine.output import check_distinct
     from seisrobust.jobs.base import recounted
+    from seisrobust.jobs.stream import SoFar, StreamJob, plan_stream
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.index import Selection
     from seisrobust.settings.load import to_yaml
@@ -138,7 +145,16 @@ def solve(
         *map(given.get, ("times", "velocity", "like")),
     ]
     check_distinct(inputs, [*paths, given["log"], given.get("write_times")])
-    file = shared.open_input(given["source"], given)
+    is_piped = given["source"] == PIPE
+    if is_piped and (given["resume"] or given["scheduler"]):
+        raise SettingsError("--resume and --scheduler need their input in a file")
+    # Deblending and templates need all of the input at once.
+    streams = is_piped and not (settings.solver.uses_times or given.get("like"))
+    if streams:
+        stream = shared.open_stream(given, grouping)
+        file = next(filter(None, parts := stream.parts()))
+    else:
+        file = shared.open_input(given["source"], given)
     file.require_dt()
     domain = settings.solver.check(command, settings.domain, len(grouping.axis))
     if given.get("like"):
@@ -159,13 +175,21 @@ def solve(
         given["scheduler"],
         given["resume"],
         given["on_error"] == "copy",
-        hashlib.sha256(repr(identity).encode() + content).hexdigest(),
+        None if is_piped else hashlib.sha256(repr(identity).encode() + content).hexdigest(),
     )
-    with reporting(command, given["log"], append=given["resume"]) as observer:
-        plan = partial(make_plan, file, encoders, grouping, settings.solver, domain)
-        runner.run(
-            list(map(Encoder.output, encoders, paths)),
-            lambda: recounted(plan()),
-            execution,
-            observer,
+
+    def plan(part: "SeismicFile" = file, so_far: SoFar | None = None) -> "Plan":
+        keys = replace(grouping, gather=stream.keys) if streams else grouping
+        more = {"so_far": so_far} if counts else {}
+        made = make_plan(part, encoders, keys, settings.solver, domain, **more)
+        made.notices.extend(
+            f"{part.name}: {each}" for each in (stream.notices if streams and stream.keys else ())
         )
+        return recounted(made, bool(grouping.select))
+
+    def streamed() -> "Plan":
+        return plan_stream(itertools.chain([file], parts), StreamJob(file, encoders), plan)
+
+    with reporting(command, given["log"], append=given["resume"]) as observer:
+        outputs = list(map(Encoder.output, encoders, paths))
+        runner.run(outputs, streamed if streams else plan, execution, observer)

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from seisrobust.cli import options
+from seisrobust.textfile import PIPE
 
 
 @click.command("synth")
@@ -45,6 +46,7 @@ def command(name: str, output: Path, seed: int, write_times: Path | None) -> Non
     import numpy as np
 
     from seisrobust.engine.output import PendingFile, RowWriter, check_distinct
+    from seisrobust.engine.pipe import PipeWriter
     from seisrobust.jobs import synth
     from seisrobust.segy.encoder import Encoder, new_preamble
     from seisrobust.segy.layout import Layout
@@ -55,6 +57,11 @@ def command(name: str, output: Path, seed: int, write_times: Path | None) -> Non
     check_distinct([], [output, write_times])
     layout = Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1])
     encoder = Encoder.create(layout, synth.DT, output, f"synth {name} --seed {seed}")
+    if output == PIPE:
+        if write_times:
+            raise click.UsageError("--write-times needs OUT to be a file")
+        with PipeWriter(encoder.layout.trace_bytes) as pipe:
+            return pipe.put(np.arange(len(samples)), encoder.encode(headers, samples))
     with RowWriter(*encoder.output(output)) as writer:
         writer.put(np.arange(len(samples)), encoder.encode(headers, samples))
         writer.complete(len(samples), *encoder.ends(len(samples)))

@@ -16,14 +16,18 @@ import numpy as np
 
 from seisrobust.arrays import Array, runs
 from seisrobust.errors import InputError, SettingsError
+from seisrobust.textfile import PIPE
 
 _RELEASE_BYTES = 2**26
 
 
 def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
     """Refuse an output that is an input or another output, under any name."""
-    taken = [(path, "the input") for path in inputs if path]
-    for path in filter(None, outputs):
+    taken = [(path, "the input") for path in inputs if path and path != PIPE]
+    paths = [path for path in outputs if path]
+    if paths.count(PIPE) > 1:
+        raise SettingsError("only one output can go to standard output")
+    for path in (path for path in paths if path != PIPE):
         working = [
             sibling(Path(os.path.realpath(path)), each) for each in ("partial", "journal", "next")
         ]
@@ -57,6 +61,8 @@ class PendingFile:
     def __init__(self, path: Path) -> None:
         self.name, self.path = str(path), Path(os.path.realpath(path))
         self._committed = False
+        if path == PIPE:
+            raise SettingsError("only traces can go to standard output")
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"{path}: the output must be a regular file")
         if not self.path.parent.is_dir():

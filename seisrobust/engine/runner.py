@@ -15,8 +15,10 @@ from seisrobust.arrays import Array
 from seisrobust.engine import workers
 from seisrobust.engine.journal import Entry, Journal, checksum
 from seisrobust.engine.output import RowWriter, sibling
+from seisrobust.engine.pipe import PipeWriter
 from seisrobust.engine.task import Plan, Result, Task, perform
-from seisrobust.errors import InputError
+from seisrobust.errors import InputError, SettingsError
+from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
 _MOST_NAMED = 5
@@ -51,9 +53,17 @@ def run(
 ) -> None:
     """Outputs are as `RowWriter` takes them. They are claimed first, so a bad one fails at once."""
     with ExitStack() as stack:
-        writers = [stack.enter_context(RowWriter(*output)) for output in outputs]
+        outlets: list[RowWriter | PipeWriter] = [
+            stack.enter_context(PipeWriter(size))
+            if path == PIPE
+            else stack.enter_context(RowWriter(path, start, size))
+            for path, start, size in outputs
+        ]
+        writers = [each for each in outlets if isinstance(each, RowWriter)]
+        if len(writers) < len(outlets) and execution.resume:
+            raise SettingsError("--resume needs its outputs in files")
         plan = make_plan()
-        ledger = _Ledger(writers, execution.fingerprint)
+        ledger = _Ledger(outlets, execution.fingerprint if len(writers) == len(outlets) else None)
         stack.push(ledger.close)
         tasks = ledger.remaining(iter(plan.tasks), execution)
         for writer in writers if plan.size_is_output else ():
@@ -83,9 +93,11 @@ def run(
 class _Ledger:
     """Writes results, and keeps the journal in step with them."""
 
-    def __init__(self, writers: list[RowWriter], fingerprint: str | None) -> None:
-        self._writers, self._resumable = writers, fingerprint is not None
-        self._journal = Journal(sibling(writers[0].path, "journal"), fingerprint or "")
+    def __init__(self, outlets: Sequence[RowWriter | PipeWriter], fingerprint: str | None) -> None:
+        self._outlets, self._resumable = outlets, fingerprint is not None
+        self._writers = [each for each in outlets if isinstance(each, RowWriter)]
+        beside = self._writers[0].path if self._writers else PIPE
+        self._journal = Journal(sibling(beside, "journal"), fingerprint or "")
         self.entries: list[Entry] = []
         self.rows = self.size = 0
 
@@ -114,9 +126,9 @@ class _Ledger:
 
     def write(self, task: Task, result: Result) -> None:
         rows = self._rows(task, len(result.outputs[0]))
-        for writer, raw in zip(self._writers, result.outputs, strict=True):
+        for writer, raw in zip(self._outlets, result.outputs, strict=True):
             writer.put(rows, raw)
-            if task.targets is None:
+            if task.targets is None and isinstance(writer, RowWriter):
                 writer.release(self.rows)
         proof = checksum(raw.reshape(-1).data for raw in result.outputs) if self._resumable else 0
         failure = str(result.error) if result.error else None
@@ -130,16 +142,19 @@ class _Ledger:
         self._count(task, entry)
 
     def commit(self, ends: list[tuple[bytes, bytes]]) -> None:
-        for writer, (head, tail) in zip(self._writers, ends, strict=True):
-            writer.complete(self.rows, head, tail)
+        for writer, (head, tail) in zip(self._outlets, ends, strict=True):
+            if isinstance(writer, RowWriter):
+                writer.complete(self.rows, head, tail)
         for writer in reversed(self._writers):  # make takes the main output as the sign of success
             writer.commit()
             writer.keep = False
 
     def close(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if not self._writers:
+            return
         if not self._writers[0].keep:
             self._journal.remove()
-        elif error and self.rows:
+        elif error and self.rows and self._resumable:
             error.add_note(f"{self.rows:,} finished traces are kept for --resume")
 
     def _rows(self, task: Task, count: int) -> Array:

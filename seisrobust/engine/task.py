@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seisrobust.arrays import Array, label
@@ -31,6 +32,10 @@ class Task:
     def size(self) -> int:
         """For progress."""
         return len(self.rows if self.targets is None else self.targets)
+
+
+# In a plan's tasks: none is ready, so results should not wait for the next.
+NOT_YET = Task(rows=np.zeros(0, int), targets=None)
 
 
 @dataclass
@@ -76,10 +81,11 @@ class Job(ABC):
 class Plan:
     job: Job
     tasks: Iterable[Task]
-    size: int  # the sum of the tasks' sizes
+    size: int  # the sum of the tasks' sizes, or 0 if that is not known
     size_is_output: bool = True  # whether that is also the number of rows written
     chosen: dict[str, float | str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)  # of the whole job
+    renumbers: bool = False  # whether it adds rows, and so counts them anew
 
 
 def perform(job: Job, task: Task, copy_on_error: bool) -> Result:

@@ -14,7 +14,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any, cast
 
 from seisrobust._version import __version__
-from seisrobust.engine.task import Result, Task
+from seisrobust.engine.task import NOT_YET, Result, Task
 from seisrobust.errors import InputError, SeisrobustError, SettingsError
 
 Work = Callable[[Task], Result]
@@ -32,7 +32,7 @@ def run(work: Work, tasks: Iterator[Task], workers: int, scheduler: str | None) 
     tasks = itertools.chain(first, tasks)
     if len(first) > 1:
         return _on_cores(work, tasks, len(first))
-    return ((task, work(task)) for task in tasks)
+    return ((task, work(task)) for task in tasks if task is not NOT_YET)
 
 
 def run_ahead(work: Work, tasks: Iterator[Task]) -> Results:
@@ -51,10 +51,15 @@ def _in_order(
     pending: deque[tuple[Task, Any]] = deque()
     try:
         while True:
-            room = max(_IN_FLIGHT * workers() - len(pending), 0)
-            pending.extend((task, submit(task)) for task in itertools.islice(tasks, room))
+            for task in itertools.islice(tasks, max(_IN_FLIGHT * workers() - len(pending), 0)):
+                if task is NOT_YET:
+                    break
+                pending.append((task, submit(task)))
+            else:
+                if not pending:
+                    return
             if not pending:
-                return
+                continue
             yield pending[0][0], result_of(pending[0][1])
             pending.popleft()
     except lost as cause:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
@@ -55,12 +54,14 @@ def spoiled(non_finite: Mask) -> dict[str, int]:
     return {_NON_FINITE: int(non_finite.sum())}
 
 
-def recounted(plan: Plan) -> Plan:
-    """With SU's count of the traces in the file, ntr, put right if the input kept one."""
-    job, size = cast(FileJob, plan.job), plan.size * plan.size_is_output
-    if not job.file.states_count or size == job.file.traces:
+def recounted(plan: Plan, selects: bool = False) -> Plan:
+    """With SU's ntr cleared if the count changes. A pipe could not know the new one in time."""
+    job = plan.job
+    if not (isinstance(job, FileJob) and job.file.states_count):
         return plan
-    encoders = tuple(replace(each, stamps=each.stamps | {"205:4": size}) for each in job.encoders)
+    if plan.size_is_output and plan.size == job.file.traces and not selects:
+        return plan
+    encoders = tuple(replace(each, stamps=each.stamps | {"205:4": 0}) for each in job.encoders)
     return replace(plan, job=replace(job, encoders=encoders))
 
 

@@ -14,6 +14,7 @@ from seisrobust.errors import InputError
 from seisrobust.gather.traces import Outcome
 from seisrobust.jobs.base import Encoders, restating
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
+from seisrobust.jobs.stream import SoFar
 from seisrobust.methods.base import Domain, Method
 from seisrobust.processes.interpolate import interpolate
 from seisrobust.sections import Auto
@@ -126,17 +127,23 @@ def plan_interpolate(
     denoise: bool,
     grid: Grid,
     like: SeismicFile | None = None,
+    so_far: SoFar | None = None,
 ) -> Plan:
     survey = Survey(file, grouping, ["cdp", *new_headers.COUNTERS.values()])
     true_offsets, reach = domain.kind.is_curved, method.reach(domain)
+    so_far, renumbers = so_far or SoFar(), False
     if like:
         changes = statements(like.layout)
         size, tasks = like.traces, _onto_template(survey, like, true_offsets, reach)
     else:
-        size, changes, tasks = _onto_grid(survey, grid, true_offsets, reach)
+        size, changes, renumbers, tasks = _onto_grid(survey, grid, true_offsets, reach, so_far)
+    if renumbers and so_far.parts and not so_far.has_grown:
+        survey.notices.append(
+            f"{file.name}: tracl and tracr are counted anew only from where traces are first added"
+        )
 
     def sampled() -> Iterator[Task]:
-        turns = itertools.count()
+        turns = itertools.count(so_far.parts)
         for task in tasks:
             if isinstance(task, InterpolateTask):
                 task = replace(task, test=next(turns) % _TEST_EVERY == 0)
@@ -146,7 +153,14 @@ def plan_interpolate(
     job = InterpolateJob(
         file, restating(encoders, changes), partial(process, near=grid.to_zero), like
     )
-    return Plan(job, sampled(), size, chosen=survey.describe(true_offsets), notices=survey.notices)
+    return Plan(
+        job,
+        sampled(),
+        size,
+        chosen=survey.describe(true_offsets),
+        notices=survey.notices,
+        renumbers=renumbers,
+    )
 
 
 def _onto_template(
@@ -187,8 +201,8 @@ def _onto_template(
 
 
 def _onto_grid(
-    survey: Survey, grid: Grid, true_offsets: bool, reach: int | None
-) -> tuple[int, dict[str, int], Iterator[Task]]:
+    survey: Survey, grid: Grid, true_offsets: bool, reach: int | None, so_far: SoFar
+) -> tuple[int, dict[str, int], bool, Iterator[Task]]:
     file = survey.file
 
     def laid_out(group: Group) -> tuple[Axis, Nodes]:
@@ -204,7 +218,7 @@ def _onto_grid(
         except InputError as cause:
             raise InputError(f"{file.name}: gather {group.label}: {cause}") from None
 
-    sizes, in_place = [], True
+    sizes, in_place = [], not so_far.has_grown
     for group in survey.index:
         nodes = laid_out(group)[1]
         sizes.append(int(nodes.written.sum()))
@@ -232,12 +246,12 @@ def _onto_grid(
                 fields = new_headers.axis_values(axis, nodes)
                 fields |= new_headers.trace_numbers(survey, group, nodes)
                 fields |= new_headers.whole_numbers(axis, nodes, grid.upsample)
-                fields |= {"tracl": targets + 1, "tracr": targets + 1}
+                fields |= dict.fromkeys(("tracl", "tracr"), so_far.written + targets + 1)
                 done += int(nodes.written.sum())
             yield from _tasks(survey, group, axis.positions, nodes, targets, fields, reach)
 
     changes = survey.restated if in_place else ensembles(sizes, next(iter(survey.keys), None))
-    return sum(sizes) + len(survey.index.auxiliary), changes, tasks()
+    return sum(sizes) + len(survey.index.auxiliary), changes, not in_place, tasks()
 
 
 def _tasks(

@@ -1,6 +1,5 @@
 """A file against its input and its reference, gather by gather."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,6 @@ from seisrobust.survey.guess import default_keys
 
 _MOST_TRACES = 640  # read or shown at once
 _MOST_SHOWN = 6
-_AXIS_KEYS = ("offset", "xline", "cdp", "fldr", "tracf", "iline")
 
 
 class Sums(NamedTuple):
@@ -32,19 +30,6 @@ class Sums(NamedTuple):
     input_error: float = 0
 
 
-@dataclass(frozen=True)
-class View:
-    """One gather, or the part of a large one that lost most, ready to draw."""
-
-    label: str
-    pictures: dict[str, Array]  # by name; (traces, samples)
-    axis: Array
-    axis_name: str
-    axis_unit: str
-    dt: float | None
-    start: float
-
-
 class Comparison:
     def __init__(
         self,
@@ -54,14 +39,14 @@ class Comparison:
         keys: tuple[str, ...] | None,
     ) -> None:
         self.file, self.before, self.reference = file, before, reference
-        self._columns = file.columns({*matching.KEYS, *(keys or ())})
+        self.columns = file.columns({*matching.KEYS, *(keys or ())})
         sorting = file.layout.binary(3229)
-        self.keys = default_keys(self._columns, (), sorting)[0] if keys is None else keys
-        self.index = GatherIndex(self._columns, self.keys)
+        self.keys = default_keys(self.columns, (), sorting)[0] if keys is None else keys
+        self.index = GatherIndex(self.columns, self.keys)
         if not len(self.index):
             raise InputError(f"{file.name}: it holds only auxiliary traces")
         self._partners = {
-            other: matching.partners(file, self._columns, other)
+            other: matching.partners(file, self.columns, other)
             for other in (before, reference)
             if other
         }
@@ -106,28 +91,19 @@ class Comparison:
             reasons.setdefault(int(at), [])
         return [(at, ", ".join(why)) for at, why in reasons.items()]
 
-    def view(self, at: int) -> View:
-        group = self.index[at]
-        rows = _parts(group.rows)[self._worst_part[at]]
-        part = f", {len(rows)} of its {len(group.rows):,} traces" * (len(rows) < len(group.rows))
-        for key in _AXIS_KEYS:
-            axis = self._columns[key][rows]
-            if len(rows) > 1 and len(np.unique(axis)) == len(rows):
-                rows, axis = rows[np.argsort(axis)], np.sort(axis)
-                unit = (self.file.length_unit or "file units") if key == "offset" else ""
-                break
-        else:
-            key, unit, axis = "trace", "", np.arange(len(rows)) + 1.0
+    def shown(self, at: int) -> Array:
+        """The rows of a gather, or of the part of a large one that lost most."""
+        return _parts(self.index[at].rows)[self._worst_part[at]]
+
+    def pictures(self, rows: Array) -> dict[str, Array]:
         after = _finite(self.file, rows)
-        pictures = {"Data": after}
         if self.before:
             before = _finite(self.before, self._partners[self.before][rows])
-            pictures = {"Before": before, "After": after, "Removed": before - after}
-        elif self.reference:
+            return {"Before": before, "After": after, "Removed": before - after}
+        if self.reference:
             reference = _finite(self.reference, self._partners[self.reference][rows])
-            pictures = {"Reference": reference, "Data": after, "Difference": after - reference}
-        start = float(self.file.read(rows[:1]).headers.delay[0])
-        return View(group.label + part, pictures, axis, key, unit, self.file.dt, start)
+            return {"Reference": reference, "Data": after, "Difference": after - reference}
+        return {"Data": after}
 
     def _measure(self, rows: Array) -> Sums:
         after = _finite(self.file, rows)

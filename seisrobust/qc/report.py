@@ -2,11 +2,12 @@
 
 import base64
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 
 from seisrobust._version import __version__
-from seisrobust.qc import figures, summary
+from seisrobust.qc import figures, summary, views
 from seisrobust.qc.comparison import Comparison
 from seisrobust.segy import text
 from seisrobust.survey.firing import FiringTimes
@@ -17,16 +18,22 @@ _MOST_LISTED = 100
 def render(comparison: Comparison, facts: summary.Facts, table: FiringTimes | None) -> str:
     shown = []
     for at, reason in comparison.notable():
-        view = comparison.view(at)
-        pictures = {name: _address(figures.picture(view, name), "jpeg") for name in view.pictures}
-        shown.append({
+        view = views.view(comparison, at)
+        forms = {"gained": view.gained(), "plain": view}
+        pictures = {
+            form: {name: _address(figures.picture(each, name), "jpeg") for name in view.pictures}
+            for form, each in forms.items()
+        }
+        entry: dict[str, Any] = {
             "label": view.label,
             "reason": reason,
             "facts": comparison.gathers[at],
-            "clip": figures.clip(view),
-            "pictures": pictures,
-            "spectra": _address(figures.spectra(view), "jpeg"),
-        })  # fmt: skip
+        }
+        entry |= {"clip": figures.clip(view), "pictures": pictures}
+        entry["spectra"] = _address(figures.spectra(view), "jpeg")
+        entry["losses"] = comparison.before and _address(figures.losses(view), "png")
+        shown.append(entry)
+    cut = views.time_slice(comparison, comparison.notable()[0][0])
     ranked = sorted(
         zip(comparison.index, comparison.gathers, strict=True),
         key=lambda pair: pair[1].get("snr_db", -pair[1].get("leakage", 0)),
@@ -42,6 +49,7 @@ def render(comparison: Comparison, facts: summary.Facts, table: FiringTimes | No
         headers=summary.header_rows(facts),
         cards=text.cards(comparison.file.layout.preamble[: text.BYTES]),
         shown=shown,
+        area=cut and _address(figures.area(cut), "jpeg"),
         along_line=_address(figures.along_line(comparison), "png"),
         firing_times=table and _address(figures.firing_times(table), "png"),
         ranked=[(group.label, each) for group, each in ranked[:_MOST_LISTED] if each],

@@ -15,6 +15,7 @@ from seisrobust.segy import text
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.layout import BYTE_ORDER_MARK, PREAMBLE_BYTES, Layout
 from seisrobust.segy.reader import SeismicFile, Traces
+from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
 _MOST_IN_16_BITS = 65535
@@ -75,7 +76,10 @@ class Encoder:
         cls, layout: Layout, dt: float | None, path: Path, history: str, restate: bool = True
     ) -> "Encoder":
         """`restate` writes the sample count and interval into every trace header."""
-        to_su, microseconds = path.suffix.lower() == ".su", round((dt or 0) * 1e6, 6)
+        to_su, microseconds = (
+            path.suffix.lower() == ".su" or path == PIPE,
+            round((dt or 0) * 1e6, 6),
+        )
         sizes: dict[str, float] = {}
         if restate or to_su or layout.is_su:
             if to_su and layout.samples > _MOST_IN_16_BITS:

@@ -17,6 +17,7 @@ from seisrobust.segy.layout import Layout, Overrides, Probe
 
 log = logging.getLogger(__name__)
 _BLOCK_BYTES = 2**22
+_MOST_STATED = 2**29  # traces: more in SU's ntr are the bits of something else
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ class Traces:
 class SeismicFile:
     """An input file. It holds no descriptor, so it can be sent to another process or machine."""
 
-    def __init__(self, path: Path, overrides: Overrides | None = None) -> None:
-        self.name, self.path = str(path), path.absolute()
+    def __init__(self, path: Path, overrides: Overrides | None = None, name: str = "") -> None:
+        self.name, self.path = name or str(path), path.absolute()
         self.overrides = overrides or Overrides()
         try:
             status = path.stat()
@@ -65,14 +66,14 @@ class SeismicFile:
                 self.traces = probe.traces(self.layout)
             self._check_whole(probe.size)
         except OSError as cause:
-            raise InputError(f"{path}: {cause.strerror}") from None
+            raise InputError(f"{self.name}: {cause.strerror}") from None
         except InputError as cause:
-            raise InputError(f"{path}: {cause}") from None
+            raise InputError(f"{self.name}: {cause}") from None
         self.identity = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
         count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
         some = self.read(np.linspace(0, self.traces - 1, count).astype(np.int64))
         self.dt, self.interval_fault = self._interval(some.headers)
-        self.states_count = self.layout.is_su and some.headers["205:4"][0] == self.traces
+        self.states_count = self.layout.is_su and 0 < some.headers["205:4"][0] < _MOST_STATED
         self._warn_of_doubts(some)
 
     def _warn_of_doubts(self, some: Traces) -> None:

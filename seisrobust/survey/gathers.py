@@ -16,6 +16,10 @@ from seisrobust.survey import guess
 _FINE = 10  # units between offsets
 
 
+class NothingSelected(InputError):
+    pass
+
+
 @dataclass(frozen=True)
 class Grouping:
     """The user's keys; empty ones are chosen from the headers."""
@@ -56,7 +60,7 @@ class Survey:
         for selection in grouping.select:
             chosen &= selection.matches(self.columns)
         if not chosen.any():
-            raise InputError(f"{file.name}: --select matches no trace")
+            raise NothingSelected(f"{file.name}: --select matches no trace")
         self.index = GatherIndex(self.columns, self.keys, chosen)
         self.traces = int(chosen.sum())
         if len(self.index.auxiliary) > self.traces / 2:
