@@ -40,6 +40,15 @@ def run(command, rounds=1):
     return np.array(runs, float).min(axis=0)
 
 
+def write(path, samples, fields):
+    headers = Headers.blank(len(samples))
+    for key, values in fields.items():
+        headers[key] = np.round(values)
+    layout = Layout(new_preamble(">"), ">", IEEE, samples.shape[1])
+    encoder = Encoder.create(layout, synth.DT, Path(path), "benchmark")
+    Path(path).write_bytes(encoder.layout.preamble + encoder.encode(headers, samples).tobytes())
+
+
 def write_copies(path, name, key, copies, stretch=1, channels=np.inf):
     """A synthetic repeated, with `key` counting on through the copies."""
     samples, headers = synth.make(name, 0)
@@ -91,17 +100,27 @@ def write_carpet(lines, shots=160):
     times = (sailing * (shots + 9) + station) * (1 + 0.03 * boat) + rng.uniform(0, 0.4, len(line))
     distance = np.hypot(25 * station - 2000, 200 * np.sin(line / 8))
     traces = synth.events(np.hypot([[0.1], [0.4], [0.7]], distance / 4000), np.ones(3), 250)
-    headers = Headers.blank(len(line))
-    for key, values in {"fldr": np.arange(len(line)), "sx": 25 * station, "sy": 40 * line}.items():
-        headers[key] = values
-    encoder = Encoder.create(Layout(new_preamble(">"), ">", IEEE, 250), synth.DT, Path("c"), "")
     times = np.round(times, 6)
-    pseudo = common.pseudodeblended(traces, times)
-    Path("carpet.sgy").write_bytes(
-        encoder.layout.preamble + encoder.encode(headers, pseudo).tobytes()
-    )
+    fields = {"fldr": np.arange(len(line)), "sx": 25 * station, "sy": 40 * line}
+    write("carpet.sgy", common.pseudodeblended(traces, times), fields)
     Path("carpet.csv").write_text("".join(f"{n},{time:.6f}\n" for n, time in enumerate(times)))
     return len(line)
+
+
+def write_land(lines, shots=12):
+    """Shots along lines, each into a patch that moves with it; half of the traces are dead."""
+    rng = np.random.default_rng(0)
+    line, shot, cable, channel = np.indices((lines, shots, 6, 16)).reshape(4, -1)
+    number = line * shots + shot
+    source = 50 * shot + 100j * line + (rng.normal(0, 8, (lines * shots, 2)) @ [1, 1j])[number]
+    receiver = 50 * (shot + channel - 8) + 100j * (line + cable - 3)
+    times = np.array([[0.4], [0.8], [1.2], [1.6]])
+    dipping = times + 2e-5 * (source + receiver).real
+    traces = synth.events(np.hypot(dipping, np.abs(receiver - source) / 2500), np.ones(4), 500)
+    live = rng.random(len(traces)) < 0.5
+    fields = {"fldr": number, "trid": 2 - live, "sx": source.real, "sy": source.imag}
+    write("land.sgy", traces * live[:, None], fields | {"gx": receiver.real, "gy": receiver.imag})
+    return len(traces)
 
 
 def workloads(copies):
@@ -121,6 +140,11 @@ def workloads(copies):
         ),
         ("denoise shots.sgy out.sgy --workers 1", shots, "shots"),
         ("interpolate gaps.sgy out.sgy --workers 1", shots, "shots"),
+        (
+            "interpolate land.sgy out.sgy --gather none --axis sx,sy,gx,gy --workers 1",
+            write_land(2 * copies),
+            "lines in 5D",
+        ),
     ]
 
 

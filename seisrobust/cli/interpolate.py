@@ -18,7 +18,7 @@ from seisrobust.cli import options, solving
 @options.path("--like TEMPLATE", "Write this file's traces, in its order and under its headers.")
 @solving.options("interpolate, or erratic with --denoise")
 def command(denoise: bool, upsample: int | None, spacing: float | None, **given: Any) -> None:
-    """Fill dead and absent traces, or move to another grid, in up to five dimensions.
+    """Fill missing traces, or move to another grid, in 2D to 5D.
 
     A trace is missing if its trid is 2 or 3, if it is all zeros, or if it is absent from the grid.
     Recorded traces stay exact unless --denoise is given. Traces in a gap wider than the setting

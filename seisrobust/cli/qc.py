@@ -36,7 +36,7 @@ _THRESHOLD_MISSED = 3
 )
 @options.reading
 def command(path: Path, before: Path | None, reference: Path | None, **given: Any) -> None:
-    """Describe a file, and measure and picture what a job did to it.
+    """Describe a file; measure and picture what a job did to it.
 
     Traces are matched between files by their headers (fldr, tracf, cdp, offset, iline, xline and
     coordinates), so their order may differ. Writes no header.

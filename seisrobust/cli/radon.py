@@ -10,7 +10,7 @@ from seisrobust.cli import options, solving
 @options.path("--like GATHERS", "With --inverse: gives the traces, positions, headers and mutes.")
 @solving.options("radon", axis="offset, else trace order", removed=False)
 def command(**given: Any) -> None:
-    """Write the solved tau-p panel of each gather, or the gathers of panels.
+    """Turn gathers into solved tau-p panels, or panels back.
 
     Each gather is one window. Reads the gather and axis keys, trid and delrt. A panel has the
     headers of its gather's first live trace, with tracl, tracr, tracf and cdpt counting its

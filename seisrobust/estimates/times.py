@@ -91,7 +91,8 @@ def _check(records: Records, samples: int, given: Array) -> Timing:
         evidence.link(chains, np.concatenate([_around(given), _around(by_number)]), warily=True)
     else:  # a time so wrong that its shot lies alone shows only beside the next number
         adjacent = _around(by_number, 1)
-        evidence.link(chains, adjacent[~np.isin(adjacent, pairs).all(axis=1)], warily=True)
+        unseen = ~np.isin(adjacent, pairs).all(axis=1) & chains.are_apart(adjacent)
+        evidence.link_beyond_doubt(chains, adjacent[unseen])
     starts, nowhere = chains.anchored(given, blocks), np.zeros(len(given), bool)
     if (moved := starts != given).any():
         if (cuts := chains.on_samples(given)) is not None:
@@ -193,6 +194,13 @@ class _Evidence:
             if fresh:
                 matches = overlaps.search(self._records, np.array(fresh), self._samples)
                 self.accept(chains, np.array(fresh), matches, warily)
+
+    def link_beyond_doubt(self, chains: Chains, pairs: Array) -> None:
+        """Against a table that all else upholds, two wavelets that agree by chance must not do."""
+        matches = overlaps.search(self._records, pairs, self._samples)
+        strong = matches["evidence"] > 2 * _PROOF
+        strong &= np.abs(matches["lag"]) > _ALIKE * self._samples
+        self.accept(chains, pairs[strong], matches[strong], warily=True)
 
     def accept(self, chains: Chains, pairs: Array, matches: Array, warily: bool) -> None:
         """Join the pairs whose matches are proof, the surest first. Weak ones, and all if

@@ -50,7 +50,7 @@ def render(comparison: Comparison, facts: summary.Facts, table: FiringTimes | No
         cards=text.cards(comparison.file.layout.preamble[: text.BYTES]),
         shown=shown,
         area=cut and _address(figures.area(cut), "jpeg"),
-        along_line=_address(figures.along_line(comparison), "png"),
+        along_line=len(ranked) > 1 and _address(figures.along_line(comparison), "png"),
         firing_times=table and _address(figures.firing_times(table), "png"),
         ranked=[(group.label, each) for group, each in ranked[:_MOST_LISTED] if each],
         gathers=len(ranked),

@@ -23,7 +23,8 @@ def default_keys(
     usable = [key for key in ("fldr", "cdp", "iline") if _makes_gathers(columns, rows, key, axis)]
     if _is_stack(columns, rows, sorting):
         keys = ("iline",) if "iline" in usable else ()
-        is_doubtful = sorting != STACKED and "fldr" in usable and not keys
+        may_be_shots = "fldr" in usable and np.ptp(columns["fldr"][rows]) > 0
+        is_doubtful = bool(may_be_shots) and sorting != STACKED and not keys
         return keys, [
             "it was taken as a stack, since no cdp repeats; if it holds shots, give --gather fldr"
         ] * is_doubtful

@@ -7,6 +7,7 @@ from support import DT, pseudodeblended, read, snr, write_times
 from support.recordings import CLEAN, PSEUDO, TIMES, write_pseudo
 
 import seisrobust as sr
+from seisrobust.jobs.synth import events
 
 
 def written_times(path="used.csv"):
@@ -50,6 +51,19 @@ def test_right_times_are_never_doubted(caplog, change, noise):
     }[change]
     data = data + np.random.default_rng(2).normal(0, noise * data.std(), data.shape) * (data != 0)
     np.testing.assert_array_equal(sr.firing_times(data, DT, TIMES), TIMES)
+    assert not caplog.records
+
+
+def test_right_times_stand_among_thousands_of_shots_with_the_same_few_wavelets(caplog):
+    line, station = np.divmod(np.arange(3840), 160)
+    boat, sailing = np.divmod(line, 12)
+    dither = np.random.default_rng(0).uniform(0, 0.4, len(line))
+    times = np.round((sailing * 169 + station) * (1 + 0.03 * boat) + dither, 6)
+    distance = np.hypot(25 * station - 2000, 200 * np.sin(line / 8))
+    shots = events(np.hypot([[0.1], [0.4], [0.7]], distance / 4000), np.ones(3), 250)
+    blending = sr.Blending(times / DT, 250)
+    pseudo = blending.adjoint(blending.forward(shots.astype(np.float32)))
+    np.testing.assert_array_equal(sr.firing_times(pseudo, DT, times), times)
     assert not caplog.records
 
 

@@ -108,4 +108,4 @@ def test_pictures_of_odd_files(cli, data, traits):
     write("in.sgy", data, **traits)
     cli("qc in.sgy --report r.html --figure f.png")
     assert Path("f.png").read_bytes().startswith(b"\x89PNG")
-    assert Path("r.html").read_text().count("<img") == 4
+    assert Path("r.html").read_text().count("<img") == 3

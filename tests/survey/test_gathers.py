@@ -44,6 +44,7 @@ X = 100 + 25 * np.arange(12)
             False,
         ),
         ({"fldr": np.arange(36) // 6, "cdp": np.arange(36)}, "whole file", True),
+        ({"fldr": 7, "cdp": np.arange(36)}, "whole file", False),
         (
             {"fldr": np.arange(36) // 12, "cdp": np.arange(36), "tracf": np.arange(36) % 12},
             "fldr,",
