@@ -52,7 +52,7 @@ def steepest(
     for window in windows[:: 1 + len(windows) // _SCOUTING_WINDOWS] + windows[-1:]:
         traces, count = balanced[:, :, window.sources], len(window.sources)
         stack = waves.stack(positions[window.sources] - positions[window.sources[0]], traces)
-        beams = np.einsum("fpw,fpw->pw", stack, stack).reshape(stack.shape[1], 2, -1).sum(axis=1)
+        beams = np.einsum("fcpw,fcpw->pw", stack, stack)
         energy = (traces**2).sum(axis=(0, 1, 2)) + 1e-30
         coherence = (beams.max(axis=0) / energy - 1) / max(count - 1, 1)
         dips.append(np.abs(waves.slownesses[beams.argmax(axis=0)]))

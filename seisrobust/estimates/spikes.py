@@ -28,23 +28,23 @@ def _spikes(traces: Array, neighbours: Array, ratio: np.float32) -> Array:
             out[t + 2] = c - max(min(low, high), min(max(low, high), c))
         for t, at in ((0, 2), (1, 2), (samples - 2, samples - 3), (samples - 1, samples - 3)):
             out[t] = row[t] - (row[at] - out[at])
-    size, dwarfed = np.abs(sharp), np.empty(samples - _AROUND + 1, np.int32)
+    size, peaks, quieter = np.abs(sharp), np.empty_like(sharp), np.empty(samples, np.int32)
+    for x in range(count):  # of five samples
+        row, out = size[x], peaks[x]
+        for t in range(samples - 4):
+            out[t + 2] = max(row[t], row[t + 1], row[t + 2], row[t + 3], row[t + 4])
+        out[:2], out[-2:] = out[2], out[-3]
     for x in range(count):
-        row, middle = size[x], size[x, _AROUND // 2 :]
-        dwarfed[:] = 0
-        for lag in range(_AROUND):
-            other = row[lag:]
-            for t in range(len(dwarfed)):
-                dwarfed[t] += ratio * other[t] < middle[t]
+        row, quieter[:] = size[x], 0
+        for y in neighbours[x]:
+            for t in range(samples):
+                quieter[t] += np.float32(_ABOVE_NEIGHBOURS) * peaks[y, t] < row[t]
         for t in range(samples):
-            first = min(max(t - _AROUND // 2, 0), samples - _AROUND)
-            if first == t - _AROUND // 2 and dwarfed[first] < _QUIET:
+            if quieter[t] <= neighbours.shape[1] // 2:
                 continue
-            own, quieter, start = 0, 0, min(max(t - 2, 0), samples - 5)
+            first, own = min(max(t - _AROUND // 2, 0), samples - _AROUND), 0
             for n in range(_AROUND):
                 own += ratio * row[first + n] < row[t]
-            for y in neighbours[x]:
-                quieter += _ABOVE_NEIGHBOURS * size[y, start : start + 5].max() < row[t]
-            if own >= _QUIET and quieter > neighbours.shape[1] // 2:
+            if own >= _QUIET:
                 found[x, t] = sharp[x, t]
     return found

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numba
 from llvmlite import ir
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -25,9 +26,11 @@ def kernel(function: Function) -> Function:
 class _Cache(FunctionCache):  # type: ignore[misc]
     """A cache that is damaged, full or forbidden costs a compilation, and never the job."""
 
-    def load_overload(self, *key: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Without first importing all that numba needs to compile, which takes half a second."""
         try:
-            return super().load_overload(*key)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()

@@ -36,11 +36,17 @@ class ShortTimeFourier:
         _cut_windows(np.ascontiguousarray(traces), self.starts, taper, fourier.signal)
         return fourier.forward()
 
+    def blank(self, traces: int) -> Array:
+        """Spectra of zeros, in the buffer that `synthesise` works in."""
+        spectra = fft.planned((traces, len(self.starts), self.window)).spectrum
+        spectra[:] = 0
+        return spectra
+
     def synthesise(self, spectra: Array) -> Array:
         """Frequencies that `spectra` lacks at the top are taken as zero."""
         fourier = fft.planned((len(spectra), len(self.starts), self.window))
-        fourier.spectrum[..., : spectra.shape[-1]] = spectra
-        fourier.spectrum[..., spectra.shape[-1] :] = 0
+        if spectra is not fourier.spectrum:
+            self.blank(len(spectra))[..., : spectra.shape[-1]] = spectra
         traces = np.zeros((len(spectra), self.samples), np.float32)
         taper = self._taper / np.float32(np.sqrt(self.window * 2))
         _add_windows(fourier.inverse(), self.starts, taper, traces)
@@ -48,10 +54,15 @@ class ShortTimeFourier:
 
 
 class BandSpectra:
-    """Short-time spectra inside a band, as (frequency, real or imaginary, trace, window)."""
+    """Short-time spectra inside a band, as (frequency, real or imaginary, trace, window).
 
-    def __init__(self, samples: int, length: int, dt: float, band: tuple[float, float]) -> None:
-        self._transform = ShortTimeFourier(samples, length)
+    Empty windows are added up to a `multiple`.
+    """
+
+    def __init__(
+        self, samples: int, length: int, dt: float, band: tuple[float, float], multiple: int = 1
+    ) -> None:
+        self._transform, self._multiple = ShortTimeFourier(samples, length), multiple
         self._all = hertz = np.fft.rfftfreq(length, dt)
         self._bins = slice(
             int(np.searchsorted(hertz, band[0])), int(np.searchsorted(hertz, band[1])) + 1
@@ -70,20 +81,35 @@ class BandSpectra:
         return rest
 
     def analyse(self, traces: Array) -> Array:
-        spectra = self._transform.analyse(traces)[..., self._bins].transpose(2, 0, 1)
-        parts = np.empty((len(spectra), 2, *spectra.shape[1:]), np.float32)
-        parts[:, 0], parts[:, 1] = spectra.real, spectra.imag
+        spectra = self._transform.analyse(traces)
+        windows = spectra.shape[1] + -spectra.shape[1] % self._multiple
+        parts = np.zeros((len(self.hertz), 2, len(traces), windows), np.float32)
+        _to_parts(spectra, self._bins.start, parts)
         return parts
 
     def synthesise(self, parts: Array) -> Array:
-        spectra = np.zeros((*parts.shape[2:], self._bins.start + len(parts)), np.complex64)
-        inside = spectra[..., self._bins].transpose(2, 0, 1)
-        inside.real, inside.imag = parts[:, 0], parts[:, 1]
+        spectra = self._transform.blank(parts.shape[2])
+        _from_parts(np.ascontiguousarray(parts, np.float32), self._bins.start, spectra)
         return self._transform.synthesise(spectra)
 
 
 def spectral_power(spectra: Array) -> Array:
-    return spectra[:, 0] ** 2 + spectra[:, 1] ** 2
+    return np.asarray(np.einsum("fc...,fc...->f...", spectra, spectra))
+
+
+@kernel
+def _to_parts(spectra: Array, low: int, parts: Array) -> None:
+    for x, f in np.ndindex(len(spectra), len(parts)):
+        for w in range(spectra.shape[1]):
+            value = spectra[x, w, np.uint32(low + f)]
+            parts[f, 0, x, w], parts[f, 1, x, w] = value.real, value.imag
+
+
+@kernel
+def _from_parts(parts: Array, low: int, spectra: Array) -> None:
+    for x, f in np.ndindex(len(spectra), len(parts)):
+        for w in range(spectra.shape[1]):
+            spectra[x, w, np.uint32(low + f)] = complex(parts[f, 0, x, w], parts[f, 1, x, w])
 
 
 @kernel

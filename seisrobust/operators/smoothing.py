@@ -4,6 +4,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.operators.jit import kernel
+from seisrobust.operators.lanes import WIDTH, load, maximum, minimum, padded, store
 
 
 def smooth(power: Array, frequencies: int, beside: float) -> Array:
@@ -32,20 +33,24 @@ def _smooth(power: Array, reach: int, windows: int, beside: np.float32) -> Array
     return smoothed
 
 
-@kernel
 def ranked_among(values: Array, neighbours: Array, rank: int) -> Array:
     """For each trace of (·, trace, lanes), the value of that rank, from 0, among its neighbours."""
-    count, lanes = neighbours.shape[1], values.shape[2]
-    ranked, pool = np.empty_like(values), np.empty((count, lanes), values.dtype)
+    return _ranked(padded(values), neighbours, rank)[..., : values.shape[-1]]
+
+
+@kernel
+def _ranked(values: Array, neighbours: Array, rank: int) -> Array:
+    count = neighbours.shape[1]
+    ranked, pool = np.empty_like(values), np.empty((count, WIDTH), np.float32)
     for f, x in np.ndindex(values.shape[:2]):
-        for i in range(count):
-            for n in range(lanes):
-                pool[i, n] = values[f, neighbours[x, i], n]
-        for i in range(rank + 1):
-            for j in range(i + 1, count):
-                for n in range(lanes):
-                    low, high = min(pool[i, n], pool[j, n]), max(pool[i, n], pool[j, n])
-                    pool[i, n], pool[j, n] = low, high
-        for n in range(lanes):
-            ranked[f, x, n] = pool[rank, n]
+        for w in range(0, values.shape[2], WIDTH):
+            for i in range(count):
+                store(pool, (i, 0), load(values, (f, neighbours[x, i], w)))
+            for i in range(rank + 1):
+                least = load(pool, (i, 0))
+                for j in range(i + 1, count):
+                    other = load(pool, (j, 0))
+                    store(pool, (j, 0), maximum(least, other))
+                    least = minimum(least, other)
+            store(ranked, (f, x, w), least)
     return ranked

@@ -33,11 +33,11 @@ def test_descending_split_and_repeated_offsets(offsets, config):
 
 def test_lane_solver_matches_numpy():
     rng = np.random.default_rng(0)
-    roots = rng.normal(size=(7, 31, 5, 9)) + 1j * rng.normal(size=(7, 31, 5, 9))
+    roots = rng.normal(size=(7, 24, 5, 9)) + 1j * rng.normal(size=(7, 24, 5, 9))
     matrices = roots @ roots.conj().swapaxes(2, 3)
-    lags = np.moveaxis(matrices.reshape(7, 31, 25), 1, 2)
-    noise, data = rng.random((7, 5, 31), np.float32), rng.standard_normal((7, 2, 5, 31), np.float32)
-    parts = np.stack([lags.real, lags.imag], axis=1).astype(np.float32)
+    lags = np.moveaxis(matrices.reshape(7, 24, 25), 1, 2)
+    noise, data = rng.random((7, 5, 24), np.float32), rng.standard_normal((7, 2, 5, 24), np.float32)
+    parts = np.stack([lags.real, lags.imag], axis=1).astype(np.float32, order="C")
     solution, diagonal = solve_systems(parts, np.arange(25).reshape(5, 5), noise, data)
     inverse = np.linalg.inv(matrices + np.moveaxis(noise, 1, 2)[..., None] * np.eye(5))
     expected = np.einsum("fwij,fjw->fiw", inverse, data[:, 0] + 1j * data[:, 1])

@@ -17,3 +17,10 @@ def test_a_damaged_cache_is_made_again():
             file.write_bytes(b"\0")
         assert shell(LINE).stdout == "8.0\n"
         assert all(file.stat().st_size > 1 for file in files)
+
+
+def test_a_cached_kernel_is_not_compiled_again():
+    shell(LINE)
+    written = {file: file.stat().st_mtime_ns for file in Path("cache").rglob("*.nb?")}
+    assert shell(LINE).stdout == "8.0\n"
+    assert written == {file: file.stat().st_mtime_ns for file in Path("cache").rglob("*.nb?")}

@@ -1,95 +1,97 @@
 """The weights of the group Radon solve. Time windows are the vector lanes."""
 
+from typing import Any
+
 import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.operators.jit import kernel
+from seisrobust.operators.lanes import WIDTH, fma, full, load, rough_power, sqrt, store
+from seisrobust.operators.plane_waves import stack_one
 
-_TINY = np.float32(1e-30)
+_TINY = 1e-30
 _FREQUENCY_REACH = 3  # to each side: more steadies the weights, and blurs dispersion
+_NEXT_WINDOW, _NEXT_SLOWNESS = 0.5, 0.2  # their weights in a smoothed power
+_SHARPNESS = 3 / 8  # more gives sparser models, which lose weak events
 
 
 @kernel
-def reweight(stack: Array, prior: Array, level: Array, row: int) -> None:
-    """Replace `prior` by slowness powers that favour what the model `prior * stack` holds.
+def reweight(
+    middle: Array, pairs: Array, solution: Array, prior: Array, level: Array, row: int
+) -> None:
+    """Replace `prior` by slowness powers that favour what the model, prior × Lᴴ solution, holds.
 
     The model's power is smoothed over neighbouring windows, slownesses and frequencies. A
-    coefficient's new weight is the 3/8 power of its share at its frequency times that of its
-    slowness's share over all frequencies; the weights at each frequency sum to `level`.
-    Slownesses lie on a grid with `row` in each row.
+    coefficient's new weight is a power of its share at its frequency times its slowness's share
+    over all frequencies; the weights at each frequency sum to `level`. Slownesses lie on a grid
+    with `row` in each row.
     """
     frequencies, slownesses, windows = prior.shape
-    size = slownesses * windows
-    raw = np.zeros(windows + 2, np.float32)
-    plane, across = np.empty(size, np.float32), np.empty(size, np.float32)
-    energy = np.empty((frequencies, size), np.float32)
+    assert not windows % WIDTH
+    energy = _energy(middle, pairs, solution, prior, row)
+    group, scales = np.zeros_like(prior[0]), np.empty_like(level)
     for f in range(frequencies):
+        for w in range(0, windows, WIDTH):
+            total = full(_TINY)
+            for p in range(slownesses):
+                share = load(energy, (f, p, w))
+                for step in range(1, _FREQUENCY_REACH + 1):
+                    below, above = max(f - step, 0), min(f + step, frequencies - 1)
+                    share += load(energy, (below, p, w)) + load(energy, (above, p, w))
+                store(prior, (f, p, w), share)
+                total += share
+            scale = sqrt(load(level, (f, w))) / total
+            store(scales, (f, w), scale)
+            for p in range(slownesses):
+                store(group, (p, w), fma(load(prior, (f, p, w)), scale, load(group, (p, w))))
+    for w in range(0, windows, WIDTH):
+        total = full(_TINY)
         for p in range(slownesses):
-            re, im = stack[f, p, :windows], stack[f, p, windows:]
-            q, out = prior[f, p], plane[p * windows :]
-            for w in range(windows):
-                raw[w + 1] = (q[w] * re[w]) ** 2 + (q[w] * im[w]) ** 2
-            for w in range(windows):
-                out[w] = raw[w + 1] + np.float32(0.5) * (raw[w] + raw[w + 2]) + _TINY
-        for first in range(0, size, row * windows):
-            span = slice(first, first + row * windows)
-            _blur(plane[span], windows, across[span])
-        _blur(across, row * windows, energy[f])
-
-    shares, group = prior.reshape(frequencies, size), np.zeros(size, np.float32)
-    lanes = np.empty(size, np.float32)
+            total += load(group, (p, w))
+        for p in range(slownesses):
+            store(group, (p, w), load(group, (p, w)) / total)
     for f in range(frequencies):
-        share = shares[f]
-        share[:] = 0
-        for near in range(f - _FREQUENCY_REACH, f + _FREQUENCY_REACH + 1):
-            _add(energy[min(max(near, 0), frequencies - 1)], share)
-        _repeat(np.sqrt(level[f]) / _totals(share, windows), lanes)
-        for n in range(size):
-            share[n] *= lanes[n]
-            group[n] += share[n]
-    _repeat(np.float32(1) / _totals(group, windows), lanes)
-    for n in range(size):
-        group[n] *= lanes[n]
+        for w in range(0, windows, WIDTH):
+            scale, total = load(scales, (f, w)), full(_TINY)
+            for p in range(slownesses):
+                both = fma(load(prior, (f, p, w)) * scale, load(group, (p, w)), _TINY)
+                weight = rough_power(both, _SHARPNESS)
+                store(prior, (f, p, w), weight)
+                total += weight
+            scale = load(level, (f, w)) / total
+            for p in range(slownesses):
+                store(prior, (f, p, w), load(prior, (f, p, w)) * scale)
+
+
+@kernel
+def _energy(middle: Array, pairs: Array, solution: Array, prior: Array, row: int) -> Array:
+    frequencies, slownesses, windows = prior.shape
+    energy, stack = np.empty_like(prior), np.empty((2, slownesses, windows), np.float32)
+    raw = np.zeros((slownesses, windows + 2), np.float32)
     for f in range(frequencies):
-        share = shares[f]
-        for n in range(size):
-            root = np.sqrt(np.sqrt(share[n] * group[n] + _TINY))
-            share[n] = root * np.sqrt(root)
-        _repeat(level[f] / _totals(share, windows), lanes)
-        for n in range(size):
-            share[n] *= lanes[n]
+        stack_one(middle[f], pairs[f], solution[f], stack)
+        for p in range(slownesses):
+            for w in range(0, windows, WIDTH):
+                weight = load(prior, (f, p, w))
+                re, im = weight * load(stack, (0, p, w)), weight * load(stack, (1, p, w))
+                store(raw, (p, w + 1), fma(re, re, fma(im, im, _TINY)))
+        for first in range(0, slownesses, row):
+            for w in range(0, windows, WIDTH):
+                before, own = full(0), _along(raw, first, w)
+                for p in range(first, first + row):
+                    after = _along(raw, p + 1, w) if p + 1 < first + row else full(0)
+                    store(energy, (f, p, w), fma(before + after, _NEXT_SLOWNESS, own))
+                    before, own = own, after
+        for first in range(row if row < slownesses else 0):
+            for w in range(0, windows, WIDTH):
+                before, own = full(0), load(energy, (f, first, w))
+                for p in range(first, slownesses, row):
+                    after = load(energy, (f, p + row, w)) if p + row < slownesses else full(0)
+                    store(energy, (f, p, w), fma(before + after, _NEXT_SLOWNESS, own))
+                    before, own = own, after
+    return energy
 
 
 @kernel
-def _add(source: Array, target: Array) -> None:
-    for n in range(len(source)):
-        target[n] += source[n]
-
-
-@kernel
-def _blur(source: Array, stride: int, target: Array) -> None:
-    for n in range(len(source)):
-        target[n] = source[n]
-    later, after = source[stride:], target[stride:]
-    for n in range(len(later)):
-        target[n] += np.float32(0.2) * later[n]
-    for n in range(len(later)):
-        after[n] += np.float32(0.2) * source[n]
-
-
-@kernel
-def _totals(plane: Array, windows: int) -> Array:
-    totals = np.full(windows, _TINY)
-    for first in range(0, len(plane), windows):
-        row = plane[first:]
-        for w in range(windows):
-            totals[w] += row[w]
-    return totals
-
-
-@kernel
-def _repeat(values: Array, plane: Array) -> None:
-    for first in range(0, len(plane), len(values)):
-        row = plane[first:]
-        for w in range(len(values)):
-            row[w] = values[w]
+def _along(raw: Array, p: int, w: int) -> Any:
+    return fma(load(raw, (p, w)) + load(raw, (p, w + 2)), _NEXT_WINDOW, load(raw, (p, w + 1)))

@@ -16,7 +16,8 @@ from seisrobust.gather.windows import Window, cover
 from seisrobust.methods.group_radon._cholesky import solve_systems
 from seisrobust.methods.group_radon._reweight import reweight
 from seisrobust.operators.jit import kernel
-from seisrobust.operators.plane_waves import PlaneWaves, stacked
+from seisrobust.operators.lanes import WIDTH, fma, full, load, maximum, padded, store
+from seisrobust.operators.plane_waves import PlaneWaves, covariances
 from seisrobust.operators.short_time import BandSpectra
 from seisrobust.operators.smoothing import smooth
 
@@ -45,12 +46,17 @@ class Fits:
         erratic: Array,
     ) -> None:
         """`signal` and `erratic` are first guesses at powers, by frequency, trace and window."""
+        self._own = ..., slice(data.shape[-1])  # the time windows that are no padding
+        data, signal, erratic = map(padded, (data, signal, erratic))
         self._shape = data.shape
         self._fits = [_Fit(waves, positions, window, data, signal, erratic) for window in windows]
 
-    def step(self, data: Array, erratic: Array) -> None:
+    def step(self, data: Array, erratic: Array, times: int = 1) -> None:
+        data, erratic = padded(data), padded(erratic)
         for fit in self._fits:
-            fit.step(data, erratic)
+            own, fit.erratic = data.take(fit.traces, axis=2), erratic.take(fit.traces, axis=1)
+            for _ in range(times):
+                fit.step(own)
 
     def misfit(self) -> Misfit:
         residual = np.zeros(self._shape, np.float32)
@@ -58,21 +64,21 @@ class Fits:
         for fit in self._fits:
             own = fit.solution, fit.precision, fit.erratic, fit.steady
             _add_misfit(*own, fit.traces, fit.weights[:, 0], residual, expected)
-        return Misfit(residual, expected)
+        return Misfit(residual[self._own], expected[self._own])
 
     def erratic_part(self) -> Array:
         """The erratic noise in the live traces: exactly zero wherever none was found."""
         noise = np.zeros(self._shape, np.float32)
         for fit in self._fits:
             noise[:, :, fit.traces] += (fit.weights * fit.erratic)[:, None] * fit.solution
-        return noise
+        return noise[self._own]
 
     def prediction(self) -> Array:
         """L m at every trace."""
         predicted = np.zeros(self._shape, np.float32)
         for fit in self._fits:
             predicted[:, :, fit.window.targets] += fit.window.weights[:, None] * fit.predict()
-        return predicted
+        return predicted[self._own]
 
 
 def known_noise(
@@ -90,8 +96,7 @@ def known_noise(
     ranges = np.array([[-steepest, steepest]])
     counts = slowness_counts(ranges, np.array([_WIDE_WINDOW]), 1.5 * period, "auto")
     fits = Fits(waves_for(spectra.hertz, ranges, counts), positions, windows, data, signal, noise)
-    for _ in range(_STEPS):
-        fits.step(data, noise)
+    fits.step(data, noise, _STEPS)
     return spectra.synthesise(fits.erratic_part())
 
 
@@ -108,39 +113,35 @@ class _Fit:
         erratic: Array,
     ) -> None:
         self.window, self.traces, self._waves = window, window.sources, waves
-        self.weights = np.zeros((len(self.traces), 1), np.float32)
-        own = window.weights[np.isin(window.targets, self.traces)]
-        self.weights[np.isin(self.traces, window.targets), 0] = own
+        is_same = self.traces[:, None] == window.targets
+        self.weights = (is_same @ window.weights)[:, None]
         self._sources = positions[self.traces] - positions[self.traces[0]]
         self._targets = positions[window.targets] - positions[self.traces[0]]
         self._phases = waves.phases(self._sources)
-        self._to_lags, self._pairs = waves.covariance(self._sources)
+        self._lags, self._pairs = waves.lags(self._sources)
 
-        data, self.erratic = data[:, :, self.traces], erratic[:, self.traces]
+        data, self.erratic = data.take(self.traces, axis=2), erratic.take(self.traces, axis=1)
         level = signal[:, self.traces].mean(axis=1)
         self._floor = np.float32(1e-6) * level.max(axis=0) + np.float32(1e-14)
         self._level = level + self._floor
         self.steady = _FIRST_NOISE * self._level[:, None]
         trust = 1 / (_DISTRUST * self.erratic + self._level[:, None])
         self.solution = data * (trust / trust.sum(axis=1, keepdims=True))[:, None]
-        self._prior = np.ones((len(data), self._to_lags.shape[-1], data.shape[-1]), np.float32)
+        self._prior = np.ones((len(data), len(waves.slownesses), data.shape[-1]), np.float32)
 
-    def step(self, data: Array, erratic: Array) -> None:
-        data, self.erratic = data.take(self.traces, axis=2), erratic.take(self.traces, axis=1)
-        stack = stacked(self._phases, self.solution)
-        reweight(stack, self._prior, self._level, self._waves.grid_shape[-1])
-        lags = (self._to_lags @ self._prior).reshape(len(data), 2, -1, data.shape[-1])
-        self.solution, self.precision = solve_systems(
-            lags, self._pairs, self.erratic + self.steady, data
-        )
+    def step(self, data: Array) -> None:
+        reweight(*self._phases, self.solution, self._prior, self._level, self._waves.grid_shape[-1])
+        lags = covariances(*self._lags, self._prior)
+        noise = self.erratic + self.steady
+        self.solution, self.precision = solve_systems(lags, self._pairs, noise, data)
         level, excess = _powers(data, self.solution, self.precision, self.erratic, self._level)
         self._level = smooth(level, 3, 0) + self._floor
         steady = smooth(excess * self.steady[:, 0], 5, 0.5)
         self.steady = (steady + _LEAST_NOISE * self._level)[:, None]
 
     def predict(self) -> Array:
-        stack = stacked(self._phases, self.solution)
-        return self._waves.spread(self._targets, np.tile(self._prior, 2) * stack)
+        stack = self._waves.stack(self._sources, self.solution)
+        return self._waves.spread(self._targets, self._prior[:, None] * stack)
 
 
 @kernel
@@ -149,20 +150,21 @@ def _powers(
 ) -> tuple[Array, Array]:
     """That of the signal; and the factor that takes the steady noise to its likeliest."""
     frequencies, traces, windows = precision.shape
-    signal, excess = np.zeros_like(level), np.zeros_like(level)
-    trusts, precisions = np.zeros_like(level), np.zeros_like(level)
-    for f, x in np.ndindex(frequencies, traces):
-        for w in range(windows):
-            noise, re, im = erratic[f, x, w], solution[f, 0, x, w], solution[f, 1, x, w]
-            trust = np.float32(1) / (noise + level[f, w])
-            signal[f, w] += trust * (
-                (data[f, 0, x, w] - noise * re) ** 2 + (data[f, 1, x, w] - noise * im) ** 2
-            )
-            trusts[f, w] += trust
-        for w in range(windows):
-            excess[f, w] += solution[f, 0, x, w] ** 2 + solution[f, 1, x, w] ** 2
-            precisions[f, w] += precision[f, x, w]
-    return signal / trusts, excess / precisions
+    signal, excess = np.empty_like(level), np.empty_like(level)
+    for f in range(frequencies):
+        for w in range(0, windows, WIDTH):
+            trusted = trusts = misfit = precisions = full(0)
+            for x in range(traces):
+                noise = load(erratic, (f, x, w))
+                trust = 1 / (noise + load(level, (f, w)))
+                for part in range(2):
+                    solved = load(solution, (f, part, x, w))
+                    clean = load(data, (f, part, x, w)) - noise * solved
+                    trusted, misfit = fma(trust * clean, clean, trusted), fma(solved, solved, misfit)
+                trusts, precisions = trusts + trust, precisions + load(precision, (f, x, w))
+            store(signal, (f, w), trusted / trusts)
+            store(excess, (f, w), misfit / precisions)
+    return signal, excess
 
 
 @kernel
@@ -176,12 +178,12 @@ def _add_misfit(
     residual: Array,
     expected: Array,
 ) -> None:
-    variance = np.empty(precision.shape[2], np.float32)
     for f, x in np.ndindex(precision.shape[:2]):
         at, weight = traces[x], weights[x]
-        for w in range(len(variance)):
-            variance[w] = np.float32(1) / precision[f, x, w]
-            expected[f, at, w] += weight * max(variance[w] - erratic[f, x, w], steady[f, 0, w])
-        for part in range(2):
-            for w in range(len(variance)):
-                residual[f, part, at, w] += weight * variance[w] * solution[f, part, x, w]
+        for w in range(0, precision.shape[2], WIDTH):
+            variance = 1 / load(precision, (f, x, w))
+            usual = maximum(variance - load(erratic, (f, x, w)), load(steady, (f, 0, w)))
+            store(expected, (f, at, w), fma(weight, usual, load(expected, (f, at, w))))
+            for part in range(2):
+                own = weight * variance * load(solution, (f, part, x, w))
+                store(residual, (f, part, at, w), load(residual, (f, part, at, w)) + own)

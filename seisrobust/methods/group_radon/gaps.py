@@ -43,8 +43,7 @@ def across_gaps(
         whole = Window(np.arange(len(sources)), np.arange(len(x)), np.ones(len(x), np.float32))
         signal, waves = spectral_power(data), waves_for(spectra.hertz, np.array(limits), counts)
         fits = Fits(waves, positions, [whole], data, signal, 0 * signal)
-        for _ in range(_STEPS):
-            fits.step(data, 0 * signal)
+        fits.step(data, 0 * signal, _STEPS)
         return spectra.synthesise(fits.prediction())[len(sources) :]
 
     for first, stop in runs(np.diff(gather.live, prepend=~gather.live[0])):

@@ -20,6 +20,7 @@ from seisrobust.methods.group_radon.fits import Fits
 from seisrobust.methods.group_radon.gaps import across_gaps
 from seisrobust.methods.group_radon.scattered import scattered
 from seisrobust.methods.group_radon.swell import swell
+from seisrobust.operators import lanes
 from seisrobust.operators.short_time import BandSpectra
 from seisrobust.sections import Auto, Count, Positive
 from seisrobust.transforms.linear import Linear
@@ -90,7 +91,7 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         )
         length = spectrum.window_samples(domain.window, _PERIODS[self.noise], samples)
         band = spectrum.band(domain.band, _OUT_OF_BAND[self.noise])
-        spectra = BandSpectra(samples, length, gather.dt, band)
+        spectra = BandSpectra(samples, length, gather.dt, band, lanes.WIDTH)
 
         # A first guess at the noise: what is far louder than the neighbours.
         neighbours = geometry.neighbours(positions, gather.live, _NEIGHBOURS)
@@ -121,8 +122,7 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         if self.noise == "steady":
             signal = signal + np.float32(1e-9) * noise  # a lone loud trace would overflow the solve
             fits = Fits(waves, positions, windows, data, signal, noise)
-            for _ in range(self.iterations):
-                fits.step(data, np.zeros_like(noise))
+            fits.step(data, np.zeros_like(noise), self.iterations)
             result = spectra.synthesise(fits.prediction())
         else:  # fit the signal, take what misfits for noise, and fit again without it
             fits = Fits(waves, positions, windows, data, signal, noise)

@@ -26,7 +26,7 @@ _LINGER = 0.85  # under 1, more of the iterations go to low thresholds, which we
 _WINDOW_PERIODS = 4
 _FEWEST_SAMPLES = 256  # that are worth decimating to
 # Windows as lines, shots and a multiple of the usual length. Each suits other events.
-_ON_A_LINE = ((1, 20, 1), (1, 40, 2), (1, 48, 0.5))
+_ON_A_LINE = ((1, 20, 1), (1, 32, 2), (1, 64, 0.5))
 _OVER_LINES = ((12, 20, 1),)
 
 

@@ -1,0 +1,125 @@
+"""Eight floats as one value in a kernel.
+
+Numba vectorises only an innermost loop, through memory, and leaves up to 31 turns of it scalar.
+With these, sums stay in registers however short the rows are. Nothing checks bounds: the last
+axis must be contiguous, and `padded` to whole lanes.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from seisrobust.arrays import Array
+
+WIDTH = 8
+_FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
+_ONE = (127 - 0.045) * 2**23  # the bits of 1.0, less what centres the error of `rough_power`
+
+
+class _Lanes(numba.types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+_LANES = _Lanes()
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
+
+
+def padded(values: Array) -> Array:
+    """Contiguous float32, with zeros added to the last axis up to whole lanes."""
+    count = values.shape[-1]
+    if not count % WIDTH:
+        return np.ascontiguousarray(values, np.float32)
+    result = np.zeros((*values.shape[:-1], count + -count % WIDTH), np.float32)
+    result[..., :count] = values
+    return result
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    index = zip(cgutils.unpack_tuple(builder, values[1]), kinds[1], strict=True)
+    places = [context.cast(builder, each, kind, numba.intp) for each, kind in index]
+    first = cgutils.get_item_pointer(context, builder, kinds[0], array, places)
+    return builder.bitcast(first, _FLOATS.as_pointer())
+
+
+def _is_plain(array: Any) -> bool:
+    return bool(array.dtype == numba.float32 and array.layout == "C")
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """The lanes that start at array[index], for a tuple with no negative number."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature.args, values), align=4)
+
+    return (_LANES(array, index), emit) if _is_plain(array) else None
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature.args, values), align=4)
+
+    return (numba.void(array, index, _LANES), emit) if _is_plain(array) else None
+
+
+def _elementwise(build: Callable[..., Any]) -> Any:
+    """An operation on up to three values; a number among them stands for the same in each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def spread(value: Any, kind: Any) -> Any:
+            number = context.cast(builder, value, kind, numba.float32)
+            first = builder.insert_element(_FLOATS(ir.Undefined), number, ir.IntType(32)(0))
+            return builder.shuffle_vector(first, first, _INTEGERS(None))
+
+        given = zip(values, signature.args, strict=True)
+        return build(builder, *(each if kind == _LANES else spread(each, kind) for each, kind in given))
+
+    typers = (
+        lambda typing, a: (_LANES(a), emit),
+        lambda typing, a, b: (_LANES(a, b), emit),
+        lambda typing, a, b, c: (_LANES(a, b, c), emit),
+    )
+    return intrinsic(typers[build.__code__.co_argcount - 2])
+
+
+def _call(builder: Any, name: str, *values: Any) -> Any:
+    kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
+    return builder.call(function, values)
+
+
+def _rough_power(builder: Any, base: Any, exponent: Any) -> Any:
+    """To within 5%, for a positive base: a float's bits are nearly its logarithm."""
+    one = _FLOATS([_ONE] * WIDTH)
+    logarithm = builder.fsub(builder.sitofp(builder.bitcast(base, _INTEGERS), _FLOATS), one)
+    bits = builder.fptosi(_call(builder, "fma", logarithm, exponent, one), _INTEGERS)
+    return builder.bitcast(bits, _FLOATS)
+
+
+full = _elementwise(lambda builder, a: a)
+sqrt = _elementwise(lambda builder, a: _call(builder, "sqrt", a))
+maximum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+minimum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+fma = _elementwise(lambda builder, a, b, c: _call(builder, "fma", a, b, c))
+rough_power = _elementwise(_rough_power)
+
+
+def _teach(instruction: str, *operators: Callable[..., Any]) -> None:
+    operation = _elementwise(lambda builder, a, b: getattr(builder, instruction)(a, b))
+    for each in operators:
+        overload(each)(lambda a, b: (lambda a, b: operation(a, b)) if _LANES in (a, b) else None)
+
+
+_teach("fadd", operator.add, operator.iadd)
+_teach("fsub", operator.sub, operator.isub)
+_teach("fmul", operator.mul, operator.imul)
+_teach("fdiv", operator.truediv)
