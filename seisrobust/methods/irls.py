@@ -85,23 +85,25 @@ def solve(
         left, right = Diagonal(np.sqrt(weights)), Diagonal(scale)
         # Short early rounds fit what is coherent before they can fit the outliers.
         allowed = iterations if (p, q) == (2, 2) or done == rounds else min(iterations, ramp * done)
-        scaled, used = least_squares.solve(
-            left @ subset @ right, left.forward(data), allowed, weight
-        )
+        weighted = (subset if p == 2 else left @ subset) @ right
+        scaled, used = least_squares.solve(weighted, left.forward(data), allowed, weight)
         values, total = right.forward(scaled), total + used
+        if (p, q) == (2, 2) or done == rounds:
+            break
         previous, predicted = predicted, subset.forward(values)
-        if (p, q) == (2, 2) or done == rounds or relative_change(predicted, previous) < tolerance:
+        if relative_change(predicted, previous) < tolerance:
             break
 
         residual = data - predicted
         if by_residual:
             weight = trade_off * (energy(residual) / data.size) ** 0.5
-        # Data that is mostly silence has a median residual of nothing, and would never be fitted.
-        deviation = max(robust_deviation(residual), loud * max(0.6**done, 0.004))
-        # Tukey's misfit is not convex: it starts from Huber's solution.
-        misfit = "huber" if p == "tukey" and done < 4 else p
-        cutoff = residual_floor or (_TUKEY if misfit == "tukey" else _HUBER)
-        weights = _misfit_weights(residual, misfit, cutoff * deviation)
+        if p != 2:
+            # Data that is mostly silence has a median residual of nothing, and would not be fitted.
+            deviation = max(robust_deviation(residual), loud * max(0.6**done, 0.004))
+            # Tukey's misfit is not convex: it starts from Huber's solution.
+            misfit = "huber" if p == "tukey" and done < 4 else p
+            cutoff = residual_floor or (_TUKEY if misfit == "tukey" else _HUBER)
+            weights = _misfit_weights(residual, misfit, cutoff * deviation)
         if q == 1:
             size = sizes(whole(values))
             if (active & (dropped := size < prune * size.max())).any():

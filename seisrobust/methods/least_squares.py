@@ -30,6 +30,8 @@ def solve(operator: Operator, data: Array, iterations: int, damping: float = 0) 
         change = operator.forward(direction)
         step = slope / (_squared(change) + (damping and damping * _squared(direction)))
         model += step * direction
+        if done == iterations - 1:
+            break
         residual -= step * change
         gradient = operator.adjoint(residual)
         if damping:

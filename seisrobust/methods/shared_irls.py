@@ -70,7 +70,7 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
         )
         weights = (distances / (distances.max() or 1) + 0.05) ** _BY_OFFSET
         kernel = np.fft.fftshift(np.fft.irfft((np.fft.rfftfreq(64) + 0.1 / period) ** _WHITENING))
-        kernel = kernel[1:] * np.hanning(65)[1:-1]
+        kernel = kernel[20:-19] * np.hanning(27)[1:-1]
         whiten: Operator = Convolution(kernel / np.linalg.norm(kernel), data.shape)
         whiten = whiten @ Diagonal(np.repeat(weights[:, None], data.shape[1], axis=1))
         data = whiten.forward(data)

@@ -7,10 +7,11 @@ import numpy as np
 from seisrobust.arrays import Array, Mask, remembered
 from seisrobust.operators import fft
 from seisrobust.operators.base import Embedding, Operator
-from seisrobust.operators.jit import fma, kernel
+from seisrobust.operators.jit import kernel
+from seisrobust.operators.lanes import WIDTH, fma, full, load, store
 from seisrobust.operators.shifts import Shifts
 
-_STRIP = 64  # frequencies at a time, so that a whole panel of them stays in cache
+_TOGETHER = 4  # traces in a pass, so that none waits for its last product
 _THIN = 0.08  # share of its rows' samples, under which a subset is quicker in time
 
 
@@ -55,16 +56,12 @@ class FourierRadon(Operator):
         return cls(parabolic_delays(positions, curvatures, apexes), samples, dt)
 
     def forward(self, model: Array) -> Array:
-        panel = self._spectra(model, 0)
-        gather = np.zeros((len(panel), self.data_shape[0], 2, _STRIP), np.float32)
-        _spread(panel, self._edges, self._first, self._step, gather)
-        return self._signals(gather, self._margin, self.data_shape[1])
+        gather = _spread(self._spectra(model, 0), self._edges, self._first, self._step)
+        return self._signals(gather, self._margin, self.data_shape)
 
     def adjoint(self, data: Array) -> Array:
-        gather = self._spectra(data, self._margin)
-        panel = np.zeros((len(gather), self.model_shape[0], 2, _STRIP), np.float32)
-        _stack(gather, self._edges, self._first, self._step, panel)
-        return self._signals(panel, 0, self.model_shape[1])
+        panel = _stack(self._spectra(data, self._margin), self._edges, self._first, self._step)
+        return self._signals(panel, 0, self.model_shape)
 
     def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
         """Costs in proportion to the rows that hold anything, or if not `exact` to the subset."""
@@ -76,17 +73,16 @@ class FourierRadon(Operator):
         return FourierRadon(self._delays[rows], *rest) @ Embedding(chosen[rows])
 
     def _spectra(self, rows: Array, start: int) -> Array:
-        """As (strip, row, real or imaginary, frequency in strip)."""
+        """In strips of frequencies, which are the lanes: (strip, row, real or imaginary, lane)."""
         spectrum = fft.planned((len(rows), self._length)).forward_padded(rows, start)
-        strips = np.zeros((len(self._first), len(rows), 2, _STRIP), np.float32)
+        strips = np.zeros((len(self._first), len(rows) + -len(rows) % _TOGETHER, 2, WIDTH), "f4")
         _to_strips(spectrum, self._bins.start, self._bins.stop, strips)
         return strips
 
-    def _signals(self, strips: Array, start: int, samples: int) -> Array:
-        fourier = fft.planned((strips.shape[1], self._length))
-        fourier.spectrum[:] = 0
+    def _signals(self, strips: Array, start: int, shape: tuple[int, ...]) -> Array:
+        fourier = fft.planned((shape[0], self._length))
         _from_strips(strips, self._bins.start, self._bins.stop, fourier.spectrum)
-        return fourier.inverse()[:, start : start + samples] * np.float32(1 / self._length)
+        return fourier.inverse()[:, start : start + shape[1]] * np.float32(1 / self._length)
 
 
 def linear_delays(positions: Array, slownesses: Array) -> Array:
@@ -109,101 +105,85 @@ def _even_runs(delays: Array) -> Array:
 
 @remembered(4)
 def _phases(delays: Array, hertz: Array) -> Array:
-    """exp(−2πi f delay) as (strip, run, trace, real or imaginary, frequency in strip)."""
-    strips = np.pad(hertz, (0, -len(hertz) % _STRIP)).reshape(-1, 1, 1, _STRIP)
-    turns = strips * delays[..., None]
+    """exp(−2πi f delay) as (strip, run, trace, real or imaginary, lane)."""
+    strips = np.pad(hertz, (0, -len(hertz) % WIDTH)).reshape(-1, 1, 1, WIDTH)
+    turns = strips * np.pad(delays, ((0, 0), (0, -delays.shape[1] % _TOGETHER)))[..., None]
     angles = ((np.round(turns) - turns) * (2 * np.pi)).astype(np.float32)
     return np.stack([np.cos(angles), np.sin(angles)], axis=3)
 
 
 @kernel
 def _to_strips(spectrum: Array, low: int, high: int, strips: Array) -> None:
-    for b in range(len(strips)):
-        for row in range(len(spectrum)):
-            source = spectrum[row, low + b * _STRIP : min(low + (b + 1) * _STRIP, high)]
-            for f in range(len(source)):
-                strips[b, row, 0, f], strips[b, row, 1, f] = source[f].real, source[f].imag
+    for row in range(len(spectrum)):
+        source = spectrum[row, low:high]
+        for f in range(len(source)):
+            strips[f // WIDTH, row, 0, f % WIDTH] = source[f].real
+            strips[f // WIDTH, row, 1, f % WIDTH] = source[f].imag
 
 
 @kernel
 def _from_strips(strips: Array, low: int, high: int, spectrum: Array) -> None:
-    for b in range(len(strips)):
-        for row in range(len(spectrum)):
-            target = spectrum[row, low + b * _STRIP : min(low + (b + 1) * _STRIP, high)]
-            for f in range(len(target)):
-                target[f] = complex(strips[b, row, 0, f], strips[b, row, 1, f])
+    for row in range(len(spectrum)):
+        spectrum[row, :low] = spectrum[row, high:] = 0
+        target = spectrum[row, low:high]
+        for f in range(len(target)):
+            b, lane = f // WIDTH, f % WIDTH
+            target[f] = complex(strips[b, row, 0, lane], strips[b, row, 1, lane])
+
+
+# Complex lanes are pairs of a real and an imaginary part.
+@kernel
+def _at(values: Array, place: tuple[int, ...]) -> Any:
+    return load(values, (*place, 0, 0)), load(values, (*place, 1, 0))
 
 
 @kernel
-def _turned(u: float, v: float, cos: float, sin: float, re: Any, im: Any) -> tuple[float, float]:
-    return fma(u, cos, fma(-v, sin, re)), fma(u, sin, fma(v, cos, im))
+def _add(values: Array, place: tuple[int, ...], z: Any) -> None:
+    store(values, (*place, 0, 0), load(values, (*place, 0, 0)) + z[0])
+    store(values, (*place, 1, 0), load(values, (*place, 1, 0)) + z[1])
 
 
 @kernel
-def _spread(panel: Array, edges: Array, first: Array, step: Array, gather: Array) -> None:
-    """Horner's rule, four rows to a pass so that the running sum stays in registers."""
-    re, im = np.empty(_STRIP, np.float32), np.empty(_STRIP, np.float32)
-    for b, run, x in np.ndindex(step.shape[:3]):
-        re[:] = 0
-        im[:] = 0
-        cos, sin, m, p = step[b, run, x, 0], step[b, run, x, 1], panel[b], edges[run + 1] - 1
-        while p - 3 >= edges[run]:
-            for f in range(len(cos)):  # a constant bound would be unrolled, not vectorised
-                u, v = _turned(re[f], im[f], cos[f], sin[f], m[p, 0, f], m[p, 1, f])
-                u, v = _turned(u, v, cos[f], sin[f], m[p - 1, 0, f], m[p - 1, 1, f])
-                u, v = _turned(u, v, cos[f], sin[f], m[p - 2, 0, f], m[p - 2, 1, f])
-                re[f], im[f] = _turned(u, v, cos[f], sin[f], m[p - 3, 0, f], m[p - 3, 1, f])
-            p -= 4
-        for q in range(p, edges[run] - 1, -1):
-            for f in range(len(cos)):
-                re[f], im[f] = _turned(re[f], im[f], cos[f], sin[f], m[q, 0, f], m[q, 1, f])
-        cos, sin = first[b, run, x, 0], first[b, run, x, 1]
-        d_re, d_im = gather[b, x, 0], gather[b, x, 1]
-        for f in range(len(cos)):
-            d_re[f], d_im[f] = _turned(re[f], im[f], cos[f], sin[f], d_re[f], d_im[f])
+def _turned(z: Any, by: Any, plus: Any) -> Any:
+    return fma(z[0], by[0], fma(-z[1], by[1], plus[0])), fma(z[0], by[1], fma(z[1], by[0], plus[1]))
 
 
 @kernel
-def _stack(gather: Array, edges: Array, first: Array, step: Array, panel: Array) -> None:
-    """Two traces and two rows to a pass, for the same reason."""
-    count, zero = step.shape[2], np.float32(0)
-    a_re, a_im, b_re, b_im = (
-        np.empty(_STRIP, np.float32),
-        np.empty(_STRIP, np.float32),
-        np.empty(_STRIP, np.float32),
-        np.empty(_STRIP, np.float32),
-    )
-    sums = np.empty((len(panel[0]) + 1, 2 * _STRIP), np.float32)
-    for b, run in np.ndindex(step.shape[:2]):
-        rows = edges[run + 1] - edges[run]
-        sums[: rows + 1] = 0
-        for x in range(0, count, 2):
-            y = min(x + 1, count - 1)
-            start, other, d, e = first[b, run, x], first[b, run, y], gather[b, x], gather[b, y]
-            kept = np.float32(y > x)
-            for f in range(start.shape[1]):
-                a_re[f], a_im[f] = _turned(d[0, f], d[1, f], start[0, f], -start[1, f], zero, zero)
-                u, v = _turned(e[0, f], e[1, f], other[0, f], -other[1, f], zero, zero)
-                b_re[f], b_im[f] = kept * u, kept * v
-            one, two = step[b, run, x], step[b, run, y]
-            for p in range(0, rows, 2):
-                here, ahead = sums[p], sums[p + 1]
-                for f in range(one.shape[1]):
-                    s, t, u, v = a_re[f], a_im[f], b_re[f], b_im[f]
-                    here[f] += s + u
-                    here[_STRIP + f] += t + v
-                    s, t = _back(s, t, one[0, f], one[1, f])
-                    u, v = _back(u, v, two[0, f], two[1, f])
-                    ahead[f] += s + u
-                    ahead[_STRIP + f] += t + v
-                    a_re[f], a_im[f] = _back(s, t, one[0, f], one[1, f])
-                    b_re[f], b_im[f] = _back(u, v, two[0, f], two[1, f])
-        for p in range(rows):
-            for f in range(_STRIP):
-                panel[b, edges[run] + p, 0, f] = sums[p, f]
-                panel[b, edges[run] + p, 1, f] = sums[p, _STRIP + f]
+def _turned_back(z: Any, by: Any) -> Any:
+    return fma(z[0], by[0], z[1] * by[1]), fma(-z[0], by[1], z[1] * by[0])
 
 
 @kernel
-def _back(u: float, v: float, cos: float, sin: float) -> tuple[float, float]:
-    return fma(u, cos, v * sin), fma(v, cos, -u * sin)
+def _spread(panel: Array, edges: Array, first: Array, step: Array) -> Array:
+    """Horner's rule."""
+    gather = np.zeros((len(step), step.shape[2], 2, WIDTH), np.float32)
+    for strip, run in np.ndindex(step.shape[:2]):
+        for x in range(0, step.shape[2], _TOGETHER):
+            a = b = c = d = zero = full(0), full(0)
+            for p in range(edges[run + 1] - 1, edges[run] - 1, -1):
+                m = _at(panel, (strip, p))
+                a = _turned(a, _at(step, (strip, run, x)), m)
+                b = _turned(b, _at(step, (strip, run, x + 1)), m)
+                c = _turned(c, _at(step, (strip, run, x + 2)), m)
+                d = _turned(d, _at(step, (strip, run, x + 3)), m)
+            for n, each in enumerate((a, b, c, d)):
+                _add(gather, (strip, x + n), _turned(each, _at(first, (strip, run, x + n)), zero))
+    return gather
+
+
+@kernel
+def _stack(gather: Array, edges: Array, first: Array, step: Array) -> Array:
+    panel = np.zeros((len(step), edges[-1], 2, WIDTH), np.float32)
+    for strip, run in np.ndindex(step.shape[:2]):
+        for x in range(0, step.shape[2], _TOGETHER):
+            a = _turned_back(_at(gather, (strip, x)), _at(first, (strip, run, x)))
+            b = _turned_back(_at(gather, (strip, x + 1)), _at(first, (strip, run, x + 1)))
+            c = _turned_back(_at(gather, (strip, x + 2)), _at(first, (strip, run, x + 2)))
+            d = _turned_back(_at(gather, (strip, x + 3)), _at(first, (strip, run, x + 3)))
+            for p in range(edges[run], edges[run + 1]):
+                _add(panel, (strip, p), (a[0] + b[0] + (c[0] + d[0]), a[1] + b[1] + (c[1] + d[1])))
+                a = _turned_back(a, _at(step, (strip, run, x)))
+                b = _turned_back(b, _at(step, (strip, run, x + 1)))
+                c = _turned_back(c, _at(step, (strip, run, x + 2)))
+                d = _turned_back(d, _at(step, (strip, run, x + 3)))
+    return panel

@@ -58,13 +58,3 @@ def add_pair(typing: Any, pairs: Any, row: Any, first: Any, second: Any) -> Any:
         builder.store(builder.fadd(builder.load(place, align=4), added), place, align=4)
 
     return numba.void(pairs, numba.intp, numba.float32, numba.float32), emit
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    """a b + c in float32, rounded once. Unlike fastmath, it does so in every form of a loop."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.fma(*values)
-
-    return numba.float32(numba.float32, numba.float32, numba.float32), emit

@@ -119,6 +119,8 @@ def _teach(instruction: str, *operators: Callable[..., Any]) -> None:
         overload(each)(lambda a, b: (lambda a, b: operation(a, b)) if _LANES in (a, b) else None)
 
 
+_negated = _elementwise(lambda builder, a: builder.fneg(a))
+overload(operator.neg)(lambda a: (lambda a: _negated(a)) if a == _LANES else None)
 _teach("fadd", operator.add, operator.iadd)
 _teach("fsub", operator.sub, operator.isub)
 _teach("fmul", operator.mul, operator.imul)

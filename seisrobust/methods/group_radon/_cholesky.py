@@ -26,7 +26,7 @@ def solve_systems(lags: Array, pairs: Array, noise: Array, data: Array) -> tuple
             for i in range(size):
                 store(floor, (i, 0), load(noise, (f, i, w)))
                 store(factor, (size, i, 0), load(data, (f, 0, i, w)))
-                store(factor, (size, i, WIDTH), 0 - load(data, (f, 1, i, w)))
+                store(factor, (size, i, WIDTH), -load(data, (f, 1, i, w)))
                 for j in range(i + 1):
                     store(factor, (i, j, 0), load(lags, (f, 0, pairs[i, j], w)))
                     store(factor, (i, j, WIDTH), load(lags, (f, 1, pairs[i, j], w)))
@@ -37,7 +37,7 @@ def solve_systems(lags: Array, pairs: Array, noise: Array, data: Array) -> tuple
                 for i in range(j, size):
                     a, b = load(inverse, (j, i, 0)), load(inverse, (j, i, WIDTH))
                     c, d = load(factor, (size, i, 0)), load(factor, (size, i, WIDTH))
-                    re, im = re + fma(a, c, b * d), im + fma(b, c, 0 - a * d)
+                    re, im = re + fma(a, c, b * d), im + fma(b, c, -a * d)
                     total += fma(a, a, b * b)
                 store(solution, (f, 0, j, w), re)
                 store(solution, (f, 1, j, w), im)
@@ -77,5 +77,5 @@ def _invert(factor: Array, inverse: Array) -> None:
                 a, b = load(factor, (i, k, 0)), load(factor, (i, k, WIDTH))
                 c, d = load(inverse, (j, k, 0)), load(inverse, (j, k, WIDTH))
                 ac, bd, bc, ad = fma(a, c, ac), fma(b, d, bd), fma(b, c, bc), fma(a, d, ad)
-            store(inverse, (j, i, 0), (0 - ac - bd) * scale)
+            store(inverse, (j, i, 0), -(ac + bd) * scale)
             store(inverse, (j, i, WIDTH), (bc - ad) * scale)
