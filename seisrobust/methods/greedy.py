@@ -9,12 +9,15 @@ from seisrobust.methods import least_squares
 from seisrobust.methods.inversion import Inversion, Solution
 from seisrobust.operators.base import Operator
 from seisrobust.sections import Auto, Count, Fraction, given
-from seisrobust.transforms.base import Kind
+from seisrobust.transforms.base import Detail, Kind
 from seisrobust.transforms.linear import Linear
 from seisrobust.transforms.local import Local
 from seisrobust.transforms.parabolic import Parabolic
 from seisrobust.transforms.radon import Radon
 from seisrobust.transforms.table import KINDS
+
+# An event between two moveouts leaves a residual that later rounds spread over many others.
+_FINE = Detail(step=0.08)
 
 
 class Greedy(Inversion, frozen=True, tag="greedy"):
@@ -28,6 +31,9 @@ class Greedy(Inversion, frozen=True, tag="greedy"):
 
     def usual_kind(self, command: str) -> type[Kind]:
         return {"demultiple": Parabolic, "radon": Linear}.get(command, Local)
+
+    def usual_detail(self, kind: type[Kind]) -> Detail:
+        return Detail() if kind is Local else _FINE
 
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
         ratio = given(self.residual_ratio, max(noise * (data.size / energy(data)) ** 0.5, 0.01))

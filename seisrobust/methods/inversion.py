@@ -52,6 +52,9 @@ class Inversion(Method, frozen=True):
     def usual_kind(self, command: str) -> type[Kind]:
         return {"demultiple": Parabolic, "radon": Linear}.get(command, Suitable)
 
+    def usual_detail(self, kind: type[Kind]) -> Detail:
+        return Detail()
+
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
         """`noise` is the deviation of the white noise in the data."""
         raise NotImplementedError
@@ -102,10 +105,11 @@ class Inversion(Method, frozen=True):
         spectrum: Spectrum,
         domain: Domain,
         anchored: bool = False,
-        detail: Detail = Detail(),
+        detail: Detail | None = None,
     ) -> Fit:
         """Mutes carry no weight."""
         kind = cast(type[Scan], domain.kind)
+        detail = detail or self.usual_detail(kind)
         scan, rows = kind.of(
             window, spectrum, domain.transform, domain.band, anchored, detail
         ).fitted()

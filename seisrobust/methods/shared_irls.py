@@ -49,7 +49,7 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
         spectrum: Spectrum,
         domain: Domain,
         anchored: bool = False,
-        detail: Detail = Detail(),
+        detail: Detail | None = None,
     ) -> Fit:
         """Coarsely first: few recorded gathers fit so well that the sampling limits them."""
         coarse, live = (
