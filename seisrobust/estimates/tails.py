@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, power
+from seisrobust.arrays import Array
+from seisrobust.operators.jit import kernel
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
 _SHOTS = 16  # in a window
@@ -47,6 +48,19 @@ def _concentration(cube: Array, window: int) -> Array:
     frame = WindowedFourier(cube.shape, (1, _SHOTS, window))
     totals = []
     for each in (cube, cube * signs):
-        powers = map(power, frame.columns(each))
-        totals.append(sum(np.sqrt((p * p).sum(axis=(0, 1))).sum(axis=-1) for p in powers))
+        total = np.zeros(frame.time_windows * (window // 2 + 1), np.float32)
+        for column in frame.columns(each):
+            _add_norms(column.reshape(_SHOTS, -1).view(np.float32), total)
+        totals.append(total.reshape(frame.time_windows, -1).sum(axis=1))
     return np.array(totals)[:, 1:] ** 2
+
+
+@kernel
+def _add_norms(coefficients: Array, total: Array) -> None:
+    """Of the powers over all wavenumbers."""
+    squares = np.zeros_like(total)
+    for row in range(len(coefficients)):
+        for n in range(len(total)):
+            squares[n] += (coefficients[row, 2 * n] ** 2 + coefficients[row, 2 * n + 1] ** 2) ** 2
+    for n in range(len(total)):
+        total[n] += np.sqrt(squares[n])

@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, remembered
 from seisrobust.operators.base import Operator
 from seisrobust.operators.jit import kernel
 
@@ -47,7 +47,8 @@ class Blending(Operator):
         nearest, self._reach = _on_samples(starts)
         self._starts, self.model_shape = nearest - self._skipped, (len(starts), samples)
         self.is_fractional = bool(self._reach.any())
-        self._taps = np.where(self._reach[:, None], _sinc(starts - nearest), np.float32(1))
+        fractions = (starts - nearest).round(6)  # so that other spans of these shots share taps
+        self._taps = np.where(self._reach[:, None], _sinc(fractions), np.float32(1))
 
     def _spread(self, shots: Array, reach: Array, taps: Array) -> Array:
         recording = np.zeros(self.data_shape, np.float32)
@@ -77,6 +78,7 @@ def _on_samples(starts: Array) -> tuple[Array, Array]:
     return nearest, np.where(np.abs(starts - nearest) < 1e-4, 0, REACH)
 
 
+@remembered(2)
 def _sinc(fractions: Array) -> Array:
     lag = np.arange(-REACH, REACH + 1) - fractions[:, None]
     taper = np.i0(7 * np.sqrt(1 - (lag / (REACH + 1)) ** 2)) / np.i0(7)

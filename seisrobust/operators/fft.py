@@ -49,6 +49,6 @@ def fast_length(samples: int) -> int:
     return min(base << max(1, (-(-samples // base) - 1).bit_length()) for base in (1, 3, 5, 9, 25))
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=40)
 def _fft(thread: int, shape: tuple[int, ...], axes: tuple[int, ...], real: bool) -> Fft:
     return Fft(shape, axes, real)

@@ -81,7 +81,9 @@ def _elementwise(build: Callable[..., Any]) -> Any:
             return builder.shuffle_vector(first, first, _INTEGERS(None))
 
         given = zip(values, signature.args, strict=True)
-        return build(builder, *(each if kind == _LANES else spread(each, kind) for each, kind in given))
+        return build(
+            builder, *(each if kind == _LANES else spread(each, kind) for each, kind in given)
+        )
 
     typers = (
         lambda typing, a: (_LANES(a), emit),

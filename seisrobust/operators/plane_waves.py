@@ -114,8 +114,14 @@ def covariances(middle: Array, pairs: Array, powers: Array) -> Array:
                 x_re = x_im = y_re = y_im = full(0)
                 for p in range(half):
                     even, odd = load(folded, (p, 0, 0)), load(folded, (p, 1, 0))
-                    x_re, x_im = fma(pairs[f, p, x, 0], even, x_re), fma(pairs[f, p, x, 1], odd, x_im)
-                    y_re, y_im = fma(pairs[f, p, y, 0], even, y_re), fma(pairs[f, p, y, 1], odd, y_im)
+                    x_re, x_im = (
+                        fma(pairs[f, p, x, 0], even, x_re),
+                        fma(pairs[f, p, x, 1], odd, x_im),
+                    )
+                    y_re, y_im = (
+                        fma(pairs[f, p, y, 0], even, y_re),
+                        fma(pairs[f, p, y, 1], odd, y_im),
+                    )
                 for at, re, im in ((x, x_re, x_im), (y, y_re, y_im)):
                     re, im = _turned(re, im, middle[f, at, 0], middle[f, at, 1])
                     store(result, (f, 0, at, w), re)

@@ -1,6 +1,7 @@
 """The short-time Fourier transform of each trace."""
 
 import copy
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from seisrobust.arrays import Array
 from seisrobust.errors import SettingsError
 from seisrobust.operators import fft
 from seisrobust.operators.jit import kernel
+
+_IN_CACHE = 2**15  # samples that are transformed at once
 
 
 def sine_taper(length: int) -> Array:
@@ -29,28 +32,31 @@ class ShortTimeFourier:
             self.starts = self.starts[:-1]
         self._taper = sine_taper(window)
 
-    def analyse(self, traces: Array) -> Array:
-        """(traces, samples) to (traces, windows, frequencies), in a buffer that is reused."""
-        fourier = fft.planned((len(traces), len(self.starts), self.window))
+    def analyse(self, traces: Array, bins: int | None = None) -> Array:
+        """(traces, samples) to (traces, windows, frequencies), or only the first `bins`."""
+        shape = len(traces), len(self.starts), bins or self.window // 2 + 1
+        spectra, traces = np.empty(shape, np.complex64), np.ascontiguousarray(traces)
         taper = self._taper / np.float32(np.sqrt(self.window / 2))
-        _cut_windows(np.ascontiguousarray(traces), self.starts, taper, fourier.signal)
-        return fourier.forward()
-
-    def blank(self, traces: int) -> Array:
-        """Spectra of zeros, in the buffer that `synthesise` works in."""
-        spectra = fft.planned((traces, len(self.starts), self.window)).spectrum
-        spectra[:] = 0
+        for rows, fourier in self._batches(len(traces)):
+            _cut_windows(traces[rows], self.starts, taper, fourier.signal)
+            spectra[rows] = fourier.forward()[..., : shape[2]]
         return spectra
 
     def synthesise(self, spectra: Array) -> Array:
         """Frequencies that `spectra` lacks at the top are taken as zero."""
-        fourier = fft.planned((len(spectra), len(self.starts), self.window))
-        if spectra is not fourier.spectrum:
-            self.blank(len(spectra))[..., : spectra.shape[-1]] = spectra
         traces = np.zeros((len(spectra), self.samples), np.float32)
         taper = self._taper / np.float32(np.sqrt(self.window * 2))
-        _add_windows(fourier.inverse(), self.starts, taper, traces)
+        for rows, fourier in self._batches(len(traces)):
+            fourier.spectrum.view(np.uint8).fill(0)
+            fourier.spectrum[..., : spectra.shape[-1]] = spectra[rows]
+            _add_windows(fourier.inverse(), self.starts, taper, traces[rows])
         return traces
+
+    def _batches(self, count: int) -> Iterator[tuple[slice, fft.Fft]]:
+        step = 1 + _IN_CACHE // (len(self.starts) * self.window)
+        for first in range(0, count, step):
+            shape = min(step, count - first), len(self.starts), self.window
+            yield slice(first, first + step), fft.planned(shape)
 
 
 class BandSpectra:
@@ -81,14 +87,15 @@ class BandSpectra:
         return rest
 
     def analyse(self, traces: Array) -> Array:
-        spectra = self._transform.analyse(traces)
+        spectra = self._transform.analyse(traces, self._bins.start + len(self.hertz))
         windows = spectra.shape[1] + -spectra.shape[1] % self._multiple
         parts = np.zeros((len(self.hertz), 2, len(traces), windows), np.float32)
         _to_parts(spectra, self._bins.start, parts)
         return parts
 
     def synthesise(self, parts: Array) -> Array:
-        spectra = self._transform.blank(parts.shape[2])
+        shape = parts.shape[2], len(self._transform.starts), self._bins.start + len(parts)
+        spectra = np.zeros(shape, np.complex64)
         _from_parts(np.ascontiguousarray(parts, np.float32), self._bins.start, spectra)
         return self._transform.synthesise(spectra)
 

@@ -41,9 +41,9 @@ class WindowedFourier:
 
     def columns(self, cube: Array, chosen: Array | slice = _ALL) -> Iterator[Array]:
         """The coefficients of `cube`. Each column's buffer is reused for the next."""
-        spectra = self._time.analyse(cube.reshape(-1, self._shape[2]))
+        spectra = self._time.analyse(cube.reshape(-1, self._shape[2]), self._bins)
         fourier, taper = self._fft(), self._taper / self._norm
-        spectra = _as_floats(spectra[..., : self._bins].copy().reshape(*self._shape[:2], -1))
+        spectra = _as_floats(spectra.reshape(*self._shape[:2], -1))
         for y, x in self._corners[chosen]:
             _cut_column(spectra, y, x, taper, _as_floats(fourier.signal))
             yield fourier.forward()

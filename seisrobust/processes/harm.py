@@ -63,9 +63,9 @@ def _is_signal(gather: Gather, kept: Array, removed: Array, events_expected: boo
 
 
 def _by_cell(values: Array) -> Array:
-    for axis, size in enumerate(_CELL):
-        values = np.add.reduceat(values, np.arange(0, values.shape[axis], size), axis, np.float64)
-    return values
+    for axis in (1, 0):
+        values = np.add.reduceat(values, np.arange(0, values.shape[axis], _CELL[axis]), axis)
+    return values.astype(np.float64)
 
 
 def _in_events(gather: Gather, traces: Array) -> float:

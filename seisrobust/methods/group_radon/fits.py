@@ -160,7 +160,10 @@ def _powers(
                 for part in range(2):
                     solved = load(solution, (f, part, x, w))
                     clean = load(data, (f, part, x, w)) - noise * solved
-                    trusted, misfit = fma(trust * clean, clean, trusted), fma(solved, solved, misfit)
+                    trusted, misfit = (
+                        fma(trust * clean, clean, trusted),
+                        fma(solved, solved, misfit),
+                    )
                 trusts, precisions = trusts + trust, precisions + load(precision, (f, x, w))
             store(signal, (f, w), trusted / trusts)
             store(excess, (f, w), misfit / precisions)

@@ -142,8 +142,12 @@ class _State:
         model = self._coherent(self._ahead, shape, turn, threshold)
         shots = model[self._cells]
         self._own = 0 if self._sources is None else sources.apply(self._sources, shots)
-        residual = self._continuous - self._blending.forward((shots + self._own) * self._gain)
-        model[self._cells] = shots + self._gain * self._blending.adjoint(self._share * residual)
+        shots += self._own
+        shots *= self._gain
+        residual = self._continuous - self._blending.forward(shots)
+        _add_to_cells(
+            self._blending.adjoint(self._share * residual), self._gain, self._cells, model
+        )
         _carry_on(model, self._model)
         self._model, self._ahead = model, self._model
         return residual
@@ -267,6 +271,14 @@ class _State:
 
 def _frame(cube: Array, shape: Shape, turn: int = 0, bins: int | None = None) -> WindowedFourier:
     return WindowedFourier(cube.shape, (shape[0] if len(cube) > 1 else 1, *shape[1:]), turn, bins)
+
+
+@kernel
+def _add_to_cells(shots: Array, gain: Array, cells: Array, model: Array) -> None:
+    for s in range(len(shots)):
+        row = model[cells[s]]
+        for t in range(len(gain)):
+            row[t] += gain[t] * shots[s, t]
 
 
 @kernel
