@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from seisrobust.cli import options, solving
+from seisrobust.cli import launch, options, solving
 
 
 @click.command("deblend")
@@ -50,6 +50,6 @@ def command(**given: Any) -> None:
 
         plan = partial(plan_deblend, table=table, keep_table=keep_table)
         content = table.to_bytes() if table else b""
-        solving.solve("deblend", settings, given, plan, gather=receivers, content=content)
+        launch.solve("deblend", settings, given, plan, gather=receivers, content=content)
         for each in kept:
             each.commit()

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from seisrobust.cli import options, solving
+from seisrobust.cli import launch, options, solving
 
 
 @click.command("demultiple")
@@ -43,6 +43,6 @@ def command(cut: float, start: float | None, **given: Any) -> None:
         return plan_demultiple(file, encoders, grouping, method, domain, cut, table, start)
 
     detail = f"--cut {cut!r}" + f" --start {start!r}" * (start is not None) + " NMO" * bool(path)
-    solving.solve(
+    launch.solve(
         "demultiple", settings, given, plan, detail, content=path.read_bytes() if path else b""
     )

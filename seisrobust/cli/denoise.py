@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from seisrobust.cli import solving
+from seisrobust.cli import launch, solving
 
 
 @click.command("denoise")
@@ -28,4 +28,4 @@ def command(**given: Any) -> None:
 
     from seisrobust.jobs.denoise import plan_denoise
 
-    solving.solve("denoise", settings, given, plan_denoise)
+    launch.solve("denoise", settings, given, plan_denoise)

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from seisrobust.cli import options, solving
+from seisrobust.cli import launch, options, solving
 
 
 @click.command("interpolate")
@@ -55,4 +55,4 @@ def command(denoise: bool, upsample: int | None, spacing: float | None, **given:
     flags += ["--near-offsets"] * near + ["--like"] * bool(given["like"])
     grid = Grid(upsample or 1, spacing, near)
     plan = partial(plan_interpolate, max_gap=settings.max_gap, denoise=denoise, grid=grid)
-    solving.solve("interpolate", settings, given, plan, detail=" ".join(flags), counts=True)
+    launch.solve("interpolate", settings, given, plan, detail=" ".join(flags), counts=True)

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from seisrobust.cli import options, solving
+from seisrobust.cli import launch, options, solving
 
 
 @click.command("radon")
@@ -36,6 +36,6 @@ def command(**given: Any) -> None:
     from seisrobust.jobs.radon import plan_inverse, plan_radon
 
     if given["inverse"]:
-        solving.solve("radon", settings, given, plan_inverse, detail="--inverse")
+        launch.solve("radon", settings, given, plan_inverse, detail="--inverse")
     else:
-        solving.solve("radon", settings, given, plan_radon, detail=settings.transform.kind)
+        launch.solve("radon", settings, given, plan_radon, detail=settings.transform.kind)

@@ -1,4 +1,4 @@
-"""Pictures of gathers, spectra, and measures along the line."""
+"""Pictures of one gather: its traces, spectra and losses."""
 
 import io
 import itertools
@@ -12,10 +12,8 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from seisrobust.arrays import Array, energy
-from seisrobust.qc.comparison import Comparison
 from seisrobust.qc.measures import similarity
 from seisrobust.qc.views import Slice, View
-from seisrobust.survey.firing import FiringTimes
 
 _CLIP_PERCENTILE = 99
 _FLOOR_DB = -60
@@ -32,7 +30,7 @@ def picture(view: View, name: str) -> bytes:
     """Pictures of one view have the same margins, so that flipping moves nothing but the data."""
     figure = Figure(figsize=(5.2, 6.4))
     _draw_gather(figure.add_axes((0.12, 0.07, 0.85, 0.885)), view, name)
-    return _encoded(figure, "jpeg")
+    return encoded(figure, "jpeg")
 
 
 def main_pictures(view: View, kind: str, gain: bool) -> bytes:
@@ -44,7 +42,7 @@ def main_pictures(view: View, kind: str, gain: bool) -> bytes:
         axes.label_outer()
     figure.colorbar(image, ax=row, label="amplitude" + " after gain" * gain, aspect=40)
     figure.suptitle(view.label)
-    return _encoded(figure, kind)
+    return encoded(figure, kind)
 
 
 def spectra(view: View) -> bytes:
@@ -73,7 +71,7 @@ def spectra(view: View) -> bytes:
         image = axes.imshow(plane.T, "magma", scale, aspect="auto", origin="lower", extent=extent)
         axes.set(title=f"f-k: {name.lower()}", xlabel=f"wavenumber (cycles / {unit})", ylabel=label)
     figure.colorbar(image, ax=rest, label="dB")
-    return _encoded(figure, "jpeg")
+    return encoded(figure, "jpeg")
 
 
 def losses(view: View) -> bytes:
@@ -100,7 +98,7 @@ def losses(view: View) -> bytes:
         axes.stairs(leaks, edges, baseline=None, linewidth=2, label="leakage")
         axes.set(xlabel=label, xlim=edges[[0, -1]], ylim=(0, 1.02))
         axes.legend(loc="upper right", ncols=2)
-    return _encoded(figure, "png")
+    return encoded(figure, "png")
 
 
 def area(cut: Slice) -> bytes:
@@ -125,54 +123,7 @@ def area(cut: Slice) -> bytes:
             axes.locator_params(nbins=4)
         axes.set_title(f"{name}, at {cut.label}")
         axes.label_outer()
-    return _encoded(figure, "jpeg")
-
-
-def along_line(comparison: Comparison) -> bytes:
-    gathers = comparison.gathers
-    charts = {
-        "energy removed (%)": {"energy_removed": 100},
-        "leakage": {"leakage": 1},
-        "S/N (dB)": {"snr_db": 1, "input_snr_db": 1},
-    }
-    curves = {
-        title: {
-            name: scale * np.array([each[name] for each in gathers])
-            for name, scale in names.items()
-            if name in gathers[0]
-        }
-        for title, names in charts.items()
-    }
-    curves = {title: lines for title, lines in curves.items() if lines} or {
-        "rms amplitude": {"rms": comparison.rms()}
-    }
-    one_key = len(comparison.keys) == 1
-    keys = [next(iter(group.key.values()), 0) for group in comparison.index]
-    place = np.array(keys) if one_key else np.arange(len(keys)) + 1
-    figure = Figure(figsize=(14, 3.2), layout="constrained")
-    for axes, (title, lines) in zip(
-        figure.subplots(1, len(curves), squeeze=False)[0], curves.items(), strict=True
-    ):
-        for name, values in lines.items():
-            role = "input" if "input" in name else "output"
-            axes.plot(place, values, ".", markersize=_marker_size(len(place)), label=role)
-        axes.set(xlabel=comparison.keys[0] if one_key else "gather", ylabel=title)
-        axes.grid(alpha=0.3)
-        if len(lines) > 1:
-            axes.legend()
-    return _encoded(figure, "png")
-
-
-def firing_times(table: FiringTimes) -> bytes:
-    figure = Figure(figsize=(14, 3.2), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    times = table.seconds(table.shots)
-    order, size = np.argsort(times), _marker_size(len(times))
-    left.plot(table.shots, times, ".", markersize=size)
-    left.set(xlabel="shot (fldr)", ylabel="time after the first shot (s)")
-    right.plot(table.shots[order][1:], np.diff(times[order]), ".", markersize=size)
-    right.set(xlabel="shot (fldr)", ylabel="time since the last shot (s)")
-    return _encoded(figure, "png")
+    return encoded(figure, "jpeg")
 
 
 def _draw_gather(axes: Axes, view: View, name: str) -> AxesImage:
@@ -199,11 +150,7 @@ def _below_peak(amplitudes: dict[str, Array]) -> dict[str, Array]:
     return {name: 20 * np.log10(np.maximum(each / peak, 1e-9)) for name, each in amplitudes.items()}
 
 
-def _marker_size(points: int) -> float:
-    return 6 if points < 200 else 2
-
-
-def _encoded(figure: Figure, kind: str) -> bytes:
+def encoded(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     if kind == "jpeg":
         figure.savefig(buffer, format=kind, dpi=110, pil_kwargs={"quality": 88})

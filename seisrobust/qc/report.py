@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from seisrobust._version import __version__
-from seisrobust.qc import figures, summary, views
+from seisrobust.qc import charts, figures, summary, views
 from seisrobust.qc.comparison import Comparison
 from seisrobust.segy import text
 from seisrobust.survey.firing import FiringTimes
@@ -50,8 +50,8 @@ def render(comparison: Comparison, facts: summary.Facts, table: FiringTimes | No
         cards=text.cards(comparison.file.layout.preamble[: text.BYTES]),
         shown=shown,
         area=cut and _address(figures.area(cut), "jpeg"),
-        along_line=len(ranked) > 1 and _address(figures.along_line(comparison), "png"),
-        firing_times=table and _address(figures.firing_times(table), "png"),
+        along_line=len(ranked) > 1 and _address(charts.along_line(comparison), "png"),
+        firing_times=table and _address(charts.firing_times(table), "png"),
         ranked=[(group.label, each) for group, each in ranked[:_MOST_LISTED] if each],
         gathers=len(ranked),
     )

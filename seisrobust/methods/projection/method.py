@@ -15,6 +15,7 @@ from seisrobust.gather.windows import Windowing, window_size
 from seisrobust.machine import require_memory
 from seisrobust.methods.base import Method
 from seisrobust.methods.projection import iteration, patches
+from seisrobust.methods.projection.recording import Recording
 from seisrobust.operators.fft import fast_length
 from seisrobust.sections import Auto, Count, Fraction, NonNegative, given
 from seisrobust.transforms.fourier import Fourier
@@ -81,7 +82,7 @@ class Projection(Method, frozen=True, tag="projection"):
         first, floor = _FIRST_THRESHOLD[2 - is_line], _FLOOR[2 - is_line]
         floor = given(self.floor, floor)
         result = iteration.solve(
-            iteration.Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted),
+            Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted),
             laid,
             cells,
             shapes,

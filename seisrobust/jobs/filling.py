@@ -1,0 +1,94 @@
+"""One task of interpolate: fill a gather, and give its new traces headers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.engine.task import Result, Task
+from seisrobust.gather.traces import Outcome
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
+from seisrobust.segy.headers import DEAD_CODES, HEADER_BYTES, REBUILT, Headers
+from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey import new_headers
+
+_LEFT_DEAD = "trace(s) lie too far from recorded ones, and were left dead"
+
+
+@dataclass(frozen=True, kw_only=True)
+class InterpolateTask(GatherTask):
+    """For each new trace of the core: rows whose headers mix into its own, nearest first."""
+
+    anchors: Array
+    weights: Array
+    fields: dict[str, Array]  # values for every trace of the core
+    test: bool = False
+
+
+@dataclass(frozen=True)
+class InterpolateJob(GatherJob):
+    process: Callable[..., Outcome]
+    like: SeismicFile | None  # whose rows are those of the output
+
+    def unchanged(self, task: Task) -> Result:
+        if not isinstance(task, InterpolateTask):
+            return super().unchanged(task) if self.like is None else self._of_template(task)
+        traces = self.file.read_or_blank(task.rows[task.core])
+        self._place(traces.headers, task)
+        return self._copied(traces)
+
+    def _of_template(self, task: Task) -> Result:
+        assert self.like
+        traces = self.file.read_or_blank(np.full(len(task.rows), -1))
+        traces.headers.raw[:] = self._template(task.rows).raw
+        return self._copied(traces)
+
+    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
+        assert isinstance(task, InterpolateTask)
+        return self.process(loaded.gather, test=task.test)
+
+    def _complete_headers(
+        self, headers: Headers, task: GatherTask, live: Mask, loaded: Loaded
+    ) -> dict[str, int]:
+        assert isinstance(task, InterpolateTask)
+        self._place(headers, task)
+        was_live = loaded.gather.live
+        filled, recorded = live & ~was_live[task.core], loaded.traces.headers.take(was_live)
+        revived = live & np.isin(headers["trid"], DEAD_CODES) | filled & (self.like is None)
+        headers["trid"] = np.where(revived, recorded["trid"].max(initial=1), headers["trid"])
+        if self.like:
+            headers["trid"] = np.where(live, headers["trid"], DEAD_CODES[0])
+        elif filled.any():
+            headers["nvs"] = np.where(filled, REBUILT, headers["nvs"])
+            mix = new_headers.anchoring(task.positions[was_live], task.positions[task.core][filled])
+            new_headers.restore(headers, filled, recorded, *mix)
+        if filled.any():  # a trace that was killed may have lost its delay too
+            earliest = recorded.physical("delrt").min()
+            lost = filled & (headers.physical("delrt") < earliest) & (headers["delrt"] == 0)
+            headers.set_physical("delrt", np.where(lost, earliest, headers.physical("delrt")))
+        return {_LEFT_DEAD: int((~live).sum())}
+
+    def _place(self, headers: Headers, task: InterpolateTask) -> None:
+        """Give new traces headers, as dead traces, and every trace its position and number."""
+        if len(task.anchors):
+            new = task.rows[task.core] < 0
+            headers.raw[new] = new_headers.mixed(self.file, task.anchors, task.weights).raw
+        if self.like and task.targets is not None:
+            own = {key: headers.physical(key) for key in ("delrt", "trwf")}  # as the samples are
+            headers.raw[:] = self._template(task.targets).raw
+            task = replace(task, fields=own)
+        for key, values in task.fields.items():
+            headers.set_physical(key, values)
+
+    def _template(self, rows: Array) -> Headers:
+        assert self.like
+        headers = self.like.read(rows).headers.in_byte_order(self.file.layout.byte_order)
+        headers = headers.converted(self.file.layout.is_su)
+        first = self.file.read(np.zeros(len(rows), int)).headers
+        kept = first.raw.shape[1] if first.raw.shape == headers.raw.shape else HEADER_BYTES
+        sizes = {key: first[key] for key in ("ns", "dt")}
+        first.raw[:, :kept], first.raw[:, kept:] = headers.raw[:, :kept], 0
+        for key, values in sizes.items():
+            first[key] = values
+        return first
