@@ -24,6 +24,7 @@ _SUREST = 9  # the most that one piece counts, as a log of power over residual
 _FAINT = 1e-7  # of the loudest block's power: fainter ones may be rounding alone
 _CANDIDATES = 3  # peaks of the correlation that are looked at closely
 _GAIN_SAMPLES = 16
+_ECHO_SHOTS, _ECHO_LAGS, _ECHO_MISFIT = 3, 4, 0.2  # to each side; unrelated records give 1
 _FINER = 4  # lags to a sample in the correlation
 
 
@@ -54,6 +55,22 @@ def search(records: Records, pairs: Array, samples: int) -> Array:
         merit = -np.log(misfit(found).clip(1e-7)) * np.minimum(found["evidence"] / 30, 1)
         best[batch] = found[merit.argmax(axis=0), np.arange(len(both))]
     return best
+
+
+def is_echo(records: Records, pair: Array, lag: float, samples: int, shots: int) -> bool:
+    """Whether each shot matches the other's neighbours too, at about this lag.
+
+    Then the wavefield repeats itself. A true overlap holds two shots, and cannot look like both.
+    """
+    steps, lags = np.arange(1, _ECHO_SHOTS + 1), lag + np.arange(-_ECHO_LAGS, _ECHO_LAGS + 1)
+    for side, outward in enumerate((pair[0] - steps, pair[1] + steps)):
+        others = np.tile(pair, (_ECHO_SHOTS, 1))
+        others[:, side] = outward
+        others = others[(outward >= 0) & (outward < shots)]
+        tried = others.repeat(len(lags), axis=0), np.tile(lags, len(others))
+        if len(others) and misfit(measure(records, *tried, samples)[1]).min() > _ECHO_MISFIT:
+            return False
+    return True
 
 
 def _columns(matches: Array) -> Array:

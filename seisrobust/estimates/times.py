@@ -92,7 +92,7 @@ def _check(records: Records, samples: int, given: Array) -> Timing:
     else:  # a time so wrong that its shot lies alone shows only beside the next number
         adjacent = _around(by_number, 1)
         unseen = ~np.isin(adjacent, pairs).all(axis=1) & chains.are_apart(adjacent)
-        evidence.link_beyond_doubt(chains, adjacent[unseen])
+        evidence.link_beyond_doubt(chains, adjacent[unseen], len(given))
     starts, nowhere = chains.anchored(given, blocks), np.zeros(len(given), bool)
     if (moved := starts != given).any():
         if (cuts := chains.on_samples(given)) is not None:
@@ -195,12 +195,18 @@ class _Evidence:
                 matches = overlaps.search(self._records, np.array(fresh), self._samples)
                 self.accept(chains, np.array(fresh), matches, warily)
 
-    def link_beyond_doubt(self, chains: Chains, pairs: Array) -> None:
-        """Against a table that all else upholds, two wavelets that agree by chance must not do."""
+    def link_beyond_doubt(self, chains: Chains, pairs: Array, shots: int) -> None:
+        """Against a table that all else upholds, wavelets that agree by chance must not do."""
         matches = overlaps.search(self._records, pairs, self._samples)
-        strong = matches["evidence"] > 2 * _PROOF
+        strong = self.proves(matches) & (matches["evidence"] > 2 * _PROOF)
         strong &= np.abs(matches["lag"]) > _ALIKE * self._samples
-        self.accept(chains, pairs[strong], matches[strong], warily=True)
+        pairs, matches = pairs[strong], matches[strong]
+        echoes = [
+            overlaps.is_echo(self._records, pair, lag, self._samples, shots)
+            for pair, lag in zip(pairs[:_SAMPLED], matches["lag"], strict=False)
+        ]
+        if sum(echoes) < len(echoes) / 4:
+            self.accept(chains, pairs, matches, warily=True)
 
     def accept(self, chains: Chains, pairs: Array, matches: Array, warily: bool) -> None:
         """Join the pairs whose matches are proof, the surest first. Weak ones, and all if

@@ -67,6 +67,15 @@ def test_right_times_stand_among_thousands_of_shots_with_the_same_few_wavelets(c
     assert not caplog.records
 
 
+def test_right_times_stand_when_the_wavefield_repeats_itself(caplog):
+    shot = np.arange(200)
+    arrivals = np.linspace(0.1, 1.1, 9)[:, None] + 0.02 * np.sin(shot / 20)
+    times = np.round(shot + 1 + np.random.default_rng(0).uniform(-0.45, 0.45, 200), 6)
+    pseudo = pseudodeblended(events(arrivals, np.ones(9), 300), times)
+    np.testing.assert_array_equal(sr.firing_times(pseudo, DT, times), times)
+    assert not caplog.records
+
+
 def test_records_cut_on_whole_samples_keep_their_exact_times(caplog):
     cuts = np.floor(TIMES / DT) * DT
     record = pseudodeblended(
