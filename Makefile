@@ -3,7 +3,7 @@ BIN := .venv/bin
 SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint wheel-check bench bench-scale reproduce clean
+.PHONY: install demo test lint wheel-check bench bench-acquired bench-scale reproduce clean
 
 install: $(INSTALLED)
 
@@ -36,6 +36,9 @@ wheel-check: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.speed
+
+bench-acquired: $(INSTALLED)
+	$(BIN)/python -m benchmarks.acquired
 
 bench-scale: $(INSTALLED)
 	$(BIN)/python -m benchmarks.scale

@@ -1,11 +1,19 @@
 """Spoiling clean data, scoring results and printing tables."""
 
+from pathlib import Path
+
 import numpy as np
 
 from seisrobust import Blending
 from seisrobust.arrays import energy
 from seisrobust.jobs.synth import DT
 from seisrobust.qc.measures import decibels
+from seisrobust.segy.reader import SeismicFile
+
+
+def field(folder, name):
+    file = SeismicFile(Path(folder) / name)
+    return file.read(np.arange(file.traces)).samples()
 
 
 def snr(clean, estimate):

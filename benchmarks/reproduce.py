@@ -15,7 +15,6 @@ import numpy as np
 import seisrobust
 from benchmarks import common
 from seisrobust.jobs.synth import DT, events
-from seisrobust.segy.reader import SeismicFile
 from seisrobust.settings.load import load
 
 _SEEDS = (0, 1, 2)
@@ -57,8 +56,7 @@ def measure(problem, config, *overrides):
 
 def recorded(path, fold, every):
     """A field gather under blending noise, with one trace kept of each `every`."""
-    file = SeismicFile(path)
-    clean = file.read(np.arange(file.traces)).samples()
+    clean = common.field(path.parent, path.name)
 
     def problem(rng):
         noisy = common.pseudodeblended(clean, common.firing_times(rng, *clean.shape, fold))

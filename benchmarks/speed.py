@@ -10,7 +10,6 @@ import os
 import sys
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pylops
@@ -21,7 +20,6 @@ import seisrobust
 from benchmarks import common
 from seisrobust.jobs.synth import DT
 from seisrobust.operators import fft
-from seisrobust.segy.reader import SeismicFile
 
 _ITERATIONS = 15, 25, 40, 60, 100
 _PATCHES = ((20, 80), (32, 80)), ((20, 40), (32, 48))  # each with the size of its FFT
@@ -153,11 +151,7 @@ def throughput(shot, cmp):
 
 def main():
     folder = (sys.argv[1:] or [os.environ.get("SEISROBUST_FIELD_DATA")])[0]
-
-    def recorded(name):
-        file = SeismicFile(Path(folder) / name)
-        return file.read(np.arange(file.traces)).samples()
-
+    recorded = partial(common.field, folder)
     trials = {
         "Frequency-domain Radon": (2, lambda: radon("linear")),
         "Hyperbolic Radon": (4, lambda: radon("hyperbolic")),
