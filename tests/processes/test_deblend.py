@@ -4,6 +4,7 @@ from support import DT, dithered_times, pseudodeblended, snr
 from support.gathers import CLEAN, TIMES
 
 import seisrobust as sr
+from seisrobust.jobs.synth import events
 
 
 def test_deblend_between_samples_and_in_any_order():
@@ -50,3 +51,13 @@ def test_deblend_takes_no_earlier_shot_for_a_spike(caplog, first):
     result = sr.deblend(pseudodeblended(CLEAN, times)[first:], DT, times[first:])
     assert not caplog.records
     assert snr(CLEAN[first + 3 :], result[3:]) > 25
+
+
+@pytest.mark.parametrize("seed", [3, 6])
+def test_firing_between_samples_does_not_diverge(seed):
+    shot = np.arange(96)
+    arrivals = np.hypot([[0.3], [0.5], [0.8]], (shot % 32 - 10) / 60)
+    clean = events(arrivals, np.array([1, -0.7, 0.5]), 300)
+    times = (shot + 1 + np.random.default_rng(seed).uniform(-0.5, 0.5, len(shot))) * 150 * DT
+    pseudo = pseudodeblended(clean, times)
+    assert snr(clean, sr.deblend(pseudo, DT, times, overrides=["solver.iterations=100"])) > 18

@@ -18,6 +18,7 @@ from seisrobust.operators.smoothing import smooth
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
 _MOMENTUM = np.float32(0.6)
+_SPILL = 5  # samples
 _QUIET = 0.1  # quantile over time of the noise power
 # Times the noise power, for faint noise and for loud. More leaves weak arrivals unseparated.
 _NOISE_SHARES, _NOISE_MARGINS = (0, 0.02, 0.2), (0.3, 1.5, 3)
@@ -214,7 +215,11 @@ class _State:
     def _span(self, first: int, stop: int) -> None:
         self._first, self.stop = first, stop
         self._blending = self._recording.blending(first, stop)
-        fold = self._blending.overlay(np.tile(self._gain**2, (len(self._cells), 1)))
+        # A delay between samples spills past a shot's ends. Unless the shot counts there too, the
+        # step overshoots and the iteration diverges.
+        spill = _SPILL * self._blending.is_fractional
+        powers = np.tile(np.pad(self._gain**2, spill, "edge"), (len(self._cells), 1))
+        fold = self._recording.blending(first - spill, stop + spill).overlay(powers)
         self._share = self._trusted / np.maximum(fold, self._gain.min() ** 2)
 
     def _coherent(self, cells: Array, shape: Shape, turn: int, threshold: Array) -> Array:
