@@ -92,13 +92,13 @@ def blending_chain(shots):
     )
 
 
-def write_carpet(lines, shots=160):
-    """One node under lines that two boats shoot side by side."""
+def write_carpet(lines, shots=24):
+    """One node under lines that two boats shoot at once, each in its own half."""
     line, station = np.divmod(np.arange(lines * shots), shots)
     boat, sailing = np.divmod(line, lines // 2)
     rng = np.random.default_rng(0)
     times = (sailing * (shots + 9) + station) * (1 + 0.03 * boat) + rng.uniform(0, 0.4, len(line))
-    distance = np.hypot(25 * station - 2000, 200 * np.sin(line / 8))
+    distance = np.hypot(25 * station - 300, 200 * np.sin(line / 8))
     traces = synth.events(np.hypot([[0.1], [0.4], [0.7]], distance / 4000), np.ones(3), 250)
     times = np.round(times, 6)
     fields = {"fldr": np.arange(len(line)), "sx": 25 * station, "sy": 40 * line}
@@ -135,8 +135,8 @@ def workloads(copies):
         ("deblend pseudo.sgy out.sgy --workers 1", line, "shots with no times"),
         (
             "deblend carpet.sgy out.sgy --times carpet.csv --workers 1",
-            write_carpet(12 * copies),
-            "lines",
+            write_carpet(64 * copies),
+            "lines of a carpet",
         ),
         ("denoise shots.sgy out.sgy --workers 1", shots, "shots"),
         ("interpolate gaps.sgy out.sgy --workers 1", shots, "shots"),

@@ -45,6 +45,8 @@ def measure(records: Records, pairs: Array, lags: Array, samples: int) -> tuple[
 def search(records: Records, pairs: Array, samples: int) -> Array:
     """The best match of each pair at any lag."""
     best = np.zeros(len(pairs), MATCH)
+    if samples < SHORTEST:
+        return best
     for batch in _batches(len(pairs), samples):
         both = records(pairs[batch])
         tried = np.zeros((_CANDIDATES, len(both), 2), MATCH)

@@ -76,6 +76,10 @@ def test_right_times_stand_when_the_wavefield_repeats_itself(caplog):
     assert not caplog.records
 
 
+def test_records_too_short_to_compare_keep_their_times():
+    np.testing.assert_array_equal(sr.firing_times(PSEUDO[:, 100:108], DT, TIMES), TIMES)
+
+
 def test_records_cut_on_whole_samples_keep_their_exact_times(caplog):
     cuts = np.floor(TIMES / DT) * DT
     record = pseudodeblended(
