@@ -65,7 +65,7 @@ def write_copies(path, name, key, copies, stretch=1, channels=np.inf):
 
 
 def workers():
-    write_copies("many.sgy", "shot-swell", "fldr", 160)
+    write_copies("many.sgy", "shot-swell", "fldr", 480)
     run("seisrobust denoise many.sgy out.sgy -q --select fldr=1")  # compiles the kernels
     times = [
         [run(f"seisrobust denoise many.sgy w{n}.sgy -q --workers {n}")[0] for n in (1, 2)]
