@@ -77,7 +77,9 @@ def workers():
     with LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
-        run(f"seisrobust denoise many.sgy dask.sgy -q --scheduler {cluster.scheduler_address}")
+        command = f"seisrobust denoise many.sgy dask.sgy -q --scheduler {cluster.scheduler_address}"
+        dask = run(command)[0]
+    yield "Speed of two Dask workers over one local one", one / dask, ">=", 1.5
     different = sum(
         not filecmp.cmp("w1.sgy", other, shallow=False) for other in ("w2.sgy", "dask.sgy")
     )

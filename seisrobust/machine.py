@@ -1,5 +1,6 @@
 """What this process may use of the machine, containers and batch schedulers included."""
 
+import ctypes
 import math
 import os
 from contextlib import suppress
@@ -10,6 +11,7 @@ import psutil
 from seisrobust.errors import SettingsError
 
 _ROOT = Path("/")
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # options of glibc's mallopt
 
 
 def cores() -> int:
@@ -30,6 +32,16 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
             f"{what} would need {needed / 1e9:,.1f} GB of memory and there is "
             f"{limit / 1e9:,.1f} GB; {remedy}"
         )
+
+
+def reuse_freed_memory() -> None:
+    """Solvers free and take the same arrays over and over, and each fresh page costs a fault.
+
+    Dask starts its workers so that they hand every array back, which halves their speed.
+    """
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, 2**25)
+        mallopt(_M_TRIM_THRESHOLD, 2**27)
 
 
 def _cgroup_limits(controller: str, name: str, *v1_names: str) -> list[list[int]]:

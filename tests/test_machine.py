@@ -1,3 +1,7 @@
+import os
+import platform
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -26,3 +30,25 @@ def test_limits_of_either_cgroup_version(monkeypatch, groups, files):
     assert machine.cores() == 1
     with pytest.raises(SettingsError, match=r"there is 1\.0 GB"):
         machine.require_memory(2e9, "this", "ask for less")
+
+
+CHURN = """
+import resource, sys, numpy
+from seisrobust import machine
+if sys.argv[1:]:
+    machine.reuse_freed_memory()
+before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+for _ in range(100):
+    numpy.ones(2**18)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before)
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="tunes glibc's allocator")
+def test_freed_memory_is_reused_in_the_environment_that_dask_sets():
+    environment = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"}
+    left, tuned = (
+        int(subprocess.check_output([sys.executable, "-c", CHURN, *words], env=environment))
+        for words in ([], ["tune"])
+    )
+    assert tuned < left / 10

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from seisrobust import machine
 from seisrobust.arrays import Array, label
 from seisrobust.errors import InputError, SeisrobustError
 
@@ -90,7 +91,7 @@ class Plan:
 
 def perform(job: Job, task: Task, copy_on_error: bool) -> Result:
     """Runs in a worker. A failure comes back in the result, under the task's name."""
-    _hold_threads()
+    _prepare_worker()
     started = time.perf_counter()
     try:
         job.check_input()
@@ -111,6 +112,6 @@ def perform(job: Job, task: Task, copy_on_error: bool) -> Result:
 
 
 @cache
-def _hold_threads() -> None:
-    """One thread each keeps workers from oversubscribing, and sums in one order."""
-    threadpool_limits(1)
+def _prepare_worker() -> None:
+    threadpool_limits(1)  # keeps workers from oversubscribing, and sums in one order
+    machine.reuse_freed_memory()

@@ -11,7 +11,7 @@ from seisrobust.operators.jit import kernel
 from seisrobust.operators.lanes import WIDTH, fma, full, load, store
 from seisrobust.operators.shifts import Shifts
 
-_TOGETHER = 4  # traces in a pass, so that none waits for its last product
+_TOGETHER = 3  # traces in a pass: fewer wait for their last product, and more run out of registers
 _THIN = 0.08  # share of its rows' samples, under which a subset is quicker in time
 
 
@@ -159,14 +159,13 @@ def _spread(panel: Array, edges: Array, first: Array, step: Array) -> Array:
     gather = np.zeros((len(step), step.shape[2], 2, WIDTH), np.float32)
     for strip, run in np.ndindex(step.shape[:2]):
         for x in range(0, step.shape[2], _TOGETHER):
-            a = b = c = d = zero = full(0), full(0)
+            a = b = c = zero = full(0), full(0)
             for p in range(edges[run + 1] - 1, edges[run] - 1, -1):
                 m = _at(panel, (strip, p))
                 a = _turned(a, _at(step, (strip, run, x)), m)
                 b = _turned(b, _at(step, (strip, run, x + 1)), m)
                 c = _turned(c, _at(step, (strip, run, x + 2)), m)
-                d = _turned(d, _at(step, (strip, run, x + 3)), m)
-            for n, each in enumerate((a, b, c, d)):
+            for n, each in enumerate((a, b, c)):
                 _add(gather, (strip, x + n), _turned(each, _at(first, (strip, run, x + n)), zero))
     return gather
 
@@ -179,11 +178,9 @@ def _stack(gather: Array, edges: Array, first: Array, step: Array) -> Array:
             a = _turned_back(_at(gather, (strip, x)), _at(first, (strip, run, x)))
             b = _turned_back(_at(gather, (strip, x + 1)), _at(first, (strip, run, x + 1)))
             c = _turned_back(_at(gather, (strip, x + 2)), _at(first, (strip, run, x + 2)))
-            d = _turned_back(_at(gather, (strip, x + 3)), _at(first, (strip, run, x + 3)))
             for p in range(edges[run], edges[run + 1]):
-                _add(panel, (strip, p), (a[0] + b[0] + (c[0] + d[0]), a[1] + b[1] + (c[1] + d[1])))
+                _add(panel, (strip, p), (a[0] + b[0] + c[0], a[1] + b[1] + c[1]))
                 a = _turned_back(a, _at(step, (strip, run, x)))
                 b = _turned_back(b, _at(step, (strip, run, x + 1)))
                 c = _turned_back(c, _at(step, (strip, run, x + 2)))
-                d = _turned_back(d, _at(step, (strip, run, x + 3)))
     return panel
