@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 
 _NEAREST = 12  # shots around each, among which is the next of its line
 _MOST_SAMPLED = 2000
@@ -65,10 +65,7 @@ def _tracked(along: Array, across: Array) -> Array:
     lines, latest = np.empty(len(along), int), np.empty(0)
     for waiting in np.split(order, np.flatnonzero(np.diff(columns[order])) + 1):
         while len(waiting):
-            # The first shot at each distance across: a line has two or so in a column.
-            distance = np.abs(across[waiting, None] - across[waiting])
-            behind = along[waiting, None] - along[waiting] > 0.3
-            is_first = ~((distance < _ON_LINE) & behind).any(axis=1)
+            is_first = _leading(along[waiting], across[waiting])
             shots, waiting = waiting[is_first], waiting[~is_first]
             cost = np.abs(across[shots, None] - latest).clip(max=_ON_LINE)
             taken, onto = linear_sum_assignment(cost)
@@ -79,6 +76,15 @@ def _tracked(along: Array, across: Array) -> Array:
             lines[new], latest = len(latest) + np.arange(len(new)), np.append(latest, across[new])
             latest[lines[shots]] += 0.5 * (across[shots] - latest[lines[shots]])
     return _rows(lines, along, across)
+
+
+def _leading(along: Array, across: Array) -> Mask:
+    """The first shot at each distance across: a line has two or so in a column."""
+    from scipy.spatial import KDTree
+
+    pairs = KDTree(across[:, None]).query_pairs(_ON_LINE, output_type="ndarray")
+    one, other = np.concatenate([pairs, pairs[:, ::-1]]).T
+    return ~np.isin(np.arange(len(along)), one[along[one] - along[other] > 0.3])
 
 
 def _rows(lines: Array, along: Array, across: Array) -> Array:

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from support.recordings import sailed
@@ -19,3 +21,15 @@ def test_scattered_shots_get_cells_of_their_own_that_keep_their_order():
     assert len(np.unique(grid, axis=0)) == 600 > np.prod(grid.max(axis=0) + 1) / 5
     fitted = np.linalg.lstsq(np.column_stack([grid, np.ones(600)]), points)[1]
     assert np.sqrt(fitted.sum() / 600) < 80
+
+
+def test_a_survey_of_many_lines_takes_little_memory():
+    line, station = np.divmod(np.arange(1200 * 12), 12)
+    points, times = np.column_stack([25.0 * station, 40.0 * line]), np.arange(len(line))
+    carpet.grid(points[:120], times[:120])  # imports are not counted
+    tracemalloc.start()
+    grid = carpet.grid(points, times)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert np.array_equal(grid, np.column_stack([line, station]))
+    assert peak < 50e6
