@@ -1,1 +1,1 @@
-"""One plan a command: which traces go to which process, and where the results go."""
+"""Where files meet mathematics: each command's work, cut into tasks for the engine."""

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.signal import chirp, fftconvolve
+from scipy.signal import chirp, fftconvolve, windows
 from support import DT, headers, read, shot, snr, write, write_times
 from support.lines import line
 from support.recordings import CLEAN, RECORD, STARTS, TIMES, write_dates, write_recording
@@ -84,8 +84,7 @@ def test_shots_in_a_gap_are_counted_and_other_clocks_named(cli, refused):
 
 
 def test_slip_sweep_vibroseis(cli):
-    time = np.arange(500) * DT
-    sweep = chirp(time, 3, time[-1], 90) * np.minimum(1, np.minimum(time, time[::-1]) / 0.1)
+    sweep = windows.tukey(500, 0.1) * chirp(np.arange(500) * DT, f0=3, t1=2, f1=90)
     starts = np.round(TIMES / DT).astype(int) + 250
     record = np.zeros(7000)
     for start, trace in zip(starts, fftconvolve(CLEAN, sweep[None], axes=1), strict=True):

@@ -1,7 +1,6 @@
 """Noise as crews record it, made without the package."""
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
 from support import DT, wavelets
 
 
@@ -13,8 +12,11 @@ def dense_shot(offsets, samples=600, hertz=22):
 
 
 def swell_patch(rng, shape, middle, width=8):
-    band = butter(4, [1.5, 11], "bandpass", fs=1 / DT, output="sos")
-    noise = sosfiltfilt(band, rng.normal(size=(shape[0], shape[1] + 400)))[:, 200:-200]
+    longer = 2 * shape[1]  # so that its end does not join its start
+    hertz = np.fft.rfftfreq(longer, DT)
+    strength = np.interp(hertz, [1, 2, 9, 13], [0, 1, 1, 0])
+    spectra = strength * np.fft.rfft(rng.normal(size=(shape[0], longer)))
+    noise = np.fft.irfft(spectra)[:, : shape[1]]
     return 10 * noise * np.exp(-(((np.arange(shape[0])[:, None] - middle) / width) ** 2))
 
 

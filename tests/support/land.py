@@ -7,10 +7,9 @@ from support import wavelets
 def land_survey(shots=(5, 6), receivers=(6, 6), samples=128):
     """Traces; their sx, sy, gx and gy; and which are left when some stations are lost."""
     rng = np.random.default_rng(0)
-    pegs = [30.0 * np.indices(shape).reshape(2, -1).T for shape in (shots, receivers)]
-    sources, stations = (np.round(each + rng.uniform(-7, 7, each.shape)) for each in pegs)
-    shot, channel = np.divmod(np.arange(len(sources) * len(stations)), len(stations))
-    where = np.hstack([sources[shot], stations[channel] + [150, 40]])
+    sources = _surveyed(rng, *shots)
+    stations = _surveyed(rng, *receivers) + np.array([150, 40])
+    where = np.array([[*source, *station] for source in sources for station in stations])
     middle, offset = (
         (where[:, :2] + where[:, 2:]) / 2,
         np.linalg.norm(where[:, :2] - where[:, 2:], axis=1),
@@ -19,5 +18,10 @@ def land_survey(shots=(5, 6), receivers=(6, 6), samples=128):
         np.hypot(tau + middle @ dip, offset / 2000)
         for tau, dip in ((0.15, [1e-4, 0]), (0.33, [-5e-5, 1e-4]))
     ]
-    live = (np.arange(len(sources)) % 4 != 2)[shot] & (np.arange(len(stations)) % 5 != 3)[channel]
+    live = np.outer(np.arange(len(sources)) % 4 != 2, np.arange(len(stations)) % 5 != 3).ravel()
     return wavelets(arrivals, samples), where, live
+
+
+def _surveyed(rng, lines, stations):
+    planned = 30 * np.array(list(np.ndindex(lines, stations)))
+    return np.round(planned + rng.uniform(-7, 7, planned.shape))
