@@ -30,33 +30,35 @@ class ShortTimeFourier:
         self.starts = (np.arange(-(-samples // hop) + 2) - 1) * hop - int(shift * hop)
         if not shift:
             self.starts = self.starts[:-1]
-        self._taper = sine_taper(window)
+        self._taper = np.tile(sine_taper(window), -(-len(self.starts) // 2))
 
     def analyse(self, traces: Array, bins: int | None = None) -> Array:
         """(traces, samples) to (traces, windows, frequencies), or only the first `bins`."""
         shape = len(traces), len(self.starts), bins or self.window // 2 + 1
-        spectra, traces = np.empty(shape, np.complex64), np.ascontiguousarray(traces)
-        taper = self._taper / np.float32(np.sqrt(self.window / 2))
+        spectra, traces = np.empty(shape, np.complex64), np.ascontiguousarray(traces, np.float32)
+        taper = self._taper / np.float32(np.sqrt(self.window * 2))
         for rows, fourier in self._batches(len(traces)):
-            _cut_windows(traces[rows], self.starts, taper, fourier.signal)
-            spectra[rows] = fourier.forward()[..., : shape[2]]
+            _cut_pairs(traces[rows], -self.starts[0], taper, fourier.signal)
+            _part(fourier.forward(), spectra[rows])
         return spectra
 
     def synthesise(self, spectra: Array) -> Array:
         """Frequencies that `spectra` lacks at the top are taken as zero."""
-        traces = np.zeros((len(spectra), self.samples), np.float32)
+        traces = np.empty((len(spectra), self.samples), np.float32)
+        spectra = np.ascontiguousarray(spectra, np.complex64)
         taper = self._taper / np.float32(np.sqrt(self.window * 2))
         for rows, fourier in self._batches(len(traces)):
             fourier.spectrum.view(np.uint8).fill(0)
-            fourier.spectrum[..., : spectra.shape[-1]] = spectra[rows]
-            _add_windows(fourier.inverse(), self.starts, taper, traces[rows])
+            _join(spectra[rows], fourier.spectrum)
+            _add_pairs(fourier.inverse(), -self.starts[0], taper, traces[rows])
         return traces
 
     def _batches(self, count: int) -> Iterator[tuple[slice, fft.Fft]]:
-        step = 1 + _IN_CACHE // (len(self.starts) * self.window)
+        """Each two windows are one complex signal: FFTW's short real transforms are far slower."""
+        step = 1 + _IN_CACHE // (2 * len(self._taper))
         for first in range(0, count, step):
-            shape = min(step, count - first), len(self.starts), self.window
-            yield slice(first, first + step), fft.planned(shape)
+            shape = min(step, count - first), len(self._taper) // self.window, self.window
+            yield slice(first, first + step), fft.planned(shape, real=False)
 
 
 class BandSpectra:
@@ -120,24 +122,53 @@ def _from_parts(parts: Array, low: int, spectra: Array) -> None:
 
 
 @kernel
-def _cut_windows(traces: Array, starts: Array, taper: Array, windows: Array) -> None:
+def _cut_pairs(traces: Array, lead: int, taper: Array, pairs: Array) -> None:
+    """Every second window begins where the last ended, so each part is one run of samples."""
+    hop = pairs.shape[2] // 2
+    padded = np.zeros(len(taper) + hop, np.float32)
+    inside, later = padded[lead:], padded[hop:]
     for x in range(len(traces)):
-        for w in range(len(starts)):
-            skip, window = max(-starts[w], 0), windows[x, w]
-            source = traces[x, max(starts[w], 0) : max(starts[w] + len(taper), 0)]
-            if len(source) < len(taper):
-                window[:] = 0
-            target, weights = window[skip:], taper[skip:]
-            for t in range(len(source)):
-                target[t] = weights[t] * source[t]
+        trace, row = traces[x], pairs[x].reshape(-1).view(np.float32)
+        for t in range(len(trace)):
+            inside[t] = trace[t]
+        for t in range(len(taper)):
+            row[2 * t], row[2 * t + 1] = taper[t] * padded[t], taper[t] * later[t]
 
 
 @kernel
-def _add_windows(windows: Array, starts: Array, taper: Array, traces: Array) -> None:
+def _add_pairs(pairs: Array, lead: int, taper: Array, traces: Array) -> None:
+    hop = pairs.shape[2] // 2
+    own, before = taper[lead:], taper[lead - hop :]
     for x in range(len(traces)):
-        for w in range(len(starts)):
-            skip = max(-starts[w], 0)
-            target = traces[x, max(starts[w], 0) : max(starts[w] + len(taper), 0)]
-            source, weights = windows[x, w, skip:], taper[skip:]
-            for t in range(len(target)):
-                target[t] += weights[t] * source[t]
+        trace, row = traces[x], pairs[x].reshape(-1).view(np.float32)
+        real, imaginary = row[2 * lead :], row[2 * (lead - hop) :]
+        for t in range(len(trace)):
+            trace[t] = own[t] * real[2 * t] + before[t] * imaginary[2 * t + 1]
+
+
+@kernel
+def _part(pairs: Array, spectra: Array) -> None:
+    """Twice the spectra of the real and the imaginary parts."""
+    size, last = pairs.shape[2], spectra.shape[1] - 1
+    for x in range(len(pairs)):
+        for w in range(pairs.shape[1]):
+            second = np.uint32(min(2 * w + 1, last))
+            for f in range(spectra.shape[2]):
+                z, mirror = pairs[x, w, f], pairs[x, w, np.uint32(size - f if f else 0)]
+                spectra[x, second, f] = complex(z.imag + mirror.imag, mirror.real - z.real)
+                spectra[x, 2 * w, f] = complex(z.real + mirror.real, z.imag - mirror.imag)
+
+
+@kernel
+def _join(spectra: Array, pairs: Array) -> None:
+    """The inverse of `_part`, but for its factor. At 0 Hz and Nyquist only real parts count."""
+    size, bins, last = pairs.shape[2], spectra.shape[2], spectra.shape[1] - 1
+    for x in range(len(pairs)):
+        for w in range(pairs.shape[1]):
+            second = np.uint32(min(2 * w + 1, last))
+            for f in range(1, bins):
+                a, b = spectra[x, 2 * w, f], spectra[x, second, f]
+                pairs[x, w, f] = complex(a.real - b.imag, a.imag + b.real)
+                pairs[x, w, np.uint32(size - f)] = complex(a.real + b.imag, b.real - a.imag)
+            for f in range(0, bins, size // 2):
+                pairs[x, w, f] = complex(spectra[x, 2 * w, f].real, spectra[x, second, f].real)

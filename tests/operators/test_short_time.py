@@ -3,7 +3,7 @@ import pytest
 from support import snr
 from support.transforms import RNG
 
-from seisrobust.operators.short_time import ShortTimeFourier
+from seisrobust.operators.short_time import ShortTimeFourier, sine_taper
 
 
 @pytest.mark.parametrize("samples, window, shift", [(100, 16, 0), (97, 24, 0.7), (9, 32, 0.3)])
@@ -13,3 +13,18 @@ def test_short_time_transform_inverts(samples, window, shift):
         ShortTimeFourier(samples, window, shift),
     )
     assert snr(traces, transform.synthesise(transform.analyse(traces).copy())) > 110
+
+
+@pytest.mark.parametrize("samples", [40, 48], ids=["even count", "odd count"])
+def test_each_window_gets_its_own_spectrum_though_they_go_in_pairs(samples):
+    traces = RNG.standard_normal((3, samples), np.float32)
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(traces, ((0, 0), (8, 8))), 16, 1)
+    expected = np.fft.rfft(windows[:, ::8] * sine_taper(16)) / np.sqrt(8)
+    np.testing.assert_allclose(ShortTimeFourier(samples, 16).analyse(traces), expected, atol=1e-5)
+
+
+def test_a_trace_with_no_spectra_stays_exactly_silent_beside_a_loud_one():
+    transform = ShortTimeFourier(100, 16)
+    spectra = transform.analyse(RNG.standard_normal((2, 100), np.float32))
+    spectra[0] = 0
+    assert not transform.synthesise(spectra)[0].any()
