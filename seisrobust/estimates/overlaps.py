@@ -132,12 +132,12 @@ def _compare(pair: Array, lag: float, match: Array) -> float:
     size, first = blocks * _BLOCK, int(lag < 0)
     half = (abs(lag) - whole) / 2  # each record moves half way, so both are filtered alike
     taps = _bandpass(half), _bandpass(-half)
-    sums = np.zeros((5, pair.shape[1], blocks))
+    sums, pull, steep = np.zeros((pair.shape[1], blocks, 3)), 0.0, 0.0
     for receiver in range(pair.shape[1]):
         early, late = pair[first, receiver, whole:], pair[1 - first, receiver, : samples - whole]
         a, b = _filtered(early, taps[0], size), _filtered(late, taps[1], size)
         for block in range(blocks):
-            at, aa, bb, ab, pull, steep = block * _BLOCK, 0.0, 0.0, 0.0, 0.0, 0.0
+            at, aa, bb, ab = block * _BLOCK, 0.0, 0.0, 0.0
             if _is_muted(early, at) or _is_muted(late, at):
                 continue
             for t in range(at, at + _BLOCK):
@@ -145,22 +145,33 @@ def _compare(pair: Array, lag: float, match: Array) -> float:
                 slope = _slope(a, t) + _slope(b, t)
                 aa, bb, ab = aa + u * u, bb + v * v, ab + u * v
                 pull, steep = pull + (v - u) * slope / 2, steep + slope * slope / 4
-            sums[:, receiver, block] = aa, bb, ab, pull, steep
-    total = sums[0] + sums[1]
-    residual = np.maximum(total - 2 * sums[2], 0)
-    counted = total > _FAINT * total.max()
-    if not counted.any():
-        return 0.0
-    ratios = np.minimum(np.log((total + 1e-300) / (residual + 1e-300)), _SUREST) * counted
-    used = counted.sum() * _BLOCK
-    match[1], match[2] = residual.sum() / used, total.sum() / used
-    match[3] = ratios.sum() / np.sqrt(max(counted.sum() / blocks, 1))  # receivers are much alike
+            sums[receiver, block] = aa, bb, ab
+    _summarise(sums.reshape(-1, 3), blocks, match)
+    return (1 - 2 * first) * pull / max(steep, 1e-300)
+
+
+@kernel
+def _summarise(sums: Array, blocks: int, match: Array) -> None:
+    """From the two energies and the product in each block, of which a receiver has `blocks`."""
+    loudest = early = late = shared = scatter = residual = ratios = 0.0
+    for aa, bb, ab in sums:
+        early, late, shared, scatter = early + aa, late + bb, shared + ab, scatter + ab * ab
+        loudest = max(loudest, aa + bb)
+    counted = 0
+    for aa, bb, ab in sums:
+        apart = max(aa + bb - 2 * ab, 0.0)
+        residual += apart
+        if aa + bb > _FAINT * loudest:
+            ratios += min(np.log((aa + bb + 1e-300) / (apart + 1e-300)), _SUREST)
+            counted += 1
+    if not counted:
+        return
+    used, quieter = counted * _BLOCK, min(early, late)
+    match[1], match[2] = residual / used, (early + late) / used
+    match[3] = ratios / np.sqrt(max(counted / blocks, 1))  # receivers are much alike
     # Noise added to one copy leaves all of the other in it; a wrong lag leaves none.
-    quieter = min(sums[0].sum(), sums[1].sum())
-    if quieter > 0 and ratios.sum() < 0.5 * counted.sum():
-        chance = np.sqrt((sums[2] ** 2).sum())
-        match[4] = quieter / used * ((sums[2].sum() + 2 * chance) / quieter < 0.6)
-    return (1 - 2 * first) * sums[3].sum() / max(sums[4].sum(), 1e-300)
+    if ratios < 0.5 * counted and shared + 2 * np.sqrt(scatter) < 0.6 * quieter:
+        match[4] = quieter / used
 
 
 @kernel
@@ -168,8 +179,9 @@ def _bandpass(shift: float) -> Array:
     """Without the low frequencies, where a filter's edge effects and swell lie."""
     lags = np.arange(-_REACH, _REACH + 1) - shift
     taper = np.cos(np.pi / 2 * np.minimum(np.abs(lags) / _REACH, 1)) ** 4
-    passed = _BAND * np.sinc(_BAND * lags) * taper
-    return (passed - taper * passed.sum() / taper.sum()).astype(np.float32)
+    angles = np.pi * _BAND * np.abs(lags) + 1e-20
+    passed = _BAND * np.sin(angles) / angles * taper
+    return (passed - taper * sum(passed) / sum(taper)).astype(np.float32)
 
 
 @kernel
@@ -193,4 +205,9 @@ def _slope(trace: Array, t: int) -> float:
 def _is_muted(trace: Array, at: int) -> bool:
     """Whether the filter of the block at `at` begins or ends in a run of zeros."""
     last = at + _BLOCK + 2 * _REACH - 4
-    return not (trace[at : at + 4].any() and trace[last : last + 4].any())
+    return _is_zero(trace[at : at + 4]) or _is_zero(trace[last : last + 4])
+
+
+@kernel
+def _is_zero(run: Array) -> bool:
+    return bool(run[0] == run[1] == run[2] == run[3] == 0)
