@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -11,6 +12,8 @@ from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., object])
+# Kernels inline helpers from this folder, but numba watches only a kernel's own file.
+_HELPERS = [each.stat().st_mtime_ns for each in sorted(Path(__file__).parent.glob("[a-z]*.py"))]
 
 
 def kernel(function: Function) -> Function:
@@ -18,13 +21,17 @@ def kernel(function: Function) -> Function:
     # No fastmath: it rounds a loop's vector and scalar forms differently, and which of the two
     # runs depends on where the arrays happen to lie in memory.
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    with suppress(RuntimeError):
+    with suppress(RuntimeError, AttributeError):
         compiled._cache = _Cache(function)
     return compiled
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     """A cache that is damaged, full or forbidden costs a compilation, and never the job."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = self._cache_file._source_stamp, _HELPERS
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Without first importing all that numba needs to compile, which takes half a second."""

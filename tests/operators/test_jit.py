@@ -1,6 +1,9 @@
+import shutil
 from pathlib import Path
 
 from support import shell
+
+import seisrobust
 
 LINE = """NUMBA_CACHE_DIR=cache python -c "
 import numpy, seisrobust
@@ -24,3 +27,15 @@ def test_a_cached_kernel_is_not_compiled_again():
     written = {file: file.stat().st_mtime_ns for file in Path("cache").rglob("*.nb?")}
     assert shell(LINE).stdout == "8.0\n"
     assert written == {file: file.stat().st_mtime_ns for file in Path("cache").rglob("*.nb?")}
+
+
+def test_a_kernel_follows_a_change_to_a_helper_in_another_file():
+    shutil.copytree(Path(seisrobust.__file__).parent, "seisrobust")
+    helper, line = Path("seisrobust/operators/helper.py"), 'python -B -c "import caller"'
+    start = "from seisrobust.operators.jit import kernel\n"
+    Path("caller.py").write_text(
+        f"{start}from seisrobust.operators.helper import value\nprint(kernel(lambda: value())())"
+    )
+    for value in (1, 2):
+        helper.write_text(f"{start}value = kernel(lambda: {value})")
+        assert shell(line).stdout == f"{value}\n"
