@@ -96,12 +96,13 @@ class Spectrum:
         wanted = min(periods * self.period / self.dt, 2 * samples)
         return int(lengths[np.abs(np.log(lengths / wanted)).argmin()])
 
-    def wavelet(self) -> Array:
+    def wavelet(self, dt: float) -> Array:
         """Zero-phase, of unit energy, with the signal's amplitude spectrum smoothed."""
-        reach = min(round(1.5 * self.period / self.dt), len(self.hertz) - 2)
+        signal = self.signal[: round((len(self.signal) - 1) * self.dt / dt) + 1]
+        reach = min(round(1.5 * self.period / dt), len(signal) - 2)
         lags = np.arange(-reach, reach + 1)
         taper = np.sin(np.pi * np.maximum(np.abs(lags) / (reach + 1), 0.5)) ** 2
-        wavelet = np.fft.irfft(np.sqrt(self.signal))[lags] * taper
+        wavelet = np.fft.irfft(np.sqrt(signal))[lags] * taper
         return wavelet / np.linalg.norm(wavelet)
 
 

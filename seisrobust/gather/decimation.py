@@ -1,30 +1,34 @@
 """Fewer samples for data whose signal lies far below its Nyquist frequency, and the way back."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.gather.traces import Gather
 from seisrobust.operators import fft
 
 _MIRRORED = 32  # samples at the coarse interval, added to each end so that it does not ring
 
 
-def decimated(traces: Array, factor: int) -> Array:
-    return _resampled(traces, factor, 1)
-
-
-def refined(traces: Array, factor: int, samples: int) -> Array:
-    return _resampled(traces, 1, factor)[:, :samples]
-
-
-def _resampled(traces: Array, old: int, new: int) -> Array:
-    """From `old` samples in each coarse interval to `new`."""
-    count = -(-traces.shape[1] // old)
-    length = fft.fast_length(count + 2 * _MIRRORED)
-    ends = old * _MIRRORED, old * (length - _MIRRORED) - traces.shape[1]
+def at_rate(traces: Array, old: int, new: int, samples: int | None = None) -> Array:
+    """With `new` samples in the time of each `old`: `samples` of them, or all that fit."""
+    fewer, count = min(old, new), -(-traces.shape[1] // old)
+    mirrored = -(-_MIRRORED // fewer)
+    length = fft.fast_length(count + 2 * mirrored)
+    ends = old * mirrored, old * (length - mirrored) - traces.shape[1]
     spectra = fft.planned((len(traces), old * length)).forward_padded(
         np.pad(traces, ((0, 0), ends), "reflect")
     )
+    kept = spectra[:, : fewer * length // 2] / np.float32(old * length)
     fourier = fft.planned((len(traces), new * length))
-    fourier.spectrum[:, length // 2 :] = 0
-    fourier.spectrum[:, : length // 2] = spectra[:, : length // 2] / np.float32(old * length)
-    return fourier.inverse()[:, new * _MIRRORED : new * (_MIRRORED + count)].copy()
+    fourier.spectrum[:, : kept.shape[1]], fourier.spectrum[:, kept.shape[1] :] = kept, 0
+    samples = samples or -(-traces.shape[1] * new // old)
+    return fourier.inverse()[:, new * mirrored :][:, :samples].copy()
+
+
+def decimated(gather: Gather, old: int, new: int = 1) -> Gather:
+    """Its mutes stay mutes."""
+    traces = at_rate(gather.samples, old, new)
+    traces *= gather.recorded[:, np.arange(traces.shape[1]) * old // new]
+    return replace(gather, samples=traces, dt=gather.dt * old / new)

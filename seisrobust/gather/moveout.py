@@ -8,9 +8,8 @@ from seisrobust.arrays import Array
 from seisrobust.gather.traces import Gather
 from seisrobust.operators.shifts import resampled
 
-_MOST_STRETCH = (
-    1.6  # beyond it events are too changed to model; less leaves more of the far offsets
-)
+# More lets stretched primaries leak into the model; less cuts through multiples in shallow water.
+_MOST_STRETCH = 2
 
 
 class Moveout:

@@ -33,9 +33,10 @@ class Fit(NamedTuple):
     rows: Array
     model: Array
     iterations: int
+    restore: Callable[[Array], Array] = np.asarray  # from the scan's sample rate to the window's
 
     def predict(self, positions: Array) -> Array:
-        return self.scan.predict(positions, self.rows, self.model)
+        return self.restore(self.scan.predict(positions, self.rows, self.model))
 
 
 class Inversion(Method, frozen=True):

@@ -13,6 +13,7 @@ from msgspec import Meta
 
 from seisrobust.arrays import Array, energy, power
 from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather.decimation import at_rate, decimated
 from seisrobust.gather.traces import Gather
 from seisrobust.methods.base import Domain
 from seisrobust.methods.inversion import Fit, Solution
@@ -22,16 +23,18 @@ from seisrobust.operators.smoothing import smooth
 from seisrobust.operators.wavelet import Convolution
 from seisrobust.sections import Auto, Count, NonNegative, given
 from seisrobust.transforms.base import Detail, Scan
-from seisrobust.transforms.radon import Radon
+from seisrobust.transforms.radon import Radon, Shifting
 from seisrobust.transforms.table import KINDS
 
 _NEAR, _FAR = 0.2, 20  # periods: the envelope of one event, and the times that share a moveout
 _FAR_SHARE = 0.4  # of the weight: more keeps primaries, and blurs events of lone moveouts
 _RAMP = 3  # iterations that each early round adds
-_DAMPING = 0.3  # times the residual, at a trade-off of 1: more spares primaries and multiples both
+_DAMPING = 0.35  # times the residual, at a trade-off of 1: more spares primaries and multiples
 # Low frequencies and near offsets say little of moveout, and would take most of the iterations.
 _WHITENING, _BY_OFFSET = 0.4, 0.12
 _COARSE, _CLOSE = Detail(1e-3, 0.33), 0.004  # and the misfit under which a finer one is worth it
+_OF_EVERY, _HEADROOM = 16, 1.1  # samples, of which enough are kept for so many times the band
+_FEWEST_SAMPLES = 64  # that are worth decimating to
 
 
 class SharedIrls(Irls, frozen=True, tag="shared-irls"):
@@ -52,10 +55,17 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
         detail: Detail | None = None,
     ) -> Fit:
         """Coarsely first: few recorded gathers fit so well that the sampling limits them."""
-        coarse, live = (
-            super().fit(window, spectrum, domain, anchored, _COARSE),
-            window.take(window.live),
-        )
+        live, top = window.take(window.live), spectrum.band(domain.band, _COARSE.out_of_band)[1]
+        samples = window.samples.shape[1]
+        share = max(_HEADROOM * 2 * top * window.dt, _FEWEST_SAMPLES / samples)
+        kept = int(np.ceil(_OF_EVERY * share))
+        # A panel keeps the data's own samples, and kinds that work in time need them all.
+        if anchored or not issubclass(domain.kind, Shifting) or kept >= _OF_EVERY - 1:
+            coarse = super().fit(window, spectrum, domain, anchored, _COARSE)
+        else:
+            fewer = decimated(window, _OF_EVERY, kept)
+            restore = partial(at_rate, old=kept, new=_OF_EVERY, samples=samples)
+            coarse = super().fit(fewer, spectrum, domain, False, _COARSE)._replace(restore=restore)
         misfit = energy((live.samples - coarse.predict(live.positions)) * live.recorded)
         if misfit > _CLOSE * energy(live.samples):
             return coarse

@@ -62,7 +62,7 @@ def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) ->
 
     def late(fit: Fit, positions: Array) -> Array:
         is_late = cast(Radon, fit.scan).moveouts(fit.rows, far) > cut
-        return fit.scan.predict(positions, fit.rows, fit.model * is_late)
+        return fit._replace(model=fit.model * is_late).predict(positions)
 
     outcome = method.in_windows(replace(gather, samples=gather.samples * gain), domain, late)
     outcome.samples /= gain

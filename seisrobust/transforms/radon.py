@@ -73,7 +73,7 @@ class Radon(Scan):
     def wavelet(self) -> Array | None:
         hertz, dt = self.transform.wavelet, self.window.dt
         if isinstance(hertz, str):
-            return self.spectrum.wavelet() if hertz == "auto" else None
+            return self.spectrum.wavelet(dt) if hertz == "auto" else None
         reach = min(round(1.5 / hertz / dt), self.samples)
         return ricker(hertz, np.arange(-reach, reach + 1) * dt)
 

@@ -2,7 +2,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import read, snr, wavelets, write
+from scipy.signal import resample
+from support import DT, read, snr, wavelets, write
 
 
 def test_demultiple_leaves_the_primaries(cli):
@@ -66,3 +67,32 @@ def test_primaries_that_change_with_offset_stay_whole(cli):
     write("in.sgy", primaries, cdp=1, offset=OFFSETS)
     cli("demultiple in.sgy out.sgy --cut 0.06")
     assert snr(primaries, read("out.sgy")) > 23
+
+
+def test_a_multiple_that_skirts_the_stretch_mute_goes_at_far_offsets_too(cli):
+    offsets, times, speeds = 100 + 50 * np.arange(60), [0.55, 1.5, 2.4], [1500, 1950, 2400]
+    primaries = wavelets(np.hypot(times, offsets[:, None] / speeds).T, 750)
+    multiple = wavelets([np.hypot(1.1, offsets / 1500)], 750)
+    write("in.sgy", primaries - 0.7 * multiple, cdp=1, offset=offsets)
+    np.savetxt("v.csv", np.column_stack([times, speeds]), delimiter=",")
+    cli("demultiple in.sgy out.sgy --cut 0.06 --velocity v.csv")
+    assert snr(primaries[40:], read("out.sgy")[40:]) > 15
+
+
+@pytest.mark.parametrize("wavelet", ["none", "auto"])
+def test_finely_sampled_gathers_are_cleaned_as_well_under_a_mute(cli, wavelet):
+    curve = (OFFSETS / OFFSETS.max()) ** 2
+    primaries = wavelets([0.4 + 0 * curve, 0.9 + 0 * curve], 350)
+    primaries += np.random.default_rng(0).normal(0, 0.02, primaries.shape)
+    spoiled = primaries + wavelets([0.5 + 0.2 * curve, 0.8 + 0.3 * curve], 350)
+    scores = []
+    for finer in (1, 4):
+        unmuted = np.arange(350 * finer) > finer * OFFSETS[:, None] / 25
+        clean, raw = (
+            resample(each, 350 * finer, axis=1) * unmuted for each in (primaries, spoiled)
+        )
+        write("in.sgy", raw, dt=DT / finer, cdp=1, offset=OFFSETS)
+        cli(f"demultiple in.sgy out.sgy --cut 0.06 --set transform.wavelet={wavelet}")
+        assert not read("out.sgy")[~unmuted].any()
+        scores.append(snr(clean, read("out.sgy")))
+    assert min(scores) > 20, scores

@@ -1,6 +1,5 @@
 """Deblending by inversion: the windows, the thresholds, and the room for tails."""
 
-from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -9,7 +8,7 @@ from seisrobust.arrays import Array, energy
 from seisrobust.estimates import tails
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
-from seisrobust.gather.decimation import decimated, refined
+from seisrobust.gather.decimation import at_rate, decimated
 from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.gather.windows import Windowing, window_size
 from seisrobust.machine import require_memory
@@ -50,13 +49,13 @@ class Projection(Method, frozen=True, tag="projection"):
         samples, spectrum = gather.samples.shape[1], Spectrum.of(gather)
         if (factor := spectrum.spare_factor()) == 1 or samples < _FEWEST_SAMPLES * factor:
             return self._separate(gather, times, window, halo)
-        coarse = decimated(gather.samples, factor) * gather.recorded[:, ::factor]
-        outcome = self._separate(
-            replace(gather, samples=coarse, dt=gather.dt * factor), times, window, halo
-        )
+        coarse = decimated(gather, factor)
+        outcome = self._separate(coarse, times, window, halo)
         # What little lies above the band keeps the share that the band kept.
-        share = min(energy(outcome.samples) / (energy(coarse) or 1), 1) * (not outcome.notices)
-        outcome.samples = refined(outcome.samples - share * coarse, factor, samples)
+        share = min(energy(outcome.samples) / (energy(coarse.samples) or 1), 1) * (
+            not outcome.notices
+        )
+        outcome.samples = at_rate(outcome.samples - share * coarse.samples, 1, factor, samples)
         outcome.samples += share * gather.samples
         return outcome
 
