@@ -17,9 +17,10 @@ def at_rate(traces: Array, old: int, new: int, samples: int | None = None) -> Ar
     mirrored = -(-_MIRRORED // fewer)
     length = fft.fast_length(count + 2 * mirrored)
     ends = old * mirrored, old * (length - mirrored) - traces.shape[1]
-    spectra = fft.planned((len(traces), old * length)).forward_padded(
-        np.pad(traces, ((0, 0), ends), "reflect")
-    )
+    padded = np.pad(traces, ((0, 0), ends), "reflect")
+    padded[:, : ends[0]] *= np.hanning(2 * ends[0])[: ends[0]]  # or the two would meet in a jump
+    padded[:, -ends[1] :] *= np.hanning(2 * ends[1])[ends[1] :]
+    spectra = fft.planned(padded.shape).forward_padded(padded)
     kept = spectra[:, : fewer * length // 2] / np.float32(old * length)
     fourier = fft.planned((len(traces), new * length))
     fourier.spectrum[:, : kept.shape[1]], fourier.spectrum[:, kept.shape[1] :] = kept, 0

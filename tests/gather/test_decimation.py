@@ -11,4 +11,4 @@ def test_samples_fall_at_their_new_times(old, new):
         return (np.cos(0.5 * times) * np.exp(-(((times - 90) / 20) ** 2)))[None]
 
     result = at_rate(pulse(np.arange(201)).astype(np.float32), old, new)
-    assert snr(pulse(np.arange(0, 201, old / new)), result) > 60
+    assert snr(pulse(np.arange(0, 201, old / new)), result) > 90
