@@ -29,7 +29,7 @@ from seisrobust.transforms.table import KINDS
 _NEAR, _FAR = 0.2, 20  # periods: the envelope of one event, and the times that share a moveout
 _FAR_SHARE = 0.4  # of the weight: more keeps primaries, and blurs events of lone moveouts
 _RAMP = 3  # iterations that each early round adds
-_DAMPING = 0.35  # times the residual, at a trade-off of 1: more spares primaries and multiples
+_DAMPING = 0.42  # times the residual, at a trade-off of 1: more spares primaries and multiples
 # Low frequencies and near offsets say little of moveout, and would take most of the iterations.
 _WHITENING, _BY_OFFSET = 0.4, 0.12
 _COARSE, _CLOSE = Detail(1e-3, 0.33), 0.004  # and the misfit under which a finer one is worth it
@@ -40,7 +40,7 @@ _FEWEST_SAMPLES = 64  # that are worth decimating to
 class SharedIrls(Irls, frozen=True, tag="shared-irls"):
     p: Misfit = 2
     prune: Annotated[float, Meta(ge=0, lt=1)] | Auto = 0
-    rounds: Count = 5
+    rounds: Count = 4
     tolerance: NonNegative = 0.003
 
     transforms: ClassVar = tuple(kind for kind in KINDS.values() if issubclass(kind, Radon))

@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.estimates.gain import slow_gain
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather.moveout import Moveout
 from seisrobust.gather.traces import Expectation, Gather, Outcome, in_order, unworkable
@@ -14,7 +15,6 @@ from seisrobust.methods.inversion import Fit, Inversion
 from seisrobust.processes.harm import checked
 from seisrobust.transforms.radon import Radon
 
-_GAIN_PERIODS = 30
 _FADE = 10  # samples over which the subtraction sets in
 _FOOT = 0.3048
 _EXPECTED = Expectation("check the moveout correction, or raise --cut", events=True, quiet=False)
@@ -58,7 +58,8 @@ def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) ->
     if unworkable(gather):
         notice = "NMO leaves nothing of it: passed through; check the velocities and their unit"
         return Outcome(np.zeros_like(gather.samples), notices=[notice])
-    far, gain = float(gather.positions.max()), _gain(gather)
+    far, period = float(gather.positions.max()), Spectrum.of(gather).period / gather.dt
+    gain = slow_gain(gather.samples[gather.live], period)  # or sparsity would drop weak arrivals
 
     def late(fit: Fit, positions: Array) -> Array:
         is_late = cast(Radon, fit.scan).moveouts(fit.rows, far) > cut
@@ -80,18 +81,3 @@ def _unit_notices(gather: Gather, picks: Array) -> list[str]:
     if max(flatness(_FOOT), flatness(1 / _FOOT)) > max(1.5 * flatness(1), 0.02):
         return ["the velocities would flatten it better in the other of feet and metres"]
     return []
-
-
-def _gain(gather: Gather) -> Array:
-    """A slow gain to within 12 dB of the strongest arrivals: sparsity would drop weak ones."""
-    samples = gather.samples.shape[1]
-    stretch = max(round(_GAIN_PERIODS / 2 * Spectrum.of(gather).period / gather.dt), 1)
-    starts = np.arange(0, samples, stretch)
-    peaks = np.quantile(
-        np.maximum.reduceat(np.abs(gather.samples[gather.live]), starts, axis=1), 0.75, axis=0
-    )
-    peaks = np.pad(peaks, 1)
-    peaks = np.maximum.reduce([peaks[:-2], peaks[1:-1], peaks[2:]]) / (peaks.max() or 1)
-    return np.exp(
-        -np.interp(np.arange(samples), starts + stretch / 2, np.log(np.clip(4 * peaks, 1e-4, 1)))
-    ).astype(np.float32)

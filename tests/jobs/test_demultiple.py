@@ -96,3 +96,15 @@ def test_finely_sampled_gathers_are_cleaned_as_well_under_a_mute(cli, wavelet):
         assert not read("out.sgy")[~unmuted].any()
         scores.append(snr(clean, read("out.sgy")))
     assert min(scores) > 20, scores
+
+
+def test_late_multiples_go_as_well_as_early_ones_from_a_gather_with_no_gain(cli):
+    rng, curve = np.random.default_rng(0), (OFFSETS / OFFSETS.max()) ** 2
+    flat, late = rng.uniform(0.1, 1.9, (12, 1)), rng.uniform(0.1, 1.6, (8, 1))
+    primaries = wavelets(flat + 0 * curve, 500) + rng.normal(0, 0.05, (40, 500))
+    spoiled = primaries + wavelets(late + rng.uniform(0.15, 0.3, (8, 1)) * curve, 500)
+    decay = 0.005 ** np.linspace(0, 1, 1500)
+    write("in.sgy", np.tile(spoiled, 3) * decay, cdp=1, offset=OFFSETS)
+    cli("demultiple in.sgy out.sgy --cut 0.07")
+    early, _, last = (snr(primaries, each) for each in np.hsplit(read("out.sgy") / decay, 3))
+    assert early > 15 and last > early - 3, (early, last)
