@@ -1,3 +1,3 @@
-# Random noise, by Wiener filtering in f-k windows.
+# Random and ambient noise, whose level and colour may change with trace and time.
 transform: {kind: fourier}
 solver: {name: wiener}

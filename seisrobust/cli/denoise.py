@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 import click
@@ -13,7 +14,8 @@ def command(**given: Any) -> None:
     \b
     erratic      swell, hum, spikes and bad traces; changes only what it finds to be noise
     blending     interference from other shots; run it on receiver, offset or CMP gathers
-    random       incoherent noise, before or after stack
+    random       incoherent and ambient noise, before or after stack
+    das          fibre records: common-mode noise, faded channels, bursts and random noise
     ground-roll  surface waves on land shots
 
     Reads the gather and axis keys, trid and delrt. Changes no header. Dead traces and mutes stay
@@ -26,6 +28,6 @@ def command(**given: Any) -> None:
     """
     settings = solving.resolve("denoise", "erratic", given)
 
-    from seisrobust.jobs.denoise import plan_denoise
+    from seisrobust.jobs.denoise import Recent, plan_denoise
 
-    launch.solve("denoise", settings, given, plan_denoise)
+    launch.solve("denoise", settings, given, partial(plan_denoise, recent=Recent()), ranks=True)

@@ -29,11 +29,13 @@ def solve(
     gather: tuple[str, ...] | None = None,
     content: bytes = b"",
     counts: bool = False,
+    ranks: bool = False,
 ) -> None:
     """`make_plan` takes the file, the encoders, the grouping, the method and its domain.
 
     `detail` is the command's own options, and `content` what it read from other files. A
-    plan that `counts` its traces also takes what a stream has come to so far.
+    plan that `counts` its traces also takes what a stream has come to so far. A job that
+    `ranks` its gathers ends by naming those to look at first.
     """
     from seisrobust import machine
     from seisrobust.cli.progress import reporting
@@ -106,4 +108,5 @@ def solve(
 
     with reporting(command, given["log"], append=given["resume"]) as observer:
         outputs = list(map(Encoder.output, encoders, paths))
-        runner.run(outputs, streamed if streams else plan, execution, observer)
+        whole = streamed if streams else plan
+        runner.run(outputs, lambda: replace(whole(), ranks=ranks), execution, observer)

@@ -20,6 +20,8 @@ class Entry:
     notices: list[str]
     counts: dict[str, int]
     failure: str | None
+    doubt: float = 0
+    removed: float = 0  # share of its energy
 
 
 def checksum(parts: Iterable[bytes | memoryview]) -> int:

@@ -88,6 +88,8 @@ def run(
         plan.job.check_input()
         ledger.commit(plan.job.ends(ledger.rows))
         _summarise(plan.job.name, ledger.entries)
+        if plan.ranks:
+            _name_first(plan.job.name, ledger.entries)
 
 
 class _Ledger:
@@ -132,9 +134,9 @@ class _Ledger:
                 writer.release(self.rows)
         proof = checksum(raw.reshape(-1).data for raw in result.outputs) if self._resumable else 0
         failure = str(result.error) if result.error else None
-        entry = Entry(
-            task.label, len(rows), proof, sorted(set(result.notices)), result.counts, failure
-        )
+        removed = max((each.get("energy_removed", 0) for each in result.measures), default=0)
+        told = sorted(set(result.notices)), result.counts, failure
+        entry = Entry(task.label, len(rows), proof, *told, float(result.doubt), removed)
         if self._resumable:
             for writer in self._writers:
                 writer.keep = True
@@ -169,6 +171,7 @@ class _Ledger:
 def _summarise(name: str, entries: list[Entry]) -> None:
     for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
         log.warning(f"{name}: {count:,} {what}")
+    entries = sorted(entries, key=lambda entry: -entry.doubt)
     for notice in dict.fromkeys(notice for entry in entries for notice in entry.notices):
         labels = [entry.label for entry in entries if notice in entry.notices]
         more = f" and {len(labels) - _MOST_NAMED:,} more" * (len(labels) > _MOST_NAMED)
@@ -176,3 +179,19 @@ def _summarise(name: str, entries: list[Entry]) -> None:
     for entry in entries:
         if entry.failure:
             log.warning(f"copied unprocessed: {entry.failure}")
+
+
+def _name_first(name: str, entries: list[Entry]) -> None:
+    """The gathers that are most in doubt; with none, those that changed most."""
+    if len(solved := [entry for entry in entries if entry.label]) < 2:
+        return
+    doubtful = sorted((each for each in solved if each.doubt > 1), key=lambda each: -each.doubt)
+    changed = sorted((each for each in solved if each.removed), key=lambda each: -each.removed)
+    if doubtful:
+        labels = "; ".join(entry.label for entry in doubtful[:_MOST_NAMED])
+        log.warning(f"{name}: look first at {labels}, which are most in doubt")
+    elif changed:
+        labels = "; ".join(entry.label for entry in changed[:_MOST_NAMED])
+        log.info(f"{name}: no sign of harm; look first at {labels}, which changed most")
+    else:
+        log.info(f"{name}: no noise was found")

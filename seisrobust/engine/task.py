@@ -47,6 +47,7 @@ class Result:
     measures: list[dict[str, float]] = field(default_factory=list)  # for each of the task's keys
     chosen: dict[str, float | str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    doubt: float = 0  # how far the worst sign of a poor result went; from 1, there is a notice
     counts: dict[str, int] = field(default_factory=dict)  # of things to warn of, by their names
     error: SeisrobustError | None = None
 
@@ -86,6 +87,7 @@ class Plan:
     size_is_output: bool = True  # whether that is also the number of rows written
     chosen: dict[str, float | str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)  # of the whole job
+    ranks: bool = False  # whether its last line names the gathers to look at first
     renumbers: bool = False  # whether it adds rows, and so counts them anew
 
 

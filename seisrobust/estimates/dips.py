@@ -73,3 +73,9 @@ def agreement(data: Array, powers: Array, lag: int, span: int) -> Array:
         for each in (products.real, products.imag, np.abs(products))
     )
     return (real + 1j * imaginary) / (size + np.float32(1e-20))
+
+
+def coherence(data: Array, powers: Array) -> Array:
+    """The share of the power that one dip carries from trace to trace. Noise gives about 0.1."""
+    agreed = agreement(data, powers, 1, 9)
+    return smooth(agreed.real, 3, 0) ** 2 + smooth(agreed.imag, 3, 0) ** 2

@@ -6,12 +6,12 @@ from seisrobust.arrays import Array
 from seisrobust.operators.jit import kernel
 
 _ABOVE_NEIGHBOURS = 4  # times their peaks: less would clip sharp first breaks
-_AROUND, _QUIET = 13, 10  # samples, so many of which a spike must dwarf
+_AROUND, _QUIET = 13, 7  # samples, at so many of which a spike must dwarf the trace's curvature
 
 
 def spikes(residual: Array, neighbours: Array, ratio: float = 7) -> Array:
     """What is `ratio` times sharper than the rest of its trace around it."""
-    if residual.shape[1] < _AROUND:
+    if residual.shape[1] < _AROUND + 2:
         return np.zeros_like(residual)
     return _spikes(np.ascontiguousarray(residual), neighbours, np.float32(ratio))
 
@@ -27,7 +27,12 @@ def _spikes(traces: Array, neighbours: Array, ratio: np.float32) -> Array:
             low, high = max(min(a, b), min(d, e)), min(max(a, b), max(d, e))
             out[t + 2] = c - max(min(low, high), min(max(low, high), c))
         for t, at in ((0, 2), (1, 2), (samples - 2, samples - 3), (samples - 1, samples - 3)):
-            out[t] = row[t] - (row[at] - out[at])
+            inward = 1 if t < at else -1  # here a steep slope is off the median too
+            off, bend = (
+                row[t] - (row[at] - out[at]),
+                row[t] - 2 * row[t + inward] + row[t + 2 * inward],
+            )
+            out[t] = off if abs(off) < 1.3 * abs(bend) else 0
     size, peaks, quieter = np.abs(sharp), np.empty_like(sharp), np.empty(samples, np.int32)
     for x in range(count):  # of five samples
         row, out = size[x], peaks[x]
@@ -42,9 +47,10 @@ def _spikes(traces: Array, neighbours: Array, ratio: np.float32) -> Array:
         for t in range(samples):
             if quieter[t] <= neighbours.shape[1] // 2:
                 continue
-            first, own = min(max(t - _AROUND // 2, 0), samples - _AROUND), 0
-            for n in range(_AROUND):
-                own += ratio * row[first + n] < row[t]
+            first, own = min(max(t - _AROUND // 2, 1), samples - _AROUND - 1), 0
+            for n in range(first, first + _AROUND):
+                bend = traces[x, n - 1] - 2 * traces[x, n] + traces[x, n + 1]
+                own += ratio * abs(bend) < row[t]
             if own >= _QUIET:
                 found[x, t] = sharp[x, t]
     return found

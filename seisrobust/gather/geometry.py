@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisrobust import points
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.machine import require_memory
 from seisrobust.points import nearest, on_lattice, spacing
 
@@ -26,6 +26,18 @@ def neighbours(positions: Array, live: Array, count: int) -> Array:
     return sources[first[:, None] + np.arange(count)]
 
 
+def counterparts(positions: Array, others: Array) -> tuple[Array, Mask]:
+    """For each position, the nearest of `others`, and whether that is under a step away."""
+    steps = spacings(positions)
+    if positions.shape[1] > 1:
+        apart, rows = nearest(others / steps, positions / steps, 1)
+        return rows[:, 0], apart[:, 0] < 1
+    order = np.argsort(others[:, 0], kind="stable")
+    along = others[order, 0]
+    rows = order[np.searchsorted((along[1:] + along[:-1]) / 2, positions[:, 0])]
+    return rows, np.abs(others[rows] - positions)[:, 0] < steps
+
+
 def cells(positions: Array, samples: int) -> tuple[Array, Array]:
     """A (line, trace) cell for each of some sorted positions, for transforms that need a grid.
 
@@ -41,6 +53,17 @@ def cells(positions: Array, samples: int) -> tuple[Array, Array]:
             return lines, traces
     along = _steps(positions[:, 0]) if positions.shape[1] == 1 else np.arange(len(positions))
     return np.zeros(len(positions), int), along
+
+
+def origins(positions: Array, parts: list[Array]) -> list[tuple[int, int]]:
+    """The cell of the whole gather at which the `cells` of each of its parts begin."""
+    firsts = np.zeros((len(parts), 2), int)
+    if positions.shape[1] == 1 or (positions.shape[1] == 2 and on_lattice(positions)):
+        for axis in range(-positions.shape[1], 0):
+            values = np.unique(positions[:, axis])
+            at = np.searchsorted(values, [part[:, axis].min() for part in parts])
+            firsts[:, axis] = _steps(values)[at]
+    return [(int(line), int(trace)) for line, trace in firsts]
 
 
 def is_uneven(positions: Array) -> bool:

@@ -25,6 +25,12 @@ class Gather:
     start: float = 0  # time of the first sample
     unit: float = 1  # the file's amplitude for a sample of 1
     wanted: Mask | None = None  # the traces whose result is kept, if not all
+    earlier: tuple["Gather", ...] = ()  # the same part of the gathers before this one in the file
+    overview: "Gather | None" = None  # for a tile: traces from all over its gather
+    origin: tuple[int, int] = (
+        0,
+        0,
+    )  # for a tile: the line and trace of the gather that it begins at
 
     @cached_property
     def live(self) -> Mask:
@@ -50,6 +56,9 @@ class Gather:
             recorded &= toggles.cumsum(axis=1, dtype=np.int8)[:, :-1] == 0
         return recorded
 
+    def is_aligned_with(self, other: "Gather") -> bool:
+        return (self.start, self.samples.shape[1]) == (other.start, other.samples.shape[1])
+
     def take(self, rows: Array) -> "Gather":
         wanted = None if self.wanted is None else self.wanted[rows]
         return replace(
@@ -63,6 +72,7 @@ class Outcome:
     chosen: dict[str, float | str] = field(default_factory=dict)  # what was set automatically
     iterations: int = 0
     notices: list[str] = field(default_factory=list)
+    doubt: float = 0  # how far the worst sign of a poor run went; from 1, there is a notice
     trust: float | None = None  # S/N, in dB, of traces that were withheld and rebuilt
 
 
@@ -70,9 +80,8 @@ class Expectation(NamedTuple):
     """What a good run removes, and what to try after a poor one."""
 
     advice: str
-    share: float = 1  # of a typical trace, at most
+    stray: bool = True  # whether the noise is unrelated to the shot
     events: bool = False  # whether the noise is itself made of events
-    quiet: bool = True  # whether no loud trace should be left
     coherent: bool = False  # whether the events should come to stand out
 
 

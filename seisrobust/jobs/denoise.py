@@ -1,18 +1,117 @@
-"""Denoise a file, gather by gather or tile by tile."""
+"""Denoise a file, gather by gather or tile by tile, each with a view of what lies around it."""
 
-from functools import partial
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from seisrobust.engine.task import Plan
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.engine.task import Plan, Task
+from seisrobust.errors import InputError
+from seisrobust.gather import geometry
+from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.jobs.base import Encoders
-from seisrobust.jobs.gathers import ProcessJob, plan_gathers
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers
 from seisrobust.methods.base import Domain, Method
 from seisrobust.processes.denoise import denoise
+from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import Grouping, Survey
 
+_OVERVIEW = 256  # traces: their median holds under 1% of one trace's random noise
+_REMEMBERED = 64  # gathers, among which those of the same component or line are sought
+
+
+class View(NamedTuple):
+    """Traces that a task reads and does not write."""
+
+    file: SeismicFile
+    rows: Array
+    positions: Array
+
+    def gather(self) -> Gather | None:
+        """None if they make no gather, which is for their own task to report."""
+        core = np.ones(len(self.rows), bool)
+        task = GatherTask(rows=self.rows, targets=None, positions=self.positions, core=core)
+        try:
+            gather = Loaded(self.file, task).gather
+        except InputError:
+            return None
+        return gather if gather.live.any() else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DenoiseTask(GatherTask):
+    earlier: tuple[View, ...]
+    overview: View | None
+    origin: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class DenoiseJob(GatherJob):
+    method: Method
+    domain: Domain
+
+    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
+        assert isinstance(task, DenoiseTask)
+        earlier = tuple(filter(None, (view.gather() for view in task.earlier)))
+        overview = task.overview.gather() if task.overview else None
+        if overview and not overview.is_aligned_with(loaded.gather):
+            overview = None
+        gather = replace(loaded.gather, earlier=earlier, overview=overview, origin=task.origin)
+        return denoise(gather, self.method, self.domain)
+
+
+class Recent:
+    """The last gathers of a job. It outlives a pipe's parts, so a pipe gives a file's bytes."""
+
+    def __init__(self) -> None:
+        self._views: deque[tuple[list[float], View]] = deque(maxlen=_REMEMBERED)
+
+    def before(self, group: Group, view: View, count: int) -> list[View]:
+        """Remember a gather, and give the last ones that differ from it in the first key alone."""
+        kind = [*group.key.values()][1:]
+        alike = [each for other, each in reversed(self._views) if other == kind]
+        self._views.append((kind, view))
+        return alike[:count]
+
 
 def plan_denoise(
-    file: SeismicFile, encoders: Encoders, grouping: Grouping, method: Method, domain: Domain
+    file: SeismicFile,
+    encoders: Encoders,
+    grouping: Grouping,
+    method: Method,
+    domain: Domain,
+    recent: Recent,
 ) -> Plan:
-    job = ProcessJob(file, encoders, partial(denoise, method=method, domain=domain))
-    return plan_gathers(job, Survey(file, grouping), method.reach(domain), domain.kind.is_curved)
+    def surrounded(group: Group, positions: Array, tiles: list[GatherTask]) -> list[Task]:
+        before = recent.before(group, View(file, group.rows, positions), method.earlier_gathers)
+        overview, origins = None, [(0, 0)] * len(tiles)
+        if len(tiles) > 1 and method.needs_overview:
+            some = np.linspace(0, len(positions) - 1, _OVERVIEW).round().astype(int)
+            overview = View(file, group.rows[some], positions[some])
+            origins = geometry.origins(positions, [tile.positions for tile in tiles])
+        return [
+            DenoiseTask(
+                **vars(tile),
+                earlier=tuple(filter(None, (_around(view, tile.positions) for view in before))),
+                overview=overview,
+                origin=origin,
+            )
+            for tile, origin in zip(tiles, origins, strict=True)
+        ]
+
+    job, survey = DenoiseJob(file, encoders, method, domain), Survey(file, grouping)
+    reach = method.reach(domain, len(grouping.axis) or 1)
+    return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded)
+
+
+def _around(view: View, positions: Array) -> View | None:
+    """The part of another gather that lies where these positions do."""
+    if view.positions.shape[1] > 2:
+        return None
+    step = geometry.spacings(positions)
+    low, high = positions.min(axis=0) - step, positions.max(axis=0) + step
+    inside = ((view.positions > low) & (view.positions < high)).all(axis=1)
+    return View(view.file, view.rows[inside], view.positions[inside]) if inside.any() else None

@@ -1,7 +1,7 @@
 """Read a task's traces as a gather, run a process on it, and encode what it gives."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from seisrobust.errors import InputError
 from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.jobs.base import FileJob, TraceTask, restating, spoiled
 from seisrobust.segy.headers import Headers
+from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.survey.gathers import Survey
 from seisrobust.survey.tiles import tiles
@@ -119,14 +120,6 @@ class GatherJob(FileJob):
         return {}
 
 
-@dataclass(frozen=True)
-class ProcessJob(GatherJob):
-    process: Callable[[Gather], Outcome]
-
-    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
-        return self.process(loaded.gather)
-
-
 def _whole_samples(seconds: Array, dt: float) -> Array:
     return np.round(seconds / dt).astype(np.int64)
 
@@ -134,23 +127,32 @@ def _whole_samples(seconds: Array, dt: float) -> Array:
 def reported(outcome: Outcome, non_finite: Mask) -> Result:
     """A result that has all but its outputs."""
     result = Result([], iterations=outcome.iterations, counts=spoiled(non_finite))
-    result.chosen, result.notices = outcome.chosen, outcome.notices
+    result.chosen, result.notices, result.doubt = outcome.chosen, outcome.notices, outcome.doubt
     return result
 
 
-def plan_gathers(job: FileJob, survey: Survey, reach: int | None, true_offsets: bool) -> Plan:
-    """A task for each gather, or for each tile of a large one if the method's `reach` allows."""
+def plan_gathers(
+    job: FileJob,
+    survey: Survey,
+    reach: int | None,
+    true_offsets: bool,
+    extended: Callable[[Group, Array, list[GatherTask]], Iterable[Task]] = lambda *given: given[2],
+) -> Plan:
+    """A task for each gather, or for each tile of a large one if the method's `reach` allows.
+
+    A job may have each gather's tasks `extended`; that also gets the gather and its positions.
+    """
 
     def tasks() -> Iterator[Task]:
         yield from survey.auxiliary_tasks()
         for group in survey.index:
-            positions = survey.axis(group, true_offsets).positions
+            positions, own = survey.axis(group, true_offsets).positions, []
             for members, core, name in tiles(positions, reach, survey.live(group.rows)):
                 rows, where = group.rows[members], positions[members]
                 named: dict[str, Any] = {"keys": (group.key,), "part": name, "core": core}
-                yield GatherTask(
-                    rows=rows, targets=survey.output_rows(rows[core]), positions=where, **named
-                )
+                targets = survey.output_rows(rows[core])
+                own.append(GatherTask(rows=rows, targets=targets, positions=where, **named))
+            yield from extended(group, positions, own)
 
     job, chosen = (
         replace(job, encoders=restating(job.encoders, survey.restated)),

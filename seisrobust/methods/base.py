@@ -37,10 +37,16 @@ class Method(Section, frozen=True, tag_field="name"):
     refusals: ClassVar[dict[str, str]] = {}  # commands that it cannot serve, and why
     uses_times: ClassVar[bool] = False
     most_axes: ClassVar[int] = 2
+    needs_overview: ClassVar[bool] = False  # whether a tile needs traces from all over its gather
 
     @property
     def name(self) -> str:
         return str(self.__struct_config__.tag)
+
+    @property
+    def earlier_gathers(self) -> int:
+        """How many of them `denoise` should show it."""
+        return 0
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         """A normalised, sorted gather less its noise; with `fill`, its missing traces too."""
@@ -49,7 +55,7 @@ class Method(Section, frozen=True, tag_field="name"):
     def expects(self, outcome: Outcome) -> Expectation:
         return Expectation("look at --removed, and try denoise --config erratic or random")
 
-    def reach(self, domain: Domain) -> int | None:
+    def reach(self, domain: Domain, axes: int = 1) -> int | None:
         """Traces to each side that a result depends on: 0 for a few, and None for all."""
         if domain.window == "none":
             return 0 if domain.kind.fewest_traces == 1 else None

@@ -5,7 +5,7 @@ from seisrobust.methods.group_radon.method import GroupRadon
 from seisrobust.methods.projection.method import Projection
 from seisrobust.methods.shared_irls import SharedIrls
 from seisrobust.methods.surface_waves.method import SurfaceWaves
-from seisrobust.methods.wiener import Wiener
+from seisrobust.methods.wiener.method import Wiener
 
 METHODS = [
     GroupRadon,

@@ -1,11 +1,10 @@
 """The short-time Fourier transform of each trace."""
 
-import copy
 from collections.abc import Iterator
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.errors import SettingsError
 from seisrobust.operators import fft
 from seisrobust.operators.jit import kernel
@@ -22,11 +21,12 @@ class ShortTimeFourier:
     """Half-overlapping tapered windows; `synthesise` undoes `analyse` exactly.
 
     White noise of unit variance gives coefficients of unit power. `shift`, from 0 to 1, slides the
-    windows by that much of a hop.
+    windows by that much of a hop. Beyond its ends a trace is zero, or `mirrored`, so that what is
+    cut off there does not spread to all frequencies.
     """
 
-    def __init__(self, samples: int, window: int, shift: float = 0) -> None:
-        self.samples, self.window, hop = samples, window, window // 2
+    def __init__(self, samples: int, window: int, shift: float = 0, mirrored: bool = False) -> None:
+        self.samples, self.window, self._mirrored, hop = samples, window, mirrored, window // 2
         self.starts = (np.arange(-(-samples // hop) + 2) - 1) * hop - int(shift * hop)
         if not shift:
             self.starts = self.starts[:-1]
@@ -38,7 +38,7 @@ class ShortTimeFourier:
         spectra, traces = np.empty(shape, np.complex64), np.ascontiguousarray(traces, np.float32)
         taper = self._taper / np.float32(np.sqrt(self.window * 2))
         for rows, fourier in self._batches(len(traces)):
-            _cut_pairs(traces[rows], -self.starts[0], taper, fourier.signal)
+            _cut_pairs(traces[rows], -self.starts[0], self._mirrored, taper, fourier.signal)
             _part(fourier.forward(), spectra[rows])
         return spectra
 
@@ -68,10 +68,16 @@ class BandSpectra:
     """
 
     def __init__(
-        self, samples: int, length: int, dt: float, band: tuple[float, float], multiple: int = 1
+        self,
+        samples: int,
+        length: int,
+        dt: float,
+        band: tuple[float, float] = (0, np.inf),
+        multiple: int = 1,
+        mirrored: bool = False,
     ) -> None:
-        self._transform, self._multiple = ShortTimeFourier(samples, length), multiple
-        self._all = hertz = np.fft.rfftfreq(length, dt)
+        self._transform = ShortTimeFourier(samples, length, mirrored=mirrored)
+        self._multiple, hertz = multiple, np.fft.rfftfreq(length, dt)
         self._bins = slice(
             int(np.searchsorted(hertz, band[0])), int(np.searchsorted(hertz, band[1])) + 1
         )
@@ -79,21 +85,21 @@ class BandSpectra:
         if not len(self.hertz):
             raise SettingsError(f"the band {band[0]:g} to {band[1]:g} Hz holds no frequency")
 
-    def above(self) -> "BandSpectra | None":
-        """Of the frequencies above these, if there are any."""
-        if self._bins.stop >= len(self._all):
-            return None
-        rest = copy.copy(self)
-        rest._bins = slice(self._bins.stop, len(self._all))
-        rest.hertz = self._all[rest._bins]
-        return rest
-
     def analyse(self, traces: Array) -> Array:
         spectra = self._transform.analyse(traces, self._bins.start + len(self.hertz))
         windows = spectra.shape[1] + -spectra.shape[1] % self._multiple
         parts = np.zeros((len(self.hertz), 2, len(traces), windows), np.float32)
         _to_parts(spectra, self._bins.start, parts)
         return parts
+
+    def shares(self, inside: Mask) -> Array:
+        """For each trace and window, the share of the taper's energy that falls `inside`."""
+        starts, length = self._transform.starts, self._transform.window
+        if inside.all():
+            return np.ones((len(inside), len(starts)), np.float32)
+        mirrored = np.pad(inside, ((0, 0), (length, 2 * length)), "symmetric")
+        windows = np.lib.stride_tricks.sliding_window_view(mirrored, length, axis=1)
+        return windows[:, starts + length] @ (sine_taper(length) ** 2 * np.float32(2 / length))
 
     def synthesise(self, parts: Array) -> Array:
         shape = parts.shape[2], len(self._transform.starts), self._bins.start + len(parts)
@@ -122,7 +128,7 @@ def _from_parts(parts: Array, low: int, spectra: Array) -> None:
 
 
 @kernel
-def _cut_pairs(traces: Array, lead: int, taper: Array, pairs: Array) -> None:
+def _cut_pairs(traces: Array, lead: int, mirrored: bool, taper: Array, pairs: Array) -> None:
     """Every second window begins where the last ended, so each part is one run of samples."""
     hop = pairs.shape[2] // 2
     padded = np.zeros(len(taper) + hop, np.float32)
@@ -131,6 +137,10 @@ def _cut_pairs(traces: Array, lead: int, taper: Array, pairs: Array) -> None:
         trace, row = traces[x], pairs[x].reshape(-1).view(np.float32)
         for t in range(len(trace)):
             inside[t] = trace[t]
+        for t in range(min(lead, len(trace)) * mirrored):
+            padded[lead - 1 - t] = trace[t]
+        for t in range(min(len(inside) - len(trace), len(trace)) * mirrored):
+            inside[len(trace) + t] = trace[len(trace) - 1 - t]
         for t in range(len(taper)):
             row[2 * t], row[2 * t + 1] = taper[t] * padded[t], taper[t] * later[t]
 

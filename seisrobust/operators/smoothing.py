@@ -33,16 +33,33 @@ def _smooth(power: Array, reach: int, windows: int, beside: np.float32) -> Array
     return smoothed
 
 
+def largest_near(values: Array, frequencies: int, windows: int) -> Array:
+    """The largest value within so many places on the first axis, and on the last."""
+    values = values.copy()
+    for axis, reach in ((0, frequencies), (-1, windows)):
+        along = np.moveaxis(values, axis, 0)
+        for _ in range(reach):
+            np.maximum(along[1:], along[:-1], out=along[1:])
+            np.maximum(along[:-1], along[1:], out=along[:-1])
+    return values
+
+
+def median_among(values: Array, neighbours: Array) -> Array:
+    return ranked_among(values, neighbours, neighbours.shape[1] // 2)
+
+
 def ranked_among(values: Array, neighbours: Array, rank: int) -> Array:
-    """For each trace of (·, trace, lanes), the value of that rank, from 0, among its neighbours."""
+    """Of (·, trace, lanes), the value of that rank, from 0, among each row of neighbours."""
+    rank = min(rank, neighbours.shape[1] - 1)
     return _ranked(padded(values), neighbours, rank)[..., : values.shape[-1]]
 
 
 @kernel
 def _ranked(values: Array, neighbours: Array, rank: int) -> Array:
     count = neighbours.shape[1]
-    ranked, pool = np.empty_like(values), np.empty((count, WIDTH), np.float32)
-    for f, x in np.ndindex(values.shape[:2]):
+    ranked = np.empty((len(values), len(neighbours), values.shape[2]), np.float32)
+    pool = np.empty((count, WIDTH), np.float32)
+    for f, x in np.ndindex(ranked.shape[:2]):
         for w in range(0, values.shape[2], WIDTH):
             for i in range(count):
                 store(pool, (i, 0), load(values, (f, neighbours[x, i], w)))

@@ -20,7 +20,8 @@ class WindowedFourier:
 
     Coefficients come a column of windows at a time, as (ky, kx, time window, frequency), scaled so
     that white noise of unit variance has unit power. `turn` picks one of many window grids,
-    and only the first `bins` frequencies are kept.
+    and only the first `bins` frequencies are kept. Parts of a larger array share its grid if each
+    gives the line and trace of its `origin`. Beyond its edges an array is zero, or `mirrored`.
     """
 
     def __init__(
@@ -29,13 +30,17 @@ class WindowedFourier:
         window: tuple[int, ...],
         turn: int = 0,
         bins: int | None = None,
+        origin: tuple[int, int] = (0, 0),
+        mirrored: bool = False,
     ) -> None:
         shifts = (turn + 1) * _SHIFT_STEPS % 1
         self._shape, self._bins = shape, bins or window[2] // 2 + 1
-        self._time = ShortTimeFourier(shape[2], window[2], shifts[2])
+        self._time = ShortTimeFourier(shape[2], window[2], shifts[2], mirrored)
+        self._mirrored = mirrored
         self.time_windows = len(self._time.starts)
         self._tapers = [sine_taper(size) for size in window[:2]]
-        self._corners = np.array([*itertools.product(*map(_starts, shape[:2], window[:2], shifts))])
+        starts = map(_starts, shape, window, shifts, origin)
+        self._corners = np.array([*itertools.product(*starts)])
         self._taper = np.outer(*self._tapers)
         self._norm = np.linalg.norm(self._taper)
 
@@ -45,14 +50,21 @@ class WindowedFourier:
         fourier, taper = self._fft(), self._taper / self._norm
         spectra = _as_floats(spectra.reshape(*self._shape[:2], -1))
         for y, x in self._corners[chosen]:
-            _cut_column(spectra, y, x, taper, _as_floats(fourier.signal))
+            _cut_column(spectra, y, x, self._mirrored, taper, _as_floats(fourier.signal))
             yield fourier.forward()
 
     def coverage(self, live: Array) -> Iterator[float]:
         """For each column, the share of its taper's energy that falls on `live` traces."""
         column = np.empty((*self._taper.shape, 1), np.float32)
         for y, x in self._corners:
-            _cut_column(live[..., None].astype(np.float32), y, x, self._taper / self._norm, column)
+            _cut_column(
+                live[..., None].astype(np.float32),
+                y,
+                x,
+                self._mirrored,
+                self._taper / self._norm,
+                column,
+            )
             yield float(np.sum(column**2))
 
     def filter(self, cube: Array, change: Callable[[Array], None]) -> Array:
@@ -70,9 +82,9 @@ class WindowedFourier:
         return fft.planned(shape, axes=(0, 1), real=False)
 
 
-def _starts(count: int, window: int, shift: float) -> range:
+def _starts(count: int, window: int, shift: float, origin: int) -> range:
     hop = window // 2
-    return range(-hop - int(shift * hop), count, hop) if hop else range(count)
+    return range(-hop - (int(shift * hop) + origin) % hop, count, hop) if hop else range(count)
 
 
 def _as_floats(spectra: Array) -> Array:
@@ -80,16 +92,22 @@ def _as_floats(spectra: Array) -> Array:
 
 
 @kernel
-def _cut_column(cube: Array, y: int, x: int, taper: Array, column: Array) -> None:
+def _cut_column(cube: Array, y: int, x: int, mirrored: bool, taper: Array, column: Array) -> None:
     for j in range(taper.shape[0]):
         for i in range(taper.shape[1]):
             target, weight = column[j, i], taper[j, i]
-            if 0 <= y + j < cube.shape[0] and 0 <= x + i < cube.shape[1]:
-                source = cube[y + j, x + i]
+            if mirrored or (0 <= y + j < cube.shape[0] and 0 <= x + i < cube.shape[1]):
+                source = cube[_folded(y + j, cube.shape[0]), _folded(x + i, cube.shape[1])]
                 for n in range(len(target)):
                     target[n] = weight * source[n]
             else:
                 target[:] = 0
+
+
+@kernel
+def _folded(index: int, count: int) -> int:
+    index %= 2 * count
+    return min(index, 2 * count - 1 - index)
 
 
 @kernel

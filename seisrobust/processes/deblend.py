@@ -13,9 +13,7 @@ from seisrobust.methods.projection.method import Projection
 from seisrobust.operators.windowed_fourier import WindowedFourier
 from seisrobust.processes.harm import checked
 
-_EXPECTED = Expectation(
-    "check the firing times, --gather and --axis", events=True, quiet=False, coherent=True
-)
+_EXPECTED = Expectation("check the firing times, --gather and --axis", stray=False, coherent=True)
 FEWEST_RECEIVERS = 6
 _SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
 
@@ -64,6 +62,7 @@ def deblend(
         outcome.chosen = outcome.chosen or one.chosen
         outcome.iterations = max(outcome.iterations, one.iterations)
         outcome.notices += one.notices
+        outcome.doubt = max(outcome.doubt, one.doubt)
     return _with_dither_notice(outcome, times[:, 0], gather)
 
 

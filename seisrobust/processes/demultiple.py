@@ -17,7 +17,7 @@ from seisrobust.transforms.radon import Radon
 
 _FADE = 10  # samples over which the subtraction sets in
 _FOOT = 0.3048
-_EXPECTED = Expectation("check the moveout correction, or raise --cut", events=True, quiet=False)
+_EXPECTED = Expectation("check the moveout correction, or raise --cut", stray=False)
 
 
 def demultiple(

@@ -22,7 +22,7 @@ def test_workers_give_the_same_bytes_and_a_log_line_a_gather(expected):
     assert Path("out.sgy").read_bytes() == expected
     assert [line["key"] for line in logged()] == [{"fldr": n + 1} for n in range(GATHERS)]
     first = logged()[0]
-    assert first["seconds"] > 0 and first["iterations"] == 8 and 0.5 < first["energy_removed"] < 1
+    assert first["seconds"] > 0 and first["iterations"] == 4 and 0.5 < first["energy_removed"] < 1
     assert first["chosen"]["window.traces"] == 13
 
 

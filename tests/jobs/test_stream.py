@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import ENVIRONMENT, shell, shot, swell, write
+from support.field_noise import dense_shot, swell_patch
 
 from seisrobust.segy.reader import SeismicFile
 
@@ -67,3 +68,13 @@ def test_faults_of_pipes():
     os.close(ours)
     os.close(theirs)
     assert sorted(os.listdir()) == ["in.su"]
+
+
+def test_earlier_shots_reach_across_the_parts_of_a_pipe(cli):
+    clean, rng = dense_shot(100 + 12.5 * np.arange(80), hertz=14), np.random.default_rng(1)
+    data = [clean + (n % 3 == 1) * 0.2 * swell_patch(rng, clean.shape, 45) for n in range(21)]
+    write("in.su", np.vstack(data), su=True, fldr=np.arange(21 * 80) // 80 + 1)
+    cli("denoise in.su files.su")
+    ran = shell("set -o pipefail; cat in.su | seisrobust denoise - - --workers 2 | cat > piped.su")
+    assert ran.returncode == 0, ran.stderr
+    assert Path("piped.su").read_bytes() == Path("files.su").read_bytes()

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from support import DT, shot, snr, swell
-from support.field_noise import dense_shot, swell_patch
 from support.gathers import CLEAN, OFFSETS
 
 import seisrobust as sr
@@ -43,17 +42,3 @@ def test_lane_solver_matches_numpy():
     expected = np.einsum("fwij,fjw->fiw", inverse, data[:, 0] + 1j * data[:, 1])
     np.testing.assert_allclose(solution[:, 0] + 1j * solution[:, 1], expected, atol=1e-5)
     np.testing.assert_allclose(diagonal, np.einsum("fwii->fiw", inverse).real, rtol=1e-4)
-
-
-def test_swell_over_many_channels_goes_and_beats_any_low_cut():
-    clean = dense_shot(100 + 12.5 * np.arange(80))
-    noisy = clean + swell_patch(np.random.default_rng(1), clean.shape, middle=45)
-    hertz, spectra = np.fft.rfftfreq(600, DT), np.fft.rfft(noisy)
-    low_cut = max(snr(clean, np.fft.irfft(spectra * (hertz > cut))) for cut in range(6, 20))
-    assert snr(clean, sr.denoise(noisy, DT)) > low_cut + 5
-    assert snr(clean, sr.denoise(noisy, DT, overrides=["solver.swell=false"])) < low_cut
-
-
-def test_signal_of_low_frequency_is_no_swell():
-    clean = dense_shot(100 + 12.5 * np.arange(60), hertz=7)
-    assert snr(clean, sr.denoise(clean, DT)) > 40

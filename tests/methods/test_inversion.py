@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from support import DT, snr, wavelets
-from support.gathers import CLEAN
+from support.gathers import SWELLED
 
 import seisrobust as sr
 
@@ -48,4 +48,4 @@ def test_any_solver_runs_with_any_radon(solver, kind):
 def test_settings_beyond_memory_are_refused_before_allocating():
     for config in ("irls", "erratic"):
         with pytest.raises(sr.SettingsError, match="GB of memory"):
-            sr.denoise(CLEAN, DT, config=config, overrides=["transform.count=900000000"])
+            sr.denoise(SWELLED, DT, config=config, overrides=["transform.count=900000000"])

@@ -28,3 +28,11 @@ def test_a_trace_with_no_spectra_stays_exactly_silent_beside_a_loud_one():
     spectra = transform.analyse(RNG.standard_normal((2, 100), np.float32))
     spectra[0] = 0
     assert not transform.synthesise(spectra)[0].any()
+
+
+def test_a_mirrored_trace_is_rebuilt_and_its_ends_spread_far_less():
+    trace = np.cos(0.1 * np.arange(301, dtype=np.float32))[None]
+    plain, mirrored = (ShortTimeFourier(301, 64, mirrored=each) for each in (False, True))
+    np.testing.assert_allclose(mirrored.synthesise(mirrored.analyse(trace)), trace, atol=1e-5)
+    leaks = [np.abs(each.analyse(trace)[..., 16:]).max() for each in (plain, mirrored)]
+    assert leaks[1] < leaks[0] / 5

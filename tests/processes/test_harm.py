@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from support import DT, dithered_times, pseudodeblended, swell, write
-from support.field_noise import dense_shot, swell_patch
+from support.field_noise import dense_shot, land_shot, swell_patch
 
 import seisrobust as sr
 
@@ -9,12 +9,14 @@ RNG = np.random.default_rng(0)
 CLEAN = dense_shot(100 + 20.0 * np.arange(48))
 SWELLED = CLEAN + 6 * swell(RNG, CLEAN.shape)
 PATCHY = CLEAN + swell_patch(RNG, CLEAN.shape, middle=24, width=5)
+FADING = np.exp(-2 * np.arange(600) * DT)
 TIMES = dithered_times(RNG, *CLEAN.shape)
 PSEUDO = pseudodeblended(CLEAN, TIMES)
 
 
 def test_good_runs_are_silent(caplog):
     sr.denoise(SWELLED, DT)
+    sr.denoise(PATCHY, DT)
     sr.denoise(CLEAN + RNG.normal(0, CLEAN.std(), CLEAN.shape), DT, config="random")
     sr.denoise(PSEUDO, DT, config="blending")
     sr.deblend(PSEUDO, DT, TIMES)
@@ -22,11 +24,15 @@ def test_good_runs_are_silent(caplog):
 
 
 @pytest.mark.parametrize(
-    "data, overrides, words",
-    [(PATCHY, [], "still far louder"), (CLEAN, ["solver.noise_level=1"], "looks like signal")],
+    "data, config, overrides, words",
+    [
+        (PATCHY, "erratic", ["solver.swell=false"], "still far stronger"),
+        (CLEAN, "random", ["solver.noise_level=1"], "looks like signal"),
+        (land_shot(RNG, 25.0 * np.arange(48) + 12) * FADING, "blending", [], "looks like signal"),
+    ],
 )
-def test_poor_runs_are_warned_of(caplog, data, overrides, words):
-    sr.denoise(data, DT, config="random", overrides=overrides)
+def test_poor_runs_are_warned_of(caplog, data, config, overrides, words):
+    sr.denoise(data, DT, config=config, overrides=overrides)
     assert words in caplog.text
 
 
@@ -40,6 +46,12 @@ def test_shots_that_did_not_separate_are_warned_of(caplog):
     assert "check the firing times" in caplog.text
 
 
-def test_the_warning_names_the_gathers(cli):
-    write("in.sgy", np.vstack([CLEAN, PATCHY, CLEAN, PATCHY]), fldr=np.arange(192) // 48 + 1)
-    assert "in.sgy: fldr=2; fldr=4: some traces" in cli("denoise in.sgy o.sgy --config random").err
+def test_the_last_line_names_the_gathers_to_look_at_first(cli):
+    milder = CLEAN + 0.7 * (PATCHY - CLEAN)
+    write("in.sgy", np.vstack([milder, PATCHY, CLEAN]), fldr=np.arange(144) // 48 + 1)
+    lines = cli("denoise in.sgy o.sgy --set solver.swell=false -q").err.splitlines()
+    assert "in.sgy: fldr=2; fldr=1: some traces" in lines[0]
+    assert "warning: in.sgy: look first at fldr=2; fldr=1, which are most in doubt" in lines[-1]
+    last = cli("denoise in.sgy o.sgy").err.splitlines()[-1]
+    assert "no sign of harm; look first at fldr=2; fldr=1" in last
+    assert not cli("denoise in.sgy o.sgy -q").err

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from obspy.io.segy.segy import _read_su
 from support import BLANK_TEXT, read, snr, write
 from support.files import DATA, GATHER
+from support.gathers import CLEAN
 
 from seisrobust.segy import samples as formats
 from seisrobust.segy.headers import canonical
@@ -17,13 +18,13 @@ from seisrobust.segy.reader import SeismicFile
 @pytest.mark.parametrize("endian", ["big", "little"])
 def test_floats_keep_their_format_and_integers_become_ieee(cli, endian):
     order = ">" if endian == "big" else "<"
-    write("ibm.sgy", GATHER, code=1, order=order, payload=formats.encode(GATHER, 1, order))
-    write("int.sgy", GATHER * 1e4, code=3, order=order)
+    write("ibm.sgy", CLEAN, code=1, order=order, payload=formats.encode(CLEAN, 1, order))
+    write("int.sgy", CLEAN * 1e4, code=3, order=order)
     for name, code, scale in (("ibm.sgy", 1, 1), ("int.sgy", 5, 1e4)):
         cli(f"denoise {name} out.sgy --config random")
         with segyio.open("out.sgy", ignore_geometry=True, endian=endian) as file:
             assert file.bin[segyio.BinField.Format] == code
-            assert snr(GATHER * scale, file.trace.raw[:]) > 25
+            assert snr(CLEAN * scale, file.trace.raw[:]) > 25
 
 
 def test_output_is_su_when_named_so_and_back(cli):

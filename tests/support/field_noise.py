@@ -28,3 +28,18 @@ def surface_wave(offsets, samples):
     phases = np.exp(-2j * np.pi * hertz * (path / (380 + 300 * np.exp(-hertz / 9)) + 0.12))
     wave = np.fft.irfft(source * phases)[:, :samples]
     return wave / wave.std()
+
+
+def land_shot(rng, offsets, samples=600):
+    """Statics of 15 ms, uneven coupling, aliased ground roll, and a blast beside the source."""
+    hertz, distance = np.fft.rfftfreq(2 * samples, DT), np.abs(offsets[:, None])
+    traces = dense_shot(offsets, samples) + 2 * surface_wave(offsets, samples)
+    blast = rng.normal(size=traces.shape) * np.exp(-np.arange(samples) / 40 - distance / 25)
+    traces += 300 * np.apply_along_axis(np.convolve, 1, blast, np.hanning(7), "same")
+    statics = np.exp(-2j * np.pi * hertz * rng.uniform(-0.015, 0.015, distance.shape))
+    traces = np.fft.irfft(np.fft.rfft(traces, 2 * samples) * statics)[:, :samples]
+    return traces * rng.lognormal(0, 0.3, distance.shape)
+
+
+def decaying_shot(offsets, samples=600):
+    return dense_shot(offsets, samples) * np.exp(-np.arange(samples) * DT)

@@ -46,11 +46,11 @@ class SurfaceWaves(Method, frozen=True, tag="surface-waves"):
     )
     most_axes: ClassVar = 1
 
-    def reach(self, domain: Domain) -> None:
+    def reach(self, domain: Domain, axes: int = 1) -> None:
         return None
 
     def expects(self, outcome: Outcome) -> Expectation:
-        return Expectation("lower solver.fastest or band.high", events=True, quiet=False)
+        return Expectation("lower solver.fastest or band.high", stray=False)
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         live, outcome = gather.take(gather.live), Outcome(gather.samples.copy())

@@ -1,0 +1,142 @@
+"""The power that the shot accounts for, by frequency, trace and time window.
+
+The shot's power changes smoothly from trace to trace, and from one shot to the next. Power far
+above what those allow is evidence of noise. Phase plays no part, so statics and aliasing are none.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.estimates import swell
+from seisrobust.operators.short_time import spectral_power
+from seisrobust.operators.smoothing import largest_near, median_among, ranked_among, smooth
+
+NEIGHBOURS = 9  # traces that tell a trace's power: more would span changes in the signal
+_SWELL_HERTZ = 20  # swell, wind and tug lie below this; the band above tells how strong the shot is
+_ABOVE_SWELL = 3  # times the evidence that is asked there, where coupling varies most
+_CHANCE = 1.5  # times that two estimates of the same power typically differ
+_COUPLING = 2  # times its neighbours' amplitude that a trace may owe to its coupling alone
+# Times the evidence that is asked beside the source, in the strongest share of the record there.
+_BESIDE_SOURCE, _EARLY = 16, 0.4
+_SOURCE_VARIES = 10  # times that one frequency may gain on the others, from shot to shot
+_UNLIKE = 10  # times that shots differ above the swell, beyond which one says nothing of the other
+_NEGLIGIBLE = 0.01  # of the strongest frequency at that time and place: less is a skirt of it
+_REACH = 4, 2  # frequencies and windows from proven noise, within which weaker noise is sought
+_BAD_TRACE = 0.6  # share of the record over which noise is proven, for it to be on all the rest
+_VAST = 1000  # bounds each factor, so that their product stays within float32
+_TINY = np.float32(1e-14)
+
+
+class Powers(NamedTuple):
+    signal: Array
+    noise: Array
+    least: Array  # that the noise can be: what lasts through the record
+    most: Array  # likewise: the strongest that was proven nearby
+
+
+def local_power(data: Array) -> Array:
+    """Of short-time spectra, averaged over about seven independent values."""
+    return smooth(spectral_power(data), 3, 0.7) + _TINY
+
+
+def is_swell_band(hertz: Array) -> Mask:
+    return hertz <= min(_SWELL_HERTZ, hertz[-1] / 3)
+
+
+def split_power(
+    data: Array,
+    hertz: Array,
+    neighbours: Array,
+    earlier: Sequence[Array],
+    threshold: float,
+    wide_swell: bool,
+) -> Powers:
+    """`earlier` has the power at these positions in other shots, and NaN where they have none."""
+    power, low = local_power(data), is_swell_band(hertz)
+    shot = swell.Shot.of(power, low)
+    signal, steady = power.copy(), np.zeros_like(power[..., :1])
+    if wide_swell:
+        signal[low], steady[low] = swell.beneath(data[low], power[low], shot, neighbours)
+    expected, limit = _allowed(signal, low, shot, neighbours, earlier, threshold)
+    proven = signal > limit + _NEGLIGIBLE * expected.max(axis=0)
+
+    # Weaker noise is sought around what is proven, and at all lower frequencies.
+    most = largest_near(np.where(proven, power, power - signal), *_REACH)
+    most = np.maximum.accumulate(most[::-1])[::-1]
+    floor = _own_floor(power, neighbours) * (proven.mean(axis=2) > _BAD_TRACE).any(axis=0)[:, None]
+    most = np.maximum(most, 4 * floor)
+    noise = np.clip(power - np.minimum(signal, _CHANCE * expected), floor, most)
+    signal = np.maximum(power - noise, np.minimum(signal, expected))
+    return Powers(signal, noise, np.maximum(steady, floor), most)
+
+
+def _allowed(
+    power: Array,
+    low: Mask,
+    shot: swell.Shot,
+    neighbours: Array,
+    earlier: Sequence[Array],
+    threshold: float,
+) -> tuple[Array, Array]:
+    """The power that is expected of the shot, and the most that could pass for it."""
+    usual = median_among(power, neighbours)
+    lower = ranked_among(power[shot.band], neighbours, neighbours.shape[1] // 6)
+    evidence = np.where(low, threshold, _ABOVE_SWELL * threshold).astype(np.float32)[:, None, None]
+    evidence *= _scatter(usual[shot.band], lower, 0.5) ** 2  # uneven ground needs more
+
+    level = np.maximum(shot.by_window - 2 * _own_floor(shot.by_window[None], neighbours)[0], _TINY)
+    source = _beside_source(level, neighbours)
+    expected = usual * _coupling(level, neighbours, source)
+    limit = evidence * expected
+    is_early = level[source] > np.quantile(level[source], 1 - _EARLY, axis=1, keepdims=True)
+    limit[:, source] *= np.where(is_early, _BESIDE_SOURCE, 1)
+    if not earlier:
+        return expected, limit
+
+    before = [_matched(each, power, shot.band) for each in earlier]
+    then = np.fmax.reduce([median_among(each, neighbours) for each in before])
+    change = _scatter(usual[shot.band], then[shot.band], 0.9)
+    is_new = (change < _UNLIKE) & low[:, None, None] & (usual > evidence * change**2 * then)
+    return np.where(is_new, then, expected), np.where(is_new, then, limit)
+
+
+def _scatter(one: Array, other: Array, quantile: float) -> float:
+    """How much more two estimates of the shot's power differ than chance alone would make them."""
+    higher, lower = (pick(one[:, ::3], other[:, ::3]) for pick in (np.maximum, np.minimum))
+    strong = higher >= _NEGLIGIBLE**2 * np.median(one.max(axis=(0, 2)))
+    ratios = higher[strong] / lower[strong]
+    return float(np.clip(np.quantile(ratios, quantile) / _CHANCE, 1, _VAST)) if len(ratios) else 1
+
+
+def _own_floor(power: Array, neighbours: Array) -> Array:
+    """What a channel holds at all times, and its neighbours do not."""
+    floor = np.sort(power, axis=2)[..., power.shape[2] // 4, None]
+    return np.maximum(floor - _CHANCE * median_among(floor, neighbours), 0)
+
+
+def _beside_source(level: Array, neighbours: Array) -> Array:
+    """Where two traces close together are strongest soonest: one alone may hold a burst."""
+    early = (level / np.arange(1, level.shape[1] + 1) ** 2).sum(axis=1)
+    return neighbours[np.minimum(early, np.sort(early[neighbours], axis=1)[:, -2]).argmax()]
+
+
+def _coupling(level: Array, neighbours: Array, source: Array) -> Array:
+    """By trace and window, how much stronger the shot is on a trace than on its neighbours."""
+    most = np.full((len(neighbours), 1), _COUPLING, np.float32)
+    most[source] = _VAST
+    now, overall = (
+        np.clip(each / median_among(each[None], neighbours)[0], 1, most)
+        for each in (level, level.mean(axis=1, keepdims=True))
+    )
+    return now * overall
+
+
+def _matched(other: Array, power: Array, band: Mask) -> Array:
+    """Another shot's power, with this one's strength and spectrum."""
+    has = ~np.isnan(other[0, :, 0])
+    ratios = (power[:, has] / other[:, has]).reshape(len(power), -1)
+    gains = np.quantile(ratios[:, ::3], 0.4, axis=1).clip(max=_VAST)
+    return other * np.minimum(gains, _SOURCE_VARIES * np.median(gains[band]))[:, None, None]

@@ -1,0 +1,90 @@
+"""Low-frequency noise over so many channels that no neighbour is free of it.
+
+The shot's own low frequencies fade with distance as its higher ones do, begin when it arrives, and
+die away. Swell does none of these.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.estimates.dips import coherence
+from seisrobust.operators.smoothing import median_among
+
+_REFERENCES = 64  # traces, at most, that each is compared with
+_CLEAN = 0.1  # share of them that must be free of swell
+_LASTS, _PEAK = 0.3, 10  # share of the record that a patch lasts, and its peak over that level
+# Times the power that clean traces allow: to prove swell in a gather, which is more than ground
+# roll reaches; and then to find a patch of it.
+_PROOF, _PATCH = 200, 10
+_NEGLIGIBLE = 1e-4  # of a trace's strongest frequency
+_STEADY = 0.18  # share of a frequency's power that must be incoherent and never fall
+_UNMOVED = 8  # times that share in the shot's band: with less, the record was merely gained
+_STRONG = 0.1  # of the shot's usual level: weaker noise is ambient, and is left
+_UNDER_STEADY = 0.25  # of the power under steady swell: the first guess at the signal
+
+
+class Shot(NamedTuple):
+    """How strongly the shot reaches each trace, going by the frequencies above the swell."""
+
+    band: Mask
+    by_trace: Array  # as the power of the gather's strongest frequency
+    by_window: Array
+    floor: float  # the share of the band's power that is there at all times
+
+    @classmethod
+    def of(cls, power: Array, low: Mask) -> "Shot":
+        typical = np.median(power.mean(axis=2), axis=1)
+        band = ~low & (typical >= 0.01 * typical[~low].max())
+        whitened = power[band] * (typical.max() / typical[band])[:, None, None]
+        means, rank = whitened.mean(axis=2), int(0.4 * len(whitened))
+        floors = (whitened / means[..., None]).mean(axis=1).min(axis=1)
+        by_trace, by_window = (np.sort(each, axis=0)[rank] for each in (means, whitened))
+        return cls(band, by_trace, by_window, float(np.median(floors)))
+
+
+def beneath(data: Array, power: Array, shot: Shot, neighbours: Array) -> tuple[Array, Array]:
+    """For the swell's frequencies: the power less any swell, and that of swell which is steady."""
+    steady = _steady(data, power, shot)[..., None]
+    rest = np.maximum(power - 2 * steady, _UNDER_STEADY * power)
+    return np.minimum(rest, _beneath_patches(power, shot, neighbours)), steady
+
+
+def _beneath_patches(power: Array, shot: Shot, neighbours: Array) -> Array:
+    """Cleaner traces give the signal's spectrum, raised where the shot is stronger than on them."""
+    lasting = np.sort(power, axis=2)[..., int((1 - _LASTS) * power.shape[2])]
+    spectra, wide, levels = (
+        median_among(each.T[None], neighbours)[0].T
+        for each in (power.mean(axis=2), lasting, shot.by_trace[None])
+    )
+    some = slice(None, None, 1 + len(neighbours) // _REFERENCES)
+    scaled = spectra[:, None, some] * np.maximum(shot.by_trace[:, None] / levels[:, some], 1)
+    allowed = np.sort(scaled, axis=2)[..., int(_CLEAN * scaled.shape[2])]
+    excess = np.minimum(lasting, wide) / (allowed + _NEGLIGIBLE * shot.by_trace)
+    if excess.max() < _PROOF:
+        return power
+    is_near = (excess > _PATCH).any(axis=0)[neighbours].any(axis=1)
+    envelope = shot.by_window / shot.by_window.mean(axis=1, keepdims=True)
+    signal = np.maximum(allowed[..., None] * envelope, power - _PEAK * lasting[..., None])
+    return np.where((is_near & (lasting > allowed))[..., None], signal, power)
+
+
+def _steady(data: Array, power: Array, shot: Shot) -> Array:
+    """By frequency and trace, the power that the shot's arrival does not lift."""
+    strong = np.median(power, axis=(1, 2)) > _STRONG * np.median(shot.by_window)
+    proof = max(_STEADY, _UNMOVED * shot.floor)
+    if (strong & (_floor(power, power) > proof)).any():
+        share = _floor(power * (1 - coherence(data, power)), power)[:, None]
+        if (share[strong] > proof).any():
+            return np.minimum(np.median(power, axis=2), 2 * share * power.mean(axis=2))
+    return np.zeros_like(power[..., 0])
+
+
+def _floor(part: Array, power: Array) -> Array:
+    """By frequency, the least that `part` falls to at any time, as a share of the mean power.
+
+    The mean over traces is geometric, so that a few which are quiet before the first breaks count.
+    """
+    shares = np.maximum(part / power.mean(axis=2, keepdims=True), 1e-6)
+    return np.exp(np.log(shares).mean(axis=1).min(axis=1))

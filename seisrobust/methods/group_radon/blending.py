@@ -1,0 +1,52 @@
+"""Blending noise: it is on every trace and no stronger than the signal, so only misfit tells."""
+
+import numpy as np
+
+from seisrobust.estimates.shot_power import NEIGHBOURS
+from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather import geometry
+from seisrobust.gather.traces import Gather, Outcome
+from seisrobust.methods.base import Domain
+from seisrobust.methods.group_radon.fits import Fits
+from seisrobust.methods.group_radon.layout import Layout
+from seisrobust.operators import lanes
+from seisrobust.operators.short_time import BandSpectra, spectral_power
+from seisrobust.operators.smoothing import ranked_among, smooth
+
+_PERIODS = 5  # in a window: short, since another shot's events are brief
+_FEWEST_LIVE = 7  # in a window, where noise must be outvoted
+_OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
+_QUIET = 0.3  # quantile among neighbours: still signal when most of them are noisy
+_AT_FIRST = 2.5  # times the last threshold, while the model is rough
+_AVERAGE = 7, 0.2  # frequencies, and the weight of adjacent windows, in a power
+
+
+def blending(gather: Gather, domain: Domain, threshold: float, steps: int) -> Outcome:
+    """Live traces less their misfit beyond `threshold` times that expected; others predicted."""
+    spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
+    layout = Layout(gather, domain, _FEWEST_LIVE)
+    length = spectrum.window_samples(domain.window, _PERIODS, samples)
+    band = spectrum.band(domain.band, _OUT_OF_BAND)
+    spectra = BandSpectra(samples, length, gather.dt, band, lanes.WIDTH)
+    data = spectra.analyse(gather.samples)
+
+    power = smooth(spectral_power(data), *_AVERAGE)
+    neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
+    quiet = ranked_among(power, neighbours, round(_QUIET * (neighbours.shape[1] - 1)))
+    signal = np.minimum(power, quiet)
+    noise = power - signal
+
+    waves = layout.waves(spectra.hertz, data, signal / (power + 1e-30), spectrum.period)
+    fits = Fits(waves, layout.positions, layout.windows, data, signal, noise)
+    for allowed in np.geomspace(_AT_FIRST * threshold, threshold, steps - 1, dtype=np.float32):
+        fits.step(data, noise)
+        misfit = fits.misfit()
+        excess = spectral_power(misfit.residual) - allowed * misfit.expected
+        noise = np.maximum(smooth(excess, *_AVERAGE), 0)
+    fits.step(data, noise)
+
+    result = gather.samples - spectra.synthesise(fits.erratic_part())
+    if not gather.live.all():
+        result[~gather.live] = spectra.synthesise(fits.prediction())[~gather.live]
+    chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": band[1]}
+    return Outcome(result, chosen, steps)

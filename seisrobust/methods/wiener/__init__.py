@@ -1,0 +1,1 @@
+"""Random noise, by Wiener filtering in f-k windows."""

@@ -1,0 +1,68 @@
+"""The filter for a (lines, traces, samples) cube whose noise is white and of unit power."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from seisrobust.arrays import Array, power
+from seisrobust.operators import shrinkage
+from seisrobust.operators.smoothing import smooth
+from seisrobust.operators.windowed_fourier import WindowedFourier
+
+# Times the noise power. In a cube more neighbours are averaged, so noise strays less far.
+_SECTION_THRESHOLD, _CUBE_THRESHOLD = 2.5, 2.2
+_OVER_QUARTILE = 5.2  # the mean power of noise is 3.5 times its lower quartile, give or take half
+_NEAR_TRACES, _NEAR_PERIODS = 4, 0.5  # deviations of the bell over which an event is rescaled
+_DAMPING = 0.01  # of the noise power: a weaker result is not worth rescaling
+
+
+def pilot(cube: Array, frame: WindowedFourier, at_most: bool = False) -> Array:
+    """The coefficients that stand out from the noise, shrunk. Its power may be one `at_most`."""
+    threshold = _CUBE_THRESHOLD if len(cube) > 1 else _SECTION_THRESHOLD
+    shares = iter(_coverage(frame, cube))
+
+    def shrink(column: Array) -> None:
+        noise = np.full(column.shape[2:], next(shares), np.float32)
+        if at_most:  # noise fills all wavenumbers alike, so the emptier ones bound it
+            powers = np.sort(power(column).reshape(-1, *noise.shape), axis=0)
+            noise = np.minimum(noise, _OVER_QUARTILE * smooth(powers[len(powers) // 4], 3, 0.7))
+        shrinkage.shrink(column, threshold * noise)
+
+    return frame.filter(cube, shrink)
+
+
+def filtered(cube: Array, frames: Sequence[WindowedFourier], period: float) -> Array:
+    """Wiener gains from a pilot estimate, averaged over `frames`. `period` is in samples."""
+    guide = np.mean([pilot(cube, frame) for frame in frames], axis=0)
+    signal = np.mean([_wiener(cube, guide, frame) for frame in frames], axis=0)
+    return _undimmed(cube, signal, period)
+
+
+def _wiener(cube: Array, guide: Array, frame: WindowedFourier) -> Array:
+    pairs = zip(map(power, frame.columns(guide)), _coverage(frame, cube), strict=True)
+    gains = [signal / (signal + np.float32(noise + 1e-30)) for signal, noise in pairs]
+
+    def scale(column: Array) -> None:
+        column *= gains.pop(0)
+
+    return frame.filter(cube, scale)
+
+
+def _undimmed(cube: Array, signal: Array, period: float) -> Array:
+    """Gains dim weak events and outer traces. Scale those up until the residual is free of them."""
+    axes = 1 + (len(cube) > 1)
+    widths = (
+        np.array([_NEAR_TRACES * (axes - 1), _NEAR_TRACES, _NEAR_PERIODS * period * axes]) / axes
+    )
+    left, kept = (
+        ndimage.gaussian_filter(each * signal, widths, truncate=2.5)
+        for each in (cube - signal, signal)
+    )
+    chance = axes * np.sqrt(kept / np.float32(np.prod(2 * np.sqrt(np.pi) * widths[widths > 0])))
+    return signal * (1 + np.clip((left - chance) / (kept + np.float32(_DAMPING)), 0, 2))
+
+
+def _coverage(frame: WindowedFourier, cube: Array) -> list[float]:
+    """Windows that hang over an edge hold less noise."""
+    return list(frame.coverage(np.ones(cube.shape[:2], bool)))
