@@ -3,7 +3,7 @@ BIN := .venv/bin
 SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint wheel-check bench bench-acquired bench-scale reproduce clean
+.PHONY: install demo test test-bounds lint wheel-check lowest-check bench bench-acquired bench-scale reproduce clean
 
 install: $(INSTALLED)
 
@@ -25,6 +25,11 @@ demo: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --dist worksteal
 
+test-bounds: $(INSTALLED)
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv/bounds-cache $(BIN)/pytest \
+		--numprocesses auto --ignore tests/operators/test_jit.py \
+		tests/operators tests/methods/test_tiny_gathers.py tests/methods/test_group_radon.py
+
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -33,6 +38,9 @@ lint: $(INSTALLED)
 
 wheel-check: $(INSTALLED)
 	PYTHON=$(BIN)/python .ci/check-install
+
+lowest-check: $(INSTALLED)
+	PYTHON=$(BIN)/python .ci/check-lowest
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.speed

@@ -46,7 +46,9 @@ def write(path, samples, fields):
         headers[key] = np.round(values)
     layout = Layout(new_preamble(">"), ">", IEEE, samples.shape[1])
     encoder = Encoder.create(layout, synth.DT, Path(path), "benchmark")
-    Path(path).write_bytes(encoder.layout.preamble + encoder.encode(headers, samples).tobytes())
+    Path(path).write_bytes(
+        encoder.layout.preamble + encoder.packed(encoder.encode(headers, samples)).tobytes()
+    )
 
 
 def write_copies(path, name, key, copies, stretch=1, channels=np.inf):
@@ -60,7 +62,7 @@ def write_copies(path, name, key, copies, stretch=1, channels=np.inf):
         file.write(encoder.layout.preamble)
         for copy in range(copies):
             headers[key] = first + copy * first.max()
-            file.write(encoder.encode(headers, samples))
+            file.write(encoder.packed(encoder.encode(headers, samples)))
     return copies * len(samples)
 
 

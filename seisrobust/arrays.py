@@ -55,6 +55,11 @@ def runs(starts_run: Mask) -> Array:
     return np.column_stack([firsts, np.append(firsts, len(starts_run))[1:]])
 
 
+def consecutive(rows: Array) -> Array:
+    """(first, stop) of each run of rows that follow one another."""
+    return runs(np.diff(rows, prepend=-2) != 1)
+
+
 def remembered(count: int) -> Callable[[Callable[Arguments, Value]], Callable[Arguments, Value]]:
     """`lru_cache` for functions of small arrays. Callers must not change what they get."""
 

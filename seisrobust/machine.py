@@ -3,6 +3,7 @@
 import ctypes
 import math
 import os
+import resource
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,7 +27,7 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
     if needed < 2**27:
         return
     limits = _cgroup_limits("memory", "memory.max", "memory.limit_in_bytes")
-    limit = min([psutil.virtual_memory().total, *(n for (n,) in limits)])
+    limit = min([psutil.virtual_memory().total, *(n for (n,) in limits), *_room_under_ulimits()])
     if needed > limit:
         raise SettingsError(
             f"{what} would need {needed / 1e9:,.1f} GB of memory and there is "
@@ -42,6 +43,14 @@ def reuse_freed_memory() -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_M_MMAP_THRESHOLD, 2**25)
         mallopt(_M_TRIM_THRESHOLD, 2**27)
+
+
+def _room_under_ulimits() -> list[int]:
+    """What `ulimit -v` and `ulimit -d` leave, after the libraries that are already mapped."""
+    used = psutil.Process().memory_info()
+    taken = {resource.RLIMIT_AS: used.vms, resource.RLIMIT_DATA: getattr(used, "data", 0)}
+    limits = {kind: resource.getrlimit(kind)[0] for kind in taken}
+    return [max(n - taken[kind], 0) for kind, n in limits.items() if n != resource.RLIM_INFINITY]
 
 
 def _cgroup_limits(controller: str, name: str, *v1_names: str) -> list[list[int]]:

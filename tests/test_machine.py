@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support import shell
 
 from seisrobust import SettingsError, machine
 
@@ -52,3 +53,9 @@ def test_freed_memory_is_reused_in_the_environment_that_dask_sets():
         for words in ([], ["tune"])
     )
     assert tuned < left / 10
+
+
+@pytest.mark.parametrize("flag", ["-v", "-d"])
+def test_a_limit_set_by_ulimit_counts(flag):
+    asking = "from seisrobust.machine import require_memory; require_memory(3e9, 'it', 'ask less')"
+    assert "would need 3.0 GB" in shell(f'ulimit {flag} 2500000; python -c "{asking}"').stderr

@@ -25,6 +25,7 @@ from seisrobust.cli import options
     "--seed N", "With --write-times: seed of the dither. Default: 0.", click.IntRange(min=0)
 )
 @options.gather("tracf")
+@options.writing
 @options.reading
 def command(source: Path, output: Path, **given: Any) -> None:
     """Sum shots into a continuous recording for each receiver.
@@ -51,7 +52,7 @@ def command(source: Path, output: Path, **given: Any) -> None:
     import numpy as np
 
     from seisrobust.cli.progress import run
-    from seisrobust.engine.output import PendingFile, check_distinct
+    from seisrobust.engine.output import check_distinct
     from seisrobust.engine.task import Plan
     from seisrobust.jobs.blend import plan_blend
     from seisrobust.segy.encoder import Encoder
@@ -75,7 +76,7 @@ def command(source: Path, output: Path, **given: Any) -> None:
         return plan_blend(survey, encoder, made)
 
     with ExitStack() as stack:
-        tables = [stack.enter_context(PendingFile(write_times))] if write_times else []
-        run("blend", output, encoder, plan)
+        tables = [stack.enter_context(options.pending(write_times, given))] if write_times else []
+        run("blend", output, encoder, plan, given)
         for each in tables:
             each.commit()

@@ -45,7 +45,7 @@ def command(**given: Any) -> None:
 
         def keep_table(used: FiringTimes) -> None:
             if given["write_times"]:
-                kept.append(stack.enter_context(PendingFile(given["write_times"])))
+                kept.append(stack.enter_context(options.pending(given["write_times"], given)))
                 kept[0].fill(used.to_csv().encode())
 
         plan = partial(plan_deblend, table=table, keep_table=keep_table)

@@ -40,11 +40,12 @@ def solve(
     from seisrobust import machine
     from seisrobust.cli.progress import reporting
     from seisrobust.engine import runner
-    from seisrobust.engine.output import check_distinct
+    from seisrobust.engine.output import check_distinct, set_aside
     from seisrobust.jobs.base import recounted
     from seisrobust.jobs.stream import SoFar, StreamJob, plan_stream
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.index import Selection
+    from seisrobust.segy.replacing import holds_traces
     from seisrobust.settings.load import to_yaml
     from seisrobust.survey.gathers import Grouping
 
@@ -92,6 +93,7 @@ def solve(
         given["resume"],
         given["on_error"] == "copy",
         None if is_piped else hashlib.sha256(repr(identity).encode() + content).hexdigest(),
+        shared.precious(given),
     )
 
     def plan(part: "SeismicFile" = file, so_far: SoFar | None = None) -> "Plan":
@@ -106,7 +108,9 @@ def solve(
     def streamed() -> "Plan":
         return plan_stream(itertools.chain([file], parts), StreamJob(file, encoders), plan)
 
+    if given["log"] and not given["overwrite"] and holds_traces(given["log"]):
+        set_aside(given["log"], str(given["log"]))
     with reporting(command, given["log"], append=given["resume"]) as observer:
-        outputs = list(map(Encoder.output, encoders, paths))
+        outputs = list(zip(paths, encoders, strict=True))
         whole = streamed if streams else plan
         runner.run(outputs, lambda: replace(whole(), ranks=ranks), execution, observer)

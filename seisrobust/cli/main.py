@@ -90,6 +90,8 @@ def _prepare_process() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     messages.configure()
+    if os.environ.pop("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+        log.warning("NUMBA_DISABLE_JIT is ignored: the kernels run only when compiled")
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)

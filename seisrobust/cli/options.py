@@ -13,6 +13,7 @@ from seisrobust.errors import SettingsError
 from seisrobust.textfile import PIPE
 
 if TYPE_CHECKING:
+    from seisrobust.engine.output import PendingFile, Precious
     from seisrobust.segy.layout import Overrides
     from seisrobust.segy.reader import SeismicFile
     from seisrobust.survey.gathers import Grouping
@@ -108,6 +109,27 @@ reading = together(
         help="Print only warnings and errors.",
     ),
 )
+
+
+writing = click.option(
+    "--overwrite",
+    is_flag=True,
+    help="Replace an output that holds other data. Default: keep that as NAME.~1~.",
+)
+
+
+def precious(options: Options, of_traces: bool = True) -> "Precious | None":
+    """What to set aside at the path of an output that is traces, or is something else."""
+    from seisrobust.segy.replacing import holds_other_data, holds_traces
+
+    return None if options["overwrite"] else holds_other_data if of_traces else holds_traces
+
+
+def pending(path: Path, options: Options) -> "PendingFile":
+    """For a table, a page or a picture."""
+    from seisrobust.engine.output import PendingFile
+
+    return PendingFile(path, precious(options, of_traces=False))
 
 
 def open_input(source: Path, options: Options) -> "SeismicFile":

@@ -10,6 +10,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TextIO
 
+from seisrobust.cli.options import Options, precious
 from seisrobust.engine import runner
 from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan, Result, Task
@@ -31,12 +32,13 @@ def reporting(
         yield _Reporter(command, stack, log_path, append)
 
 
-def run(command: str, output: Path, encoder: Encoder, make_plan: Callable[[], Plan]) -> None:
+def run(
+    command: str, output: Path, encoder: Encoder, make_plan: Callable[[], Plan], given: Options
+) -> None:
     """A job that needs no workers."""
+    execution = runner.Execution(is_precious=precious(given))
     with reporting(command) as observer:
-        runner.run(
-            [encoder.output(output)], lambda: recounted(make_plan()), runner.Execution(), observer
-        )
+        runner.run([(output, encoder)], lambda: recounted(make_plan()), execution, observer)
 
 
 class _Reporter(Observer):

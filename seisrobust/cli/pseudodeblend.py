@@ -20,6 +20,7 @@ from seisrobust.cli import options
     "--sweep PILOT", "Correlate the records with this file's first trace, a vibrator's pilot."
 )
 @options.gather("tracf, or gx,gy if that tells a recorder's receivers apart and tracf does not")
+@options.writing
 @options.reading
 def command(source: Path, output: Path, times: Path, **given: Any) -> None:
     """Cut a record for each shot out of a continuous recording.
@@ -54,4 +55,4 @@ def command(source: Path, output: Path, times: Path, **given: Any) -> None:
     encoder = Encoder.like(shots or file, output, "pseudodeblend", samples)
     pilot = read_pilot(options.open_input(sweep, given), file) if sweep else None
     plan = partial(plan_cut, file, encoder, receivers, table, shots, pilot)
-    run("pseudodeblend", output, encoder, plan)
+    run("pseudodeblend", output, encoder, plan, given)

@@ -34,6 +34,7 @@ _THRESHOLD_MISSED = 3
     "Exit with status 3 if leakage, from 0 to 1, is higher. Needs --input.",
     options.Number(min=0, max=1),
 )
+@options.writing
 @options.reading
 def command(path: Path, before: Path | None, reference: Path | None, **given: Any) -> None:
     """Describe a file; measure and picture what a job did to it.
@@ -54,7 +55,7 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
     if figure and figure.suffix.lower() not in (".png", ".pdf"):
         raise click.UsageError("--figure must end in .png or .pdf")
 
-    from seisrobust.engine.output import PendingFile, check_distinct
+    from seisrobust.engine.output import check_distinct
     from seisrobust.qc import summary
     from seisrobust.qc.comparison import Comparison
     from seisrobust.survey.firing import read_times
@@ -66,7 +67,7 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
     table = read_times(times) if times else None
     with ExitStack() as stack:
         page, picture = (
-            each and stack.enter_context(PendingFile(each)) for each in (report, figure)
+            each and stack.enter_context(options.pending(each, given)) for each in (report, figure)
         )
         facts = summary.describe(file)
         if any(others) or page or picture:

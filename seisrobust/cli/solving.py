@@ -75,6 +75,7 @@ def options(
             help="When a gather fails: stop, or pass it through and list it.",
         ),
         click.option("--log", type=FILE, help="Write a JSON line for each gather."),
+        shared.writing,
         shared.reading,
     )
 

@@ -12,6 +12,7 @@ from seisrobust.cli import options
 @options.value(
     "--by KEY[,KEY]", "Header keys, the slowest first; -KEY sorts descending.", required=True
 )
+@options.writing
 @options.reading
 def command(source: Path, output: Path, by: str, **given: Any) -> None:
     """Reorder traces by header keys. Ties keep their order.
@@ -35,4 +36,4 @@ def command(source: Path, output: Path, by: str, **given: Any) -> None:
     file = options.open_input(source, given)
     history = "sort --by " + ",".join("-" * descending + key for key, descending in keys)
     encoder = Encoder.like(file, output, history, keep_integers=True)
-    run("sort", output, encoder, partial(plan_sort, file, encoder, keys))
+    run("sort", output, encoder, partial(plan_sort, file, encoder, keys), given)

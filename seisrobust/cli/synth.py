@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -20,7 +21,8 @@ from seisrobust.textfile import PIPE
     "--write-times T.csv",
     "Write the navigation table: in whole seconds for blended, and exact for recording.",
 )
-def command(name: str, output: Path, seed: int, write_times: Path | None) -> None:
+@options.writing
+def command(name: str, output: Path, seed: int, write_times: Path | None, **given: Any) -> None:
     """Write a synthetic survey or gather, sampled at 4 ms.
 
     \b
@@ -45,7 +47,7 @@ def command(name: str, output: Path, seed: int, write_times: Path | None) -> Non
     """
     import numpy as np
 
-    from seisrobust.engine.output import PendingFile, RowWriter, check_distinct
+    from seisrobust.engine.output import RowWriter, check_distinct
     from seisrobust.engine.pipe import PipeWriter
     from seisrobust.jobs import synth
     from seisrobust.segy.encoder import Encoder, new_preamble
@@ -60,13 +62,14 @@ def command(name: str, output: Path, seed: int, write_times: Path | None) -> Non
     if output == PIPE:
         if write_times:
             raise click.UsageError("--write-times needs OUT to be a file")
-        with PipeWriter(encoder.layout.trace_bytes) as pipe:
+        with PipeWriter(encoder) as pipe:
             return pipe.put(np.arange(len(samples)), encoder.encode(headers, samples))
-    with RowWriter(*encoder.output(output)) as writer:
+    with RowWriter(output, encoder, options.precious(given)) as writer:
+        writer.begin(afresh=True)
         writer.put(np.arange(len(samples)), encoder.encode(headers, samples))
         writer.complete(len(samples), *encoder.ends(len(samples)))
         if write_times and table:
-            with PendingFile(write_times) as times:
+            with options.pending(write_times, given) as times:
                 times.fill(table)
                 times.commit()
         writer.commit()

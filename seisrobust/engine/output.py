@@ -4,21 +4,25 @@ import errno
 import fcntl
 import hashlib
 import itertools
+import logging
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
-from seisrobust.arrays import Array, runs
+from seisrobust.arrays import Array, consecutive
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.textfile import PIPE
 
+log = logging.getLogger(__name__)
 _RELEASE_BYTES = 2**26
+# Whether a file that is there must outlive the one, open at that descriptor, that replaces it.
+Precious = Callable[[Path, int], bool]
 
 
 def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
@@ -55,12 +59,20 @@ def sync_folder(folder: Path) -> None:
         os.fsync(descriptor)
 
 
+def set_aside(path: Path, name: str) -> None:
+    """Give a file the first free name of NAME.~1~, NAME.~2~ and so on."""
+    stem = os.fsdecode(os.fsencode(path.name)[:240])
+    backups = (path.with_name(f"{stem}.~{number}~") for number in itertools.count(1))
+    backup = path.rename(next(each for each in backups if not os.path.lexists(each)))
+    log.warning(f"{name} held other data, which is now in {backup.name}; --overwrite skips that")
+
+
 class PendingFile:
     """A hidden file beside `path` that takes its name on `commit`, and is removed otherwise."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, is_precious: Precious | None = None) -> None:
         self.name, self.path = str(path), Path(os.path.realpath(path))
-        self._committed = False
+        self._committed, self._is_precious = False, is_precious
         if path == PIPE:
             raise SettingsError("only traces can go to standard output")
         if self.path.exists() and not self.path.is_file():
@@ -111,6 +123,8 @@ class PendingFile:
             os.fsync(self.descriptor)
             if self.path.exists():
                 shutil.copymode(self.path, self._partial)
+                if self._is_precious and self._is_precious(self.path, self.descriptor):
+                    set_aside(self.path, self.name)
             self._partial.replace(self.path)
         self._committed = True
         sync_folder(self.path.parent)
@@ -134,21 +148,65 @@ class PendingFile:
         try:
             yield
         except OSError as cause:
-            raise InputError(f"{self.name}: cannot write: {cause.strerror}") from None
+            raise InputError(f"{self.name}: cannot write: {cause.strerror or cause}") from None
+
+
+class Library(Protocol):
+    """Has a file open, and writes records into it."""
+
+    def put(self, rows: Array, records: Array) -> None: ...
+    def close(self) -> None: ...
+
+
+class Format(Protocol):
+    """A file of rows of one size after some `start`."""
+
+    @property
+    def start(self) -> int: ...
+    @property
+    def row_bytes(self) -> int: ...
+    def writer(self, path: Path, began: bool) -> Library | None: ...
+    def packed(self, records: Array) -> Array: ...
 
 
 class RowWriter(PendingFile):
-    """Puts rows of one size anywhere after the start of a pending file."""
+    """Puts rows anywhere after the start of a pending file: records, or rows of their bytes."""
 
-    def __init__(self, path: Path, start: int, row_bytes: int) -> None:
-        super().__init__(path)
-        self._start, self._row_bytes, self._released = start, row_bytes, 0
+    def __init__(self, path: Path, form: Format, is_precious: Precious | None = None) -> None:
+        super().__init__(path, is_precious)
+        self._form, self._released = form, 0
+        self._library: Library | None = None
+
+    def __exit__(self, *error: Any) -> None:
+        super().__exit__(*error)
+        if self._library:  # only now, since closing any descriptor of a file gives up its lock
+            self._library.close()
+
+    def begin(self, afresh: bool) -> None:
+        """Drop the work of an earlier run, or keep its whole rows."""
+        rows = (os.fstat(self.descriptor).st_size - self.offset(0)) // self._form.row_bytes
+        self.keep = not afresh
+        self.truncate(0 if afresh else self.offset(rows))
+        with self._naming_faults():
+            self._library = self._form.writer(self._partial, began=not afresh)
 
     def offset(self, row: int) -> int:
-        return self._start + row * self._row_bytes
+        return self._form.start + row * self._form.row_bytes
 
-    def put(self, rows: Array, raw: Array) -> None:
-        for first, stop in runs(np.diff(rows, prepend=-2) != 1).tolist():
+    def put(self, rows: Array, records: Array) -> None:
+        if not (self._library and records.dtype.names):
+            return self._put_bytes(
+                rows, self._form.packed(records) if records.dtype.names else records
+            )
+        with self._naming_faults():
+            try:
+                self._library.put(rows, records)
+            except OSError:  # the library may not say why, and the same write by us will
+                self._put_bytes(rows, np.zeros((len(rows), self._form.row_bytes), np.uint8))
+                raise
+
+    def _put_bytes(self, rows: Array, raw: Array) -> None:
+        for first, stop in consecutive(rows).tolist():
             self.write(raw[first:stop].reshape(-1).data, self.offset(int(rows[first])))
 
     def release(self, count: int) -> None:
@@ -162,8 +220,11 @@ class RowWriter(PendingFile):
             self._released = size
 
     def get(self, rows: Array) -> bytes:
-        size = self._row_bytes
-        return b"".join(os.pread(self.descriptor, size, self.offset(row)) for row in rows.tolist())
+        size = self._form.row_bytes
+        return b"".join(
+            os.pread(self.descriptor, size * (stop - first), self.offset(int(rows[first])))
+            for first, stop in consecutive(rows).tolist()
+        )
 
     def complete(self, count: int, head: bytes, tail: bytes) -> None:
         self.write(head)

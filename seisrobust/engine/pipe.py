@@ -5,19 +5,18 @@ import sys
 import tempfile
 from typing import Self
 
-import numpy as np
-
-from seisrobust.arrays import Array, runs
+from seisrobust.arrays import Array, consecutive
+from seisrobust.engine.output import Format
 from seisrobust.errors import PipeClosed, SettingsError
 
 
 class PipeWriter:
     """Rows that come early wait in a temporary file."""
 
-    def __init__(self, row_bytes: int) -> None:
+    def __init__(self, form: Format) -> None:
         if sys.stdout.isatty():
             raise SettingsError("traces are binary, and standard output is a terminal; redirect it")
-        self._row_bytes, self._sent = row_bytes, 0
+        self._form, self._row_bytes, self._sent = form, form.row_bytes, 0
         self._waiting: dict[int, tuple[int, int]] = {}  # by first row: where they are, and how many
 
     def __enter__(self) -> Self:
@@ -27,8 +26,9 @@ class PipeWriter:
     def __exit__(self, *_: object) -> None:
         self._spool.close()
 
-    def put(self, rows: Array, raw: Array) -> None:
-        for first, stop in runs(np.diff(rows, prepend=-2) != 1).tolist():
+    def put(self, rows: Array, records: Array) -> None:
+        raw = self._form.packed(records) if records.dtype.names else records
+        for first, stop in consecutive(rows).tolist():
             if rows[first] == self._sent:
                 self._send(raw[first:stop].tobytes())
             else:

@@ -14,7 +14,7 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.engine import workers
 from seisrobust.engine.journal import Entry, Journal, checksum
-from seisrobust.engine.output import RowWriter, sibling
+from seisrobust.engine.output import Format, Precious, RowWriter, sibling
 from seisrobust.engine.pipe import PipeWriter
 from seisrobust.engine.task import Plan, Result, Task, perform
 from seisrobust.errors import InputError, SettingsError
@@ -33,6 +33,7 @@ class Execution:
     resume: bool = False
     copy_on_error: bool = False
     fingerprint: str | None = None  # of input and settings; jobs without one cannot resume
+    is_precious: Precious | None = None  # which files to set aside before they are replaced
 
 
 class Observer:
@@ -46,18 +47,18 @@ class Observer:
 
 
 def run(
-    outputs: Sequence[tuple[Path, int, int]],
+    outputs: Sequence[tuple[Path, Format]],
     make_plan: Callable[[], Plan],
     execution: Execution,
     observer: Observer,
 ) -> None:
-    """Outputs are as `RowWriter` takes them. They are claimed first, so a bad one fails at once."""
+    """Outputs are claimed first, so a bad one fails at once."""
     with ExitStack() as stack:
         outlets: list[RowWriter | PipeWriter] = [
-            stack.enter_context(PipeWriter(size))
+            stack.enter_context(PipeWriter(form))
             if path == PIPE
-            else stack.enter_context(RowWriter(path, start, size))
-            for path, start, size in outputs
+            else stack.enter_context(RowWriter(path, form, execution.is_precious))
+            for path, form in outputs
         ]
         writers = [each for each in outlets if isinstance(each, RowWriter)]
         if len(writers) < len(outlets) and execution.resume:
@@ -119,9 +120,7 @@ class _Ledger:
         if self.entries:
             log.info(f"resuming after {self.rows:,} finished traces")
         for writer in self._writers:
-            writer.keep = bool(self.entries)
-            if not self.entries:
-                writer.truncate()
+            writer.begin(afresh=not self.entries)
         if self._resumable:
             self._journal.restart(self.entries)
         return tasks
@@ -132,7 +131,7 @@ class _Ledger:
             writer.put(rows, raw)
             if task.targets is None and isinstance(writer, RowWriter):
                 writer.release(self.rows)
-        proof = checksum(raw.reshape(-1).data for raw in result.outputs) if self._resumable else 0
+        proof = checksum(writer.get(rows) for writer in self._writers) if self._resumable else 0
         failure = str(result.error) if result.error else None
         removed = max((each.get("energy_removed", 0) for each in result.measures), default=0)
         told = sorted(set(result.notices)), result.counts, failure

@@ -41,7 +41,7 @@ NOT_YET = Task(rows=np.zeros(0, int), targets=None)
 
 @dataclass
 class Result:
-    outputs: list[Array]  # encoded rows for each output file
+    outputs: list[Array]  # for each output file: records, or rows of their bytes
     seconds: float = 0
     iterations: int = 0
     measures: list[dict[str, float]] = field(default_factory=list)  # for each of the task's keys

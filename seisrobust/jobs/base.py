@@ -39,7 +39,7 @@ class FileJob(Job):
         return self._copied(self.file.read(task.rows))
 
     def _copied(self, traces: Traces) -> Result:
-        shape = len(traces.raw), traces.layout.samples
+        shape = len(traces.records), traces.layout.samples
         removed = [each.encode(traces.headers, np.zeros(shape, "f4")) for each in self.encoders[1:]]
         return Result([self.encoders[0].copy(traces), *removed])
 

@@ -83,7 +83,9 @@ class InterpolateJob(GatherJob):
 
     def _template(self, rows: Array) -> Headers:
         assert self.like
-        headers = self.like.read(rows).headers.in_byte_order(self.file.layout.byte_order)
+        headers = self.like.read(rows).headers.in_byte_order(
+            self.file.layout.byte_order, self.file.layout.opposite_tail
+        )
         headers = headers.converted(self.file.layout.is_su)
         first = self.file.read(np.zeros(len(rows), int)).headers
         kept = first.raw.shape[1] if first.raw.shape == headers.raw.shape else HEADER_BYTES

@@ -82,7 +82,7 @@ class GatherJob(FileJob):
         outcome = self._outcome(loaded, task)
         if not np.isfinite(outcome.samples).all():
             raise InputError("the solution is not finite")
-        traces = Traces(loaded.traces.raw[task.core], self.file.layout)
+        traces = Traces(loaded.traces.records[task.core], self.file.layout)
         live = not_silent(outcome.samples)[task.core]
         counts = self._complete_headers(traces.headers, task, live, loaded)
         before = loaded.samples[task.core]

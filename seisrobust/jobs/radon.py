@@ -52,7 +52,7 @@ class RadonJob(FileJob):
             wavelet = wavelet[cut : len(wavelet) - cut]
             signature["trid"], signature["nhs"] = panels.WAVELET, len(wavelet)
             trace = np.pad(wavelet, (0, samples - len(wavelet)))[None].astype(np.float32)
-            raw = np.vstack([raw, self.encoders[0].encode(signature, trace)])
+            raw = np.concatenate([raw, self.encoders[0].encode(signature, trace)])
         return replace(reported(outcome, loaded.non_finite), outputs=[raw])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisrobust.engine.task import Plan
+from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.jobs.base import FileJob, appended
 from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.reader import SeismicFile
@@ -12,6 +12,12 @@ from seisrobust.segy.reader import SeismicFile
 
 class SortJob(FileJob):
     only_copies = True
+
+    def unchanged(self, task: Task) -> Result:
+        if not (encoder := self.encoders[0]).is_like(self.file.layout):
+            return super().unchanged(task)
+        encoder.stamp(raw := self.file.read_bytes(task.rows))
+        return Result([raw])
 
 
 def plan_sort(file: SeismicFile, encoder: Encoder, keys: Sequence[tuple[str, bool]]) -> Plan:

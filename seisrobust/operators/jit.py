@@ -7,9 +7,12 @@ from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
-from numba.core.caching import FunctionCache
+from numba.core import cgutils
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
+
+from seisrobust.errors import SettingsError
 
 Function = TypeVar("Function", bound=Callable[..., object])
 # Kernels inline helpers from this folder, but numba watches only a kernel's own file.
@@ -18,6 +21,8 @@ _HELPERS = [each.stat().st_mtime_ns for each in sorted(Path(__file__).parent.glo
 
 def kernel(function: Function) -> Function:
     """Compile for one thread, keeping the machine code on disk if anywhere is writable."""
+    if numba.config.DISABLE_JIT:
+        raise SettingsError("seisrobust's kernels run only when compiled; unset NUMBA_DISABLE_JIT")
     # No fastmath: it rounds a loop's vector and scalar forms differently, and which of the two
     # runs depends on where the arrays happen to lie in memory.
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
@@ -26,12 +31,27 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
+class _Files(IndexDataCacheFile):  # type: ignore[misc]
+    """Numba lists machine code before writing it, under a name that older code may still have.
+
+    So each file says what it was compiled from, and one that is not what was listed is ignored.
+    """
+
+    def save(self, key: Any, code: Any) -> None:
+        super().save(key, ((self._source_stamp, key), code))
+
+    def load(self, key: Any) -> Any:
+        entry = super().load(key)
+        return entry[1] if entry and entry[0] == (self._source_stamp, key) else None
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     """A cache that is damaged, full or forbidden costs a compilation, and never the job."""
 
     def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)
-        self._cache_file._source_stamp = self._cache_file._source_stamp, _HELPERS
+        stamp = self._impl.locator.get_source_stamp(), _HELPERS, numba.config.BOUNDSCHECK
+        self._cache_file = _Files(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Without first importing all that numba needs to compile, which takes half a second."""
@@ -57,8 +77,12 @@ def add_pair(typing: Any, pairs: Any, row: Any, first: Any, second: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         pair = ir.VectorType(ir.FloatType(), 2)
-        start = context.make_array(pairs)(context, builder, values[0]).data
-        place = builder.gep(builder.bitcast(start, pair.as_pointer()), [values[1]])
+        array = context.make_array(pairs)(context, builder, values[0])
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(
+                context, builder, values[1], builder.extract_value(array.shape, 0)
+            )
+        place = builder.gep(builder.bitcast(array.data, pair.as_pointer()), [values[1]])
         added = pair(ir.Undefined)
         for lane, value in enumerate(values[2:]):
             added = builder.insert_element(added, value, ir.IntType(32)(lane))

@@ -1,8 +1,8 @@
 """Eight floats as one value in a kernel.
 
 Numba vectorises only an innermost loop, through memory, and leaves up to 31 turns of it scalar.
-With these, sums stay in registers however short the rows are. Nothing checks bounds: the last
-axis must be contiguous, and `padded` to whole lanes.
+With these, sums stay in registers however short the rows are. The last axis must be contiguous,
+and `padded` to whole lanes. Bounds are checked only under NUMBA_BOUNDSCHECK.
 """
 
 import operator
@@ -45,6 +45,11 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     array = context.make_array(kinds[0])(context, builder, values[0])
     index = zip(cgutils.unpack_tuple(builder, values[1]), kinds[1], strict=True)
     places = [context.cast(builder, each, kind, numba.intp) for each, kind in index]
+    if context.enable_boundscheck:
+        last = builder.add(places[-1], places[-1].type(WIDTH - 1))
+        sizes = cgutils.unpack_tuple(builder, array.shape)
+        for place, size in zip([*places, last], [*sizes, sizes[-1]], strict=True):
+            cgutils.do_boundscheck(context, builder, place, size)
     first = cgutils.get_item_pointer(context, builder, kinds[0], array, places)
     return builder.bitcast(first, _FLOATS.as_pointer())
 

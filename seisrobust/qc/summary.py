@@ -27,7 +27,7 @@ def describe(file: SeismicFile) -> Facts:
     )
     peak = total = 0.0
     for block in file.blocks():
-        headers, samples = block.headers.take(np.arange(len(block.raw))), block.samples()
+        headers, samples = block.headers.take(np.arange(len(block.records))), block.samples()
         values = np.array([headers.physical(key) for key in keys])
         low, high = np.minimum(low, values.min(axis=1)), np.maximum(high, values.max(axis=1))
         peaks = np.maximum(samples.max(axis=1), -samples.min(axis=1))
@@ -51,7 +51,8 @@ def describe(file: SeismicFile) -> Facts:
         "file": file.name,
         "kind": "SU" if layout.is_su else "SEG-Y",
         "format": FORMATS[layout.format].name,
-        "endian": "big" if layout.byte_order == ">" else "little",
+        "endian": layout.endian,
+        "not_through_segyio": file.fallback,
         "bytes": file.identity[0],
         "traces": file.traces,
         "samples": layout.samples,

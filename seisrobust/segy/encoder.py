@@ -1,4 +1,4 @@
-"""Turn headers and samples into the bytes of an output file."""
+"""Turn headers and samples into the traces of an output file."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from seisrobust._version import __version__
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.segy import samples as formats
-from seisrobust.segy import text
+from seisrobust.segy import text, through_segyio
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.layout import BYTE_ORDER_MARK, PREAMBLE_BYTES, Layout
 from seisrobust.segy.reader import SeismicFile, Traces
@@ -91,9 +91,10 @@ class Encoder:
         if to_su:
             if layout.extra or layout.trailer:
                 log.warning(f"{path}: SU has no room for the input's extra headers or trailer")
-            return cls(Layout(b"", layout.byte_order, formats.IEEE, layout.samples), sizes)
+            su = Layout(b"", layout.byte_order, formats.IEEE, layout.samples)
+            return cls(replace(su, opposite_tail=layout.opposite_tail), sizes)
         if layout.is_su:  # most programs read only big-endian SEG-Y
-            layout = replace(layout, byte_order=">")
+            layout = replace(layout, byte_order=">", opposite_tail=False)
         return cls(replace(layout, preamble=_preamble(layout, microseconds, history)), sizes)
 
     def restating(self, changes: dict[str, int]) -> "Encoder":
@@ -109,9 +110,24 @@ class Encoder:
                 fields[wider] = kind, value
         return replace(self, layout=replace(old, preamble=_patched(old, fields)))
 
-    def output(self, path: Path) -> tuple[Path, int, int]:
-        """For a writer: where, the bytes before the first trace, and those of each."""
-        return path, self.layout.start, self.layout.trace_bytes
+    @property
+    def start(self) -> int:
+        return self.layout.start
+
+    @property
+    def row_bytes(self) -> int:
+        return self.layout.trace_bytes
+
+    def writer(self, path: Path, began: bool) -> through_segyio.Writer | None:
+        """None if segyio cannot write such a file; then rows are `packed` instead."""
+        if through_segyio.why_not_written(path, self.layout):
+            return None
+        return through_segyio.Writer(path, self.layout, began)
+
+    def packed(self, records: Array) -> Array:
+        """A row of bytes for each, as they lie in the file."""
+        payload = formats.encode(records["samples"], self.layout.format, self.layout.byte_order)
+        return np.hstack([records["header"], payload])
 
     def ends(self, traces: int) -> tuple[bytes, bytes]:
         """What comes before and after so many traces."""
@@ -119,26 +135,38 @@ class Encoder:
         return _patched(self.layout, count), self.layout.trailer
 
     def encode(self, headers: Headers, samples: Array) -> Array:
-        """(traces, bytes), ready to write."""
-        payload = formats.encode(samples, self.layout.format, self.layout.byte_order)
-        ours = headers.converted(self.layout.is_su).in_byte_order(self.layout.byte_order)
+        """Records, ready to write."""
+        ours = headers.converted(self.layout.is_su)
+        ours = ours.in_byte_order(self.layout.byte_order, self.layout.opposite_tail)
         ours["trwf"] = np.where(headers.weights == 1, ours["trwf"], 0)  # it is in the samples now
-        room = self.layout.header_bytes
-        raw = np.pad(ours.raw[:, :room], ((0, 0), (0, max(room - ours.raw.shape[1], 0))))
-        return self._stamped(np.hstack([raw, payload]))
+        records, kept = (
+            np.zeros(len(samples), self.layout.record),
+            ours.raw[:, : self.layout.header_bytes],
+        )
+        records["header"][:, : kept.shape[1]], records["samples"] = kept, samples
+        self.stamp(records["header"])
+        return records
 
     def copy(self, traces: Traces) -> Array:
-        """Traces that no process changed: byte for byte, unless the format changes."""
-        old, new = traces.layout, self.layout
-        if (old.format, old.byte_order, old.is_su) != (new.format, new.byte_order, new.is_su):
+        """Traces that no process changed: bit for bit, unless the format changes."""
+        if not self.is_like(traces.layout):
             return self.encode(traces.headers, traces.samples())
-        return self._stamped(traces.raw.copy() if self.stamps else traces.raw)
+        records = traces.records.copy()
+        self.stamp(records["header"])
+        return records
 
-    def _stamped(self, raw: Array) -> Array:
-        headers = Traces(raw, self.layout).headers
+    def is_like(self, other: Layout) -> bool:
+        ours = self.layout
+        return (ours.format, ours.byte_order, ours.is_su) == (
+            other.format,
+            other.byte_order,
+            other.is_su,
+        )
+
+    def stamp(self, raw: Array) -> None:
+        """Put right, in place, the headers that begin some rows of bytes."""
         for key, value in self.stamps.items():
-            headers.set_physical(key, np.full(len(raw), value))
-        return raw
+            self.layout.headers(raw).set_physical(key, np.full(len(raw), value))
 
 
 def _short(value: float) -> int:

@@ -28,7 +28,7 @@ _BYTES |= {name.lower(): byte for name, byte in segyio.tracefield.keys.items()}
 _STARTS = sorted(SU_NAMES)
 _SIZES = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_BYTES + 1]).tolist(), strict=True))
 _SU_STARTS = *range(181, 209, 4), *range(209, 241, 2)
-_SEGY_STARTS = [byte for byte in _STARTS if byte > 180]
+_LAST_COMMON = 180  # of the bytes that SU and SEG-Y use alike
 # Seismic Unix's own fields, and the names that segyio spells otherwise.
 _SU_FLOATS = dict(
     zip(("d1", "f1", "d2", "f2", "ungpow", "unscale"), range(181, 205, 4), strict=True)
@@ -60,6 +60,16 @@ _SCALARS = (
 )
 
 
+def _reversing(starts: list[int]) -> Array:
+    """The order of a header's bytes that reverses each field."""
+    fields = itertools.pairwise([*starts, HEADER_BYTES + 1])
+    return np.concatenate([np.arange(first, stop)[::-1] - 1 for first, stop in fields])
+
+
+_COMMON_STARTS = [byte for byte in _STARTS if byte <= _LAST_COMMON]
+SEGYIO_SWAP = _reversing([*(byte for byte in _STARTS if byte < 233), *range(233, 241)])
+
+
 @cache
 def canonical(key: str) -> str:
     """The Seismic Unix name for a key given by any name or by byte; else BYTE:SIZE."""
@@ -87,6 +97,7 @@ class Headers:
     byte_order: str = ">"
     is_su: bool = False
     of_integers: bool = False  # whose samples count in the units that trwf gives
+    opposite_tail: bool = False  # whether bytes 181-240 are in the other byte order
 
     @classmethod
     def blank(cls, count: int) -> "Headers":
@@ -99,20 +110,33 @@ class Headers:
         """A copy of the chosen headers."""
         return replace(self, raw=self.raw[rows])
 
-    def in_byte_order(self, order: str) -> "Headers":
-        """A copy, with the bytes of each field reversed if the order differs."""
-        if order == self.byte_order:
-            return replace(self, raw=self.raw.copy())
-        starts = [
-            *(byte for byte in _STARTS if byte <= 180),
-            *(_SU_STARTS if self.is_su else _SEGY_STARTS),
-        ]
-        places = [
-            np.arange(a, b)[::-1] - 1 for a, b in itertools.pairwise([*starts, HEADER_BYTES + 1])
-        ]
-        return replace(
-            self, raw=np.ascontiguousarray(self.raw[:, np.concatenate(places)]), byte_order=order
-        )
+    def in_byte_order(self, order: str, opposite_tail: bool = False) -> "Headers":
+        """A copy, with the bytes of each field reversed where the order differs."""
+        raw, turns = self.raw.copy(), order != self.byte_order
+        places = _reversing([*_COMMON_STARTS, *_SU_STARTS] if self.is_su else _STARTS)
+        if turns:
+            raw[:, :_LAST_COMMON] = self.raw[:, places[:_LAST_COMMON]]
+        if turns != (opposite_tail != self.opposite_tail):
+            raw[:, _LAST_COMMON:HEADER_BYTES] = self.raw[:, places[_LAST_COMMON:]]
+        raw = raw[:, :HEADER_BYTES] if turns else raw
+        return replace(self, raw=raw, byte_order=order, opposite_tail=opposite_tail)
+
+    def has_opposite_tail(self) -> bool:
+        """Whether these SU headers came through segyread, which swaps only as far as byte 180.
+
+        The numbers beyond are then small, or change by little, only when read the other way round.
+        """
+        words = np.ascontiguousarray(self.raw[:, _LAST_COMMON:200]).view(self.byte_order + "i4")
+        floats = np.abs(words.view(self.byte_order + "f4"))
+        votes = 0
+        for word, as_float in zip(words.T, floats.T, strict=True):
+            ours, other = (
+                np.abs(np.diff(each) if np.ptp(each) else each).mean()
+                for each in (word.astype(float), word.byteswap().astype(float))
+            )
+            is_su_own = ((as_float == 0) | ((as_float > 1e-7) & (as_float < 1e8))).all()
+            votes += int(ours > 30 * other and not is_su_own) - int(other > 30 * ours)
+        return votes > 0
 
     def converted(self, to_su: bool) -> "Headers":
         """With the same meaning in the other kind of file: only SEG-Y has a scalar for times."""
@@ -220,7 +244,7 @@ class Headers:
 
     def _scalar(self, key: str) -> Array:
         name = _SCALARS.get(key)
-        if name is None or (self.is_su and max(_BYTES[key], _BYTES[name]) > 180):
+        if name is None or (self.is_su and max(_BYTES[key], _BYTES[name]) > _LAST_COMMON):
             return np.ones(len(self))
         scalar = self[name]
         if name == "sctrh":  # before revision 1 these bytes held anything
@@ -234,4 +258,6 @@ class Headers:
             (_BYTES[key], _SIZES[_BYTES[key]]) if key in _BYTES else map(int, key.split(":"))
         )
         kind = "u" if key in ("ns", "dt") else "i"
-        return self.raw[:, byte - 1 : byte - 1 + size].view(f"{self.byte_order}{kind}{size}")[:, 0]
+        is_turned = self.opposite_tail and byte > _LAST_COMMON
+        order = "><"[(self.byte_order == "<") != is_turned]
+        return self.raw[:, byte - 1 : byte - 1 + size].view(f"{order}{kind}{size}")[:, 0]

@@ -9,9 +9,11 @@ from typing import NoReturn
 
 import numpy as np
 
+from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.segy import text
-from seisrobust.segy.headers import HEADER_BYTES
+from seisrobust.segy.foreign import foreign
+from seisrobust.segy.headers import HEADER_BYTES, Headers
 from seisrobust.segy.samples import FORMATS, IEEE, decode
 
 PREAMBLE_BYTES = 3600
@@ -40,6 +42,22 @@ class Layout:
     extra: int = 0  # headers of revision 2, after each trace's own
     trailer: bytes = b""
     skipped: int = 0  # bytes of a tape label before the preamble
+    opposite_tail: bool = False  # whether bytes 181-240 of SU headers are in the other byte order
+
+    def headers(self, raw: Array) -> Headers:
+        """A view of those that begin some rows of bytes."""
+        how = self.byte_order, self.is_su, FORMATS[self.format].kind != "f", self.opposite_tail
+        return Headers(raw[:, : self.header_bytes], *how)
+
+    @property
+    def record(self) -> np.dtype[np.void]:
+        """A trace in memory: its headers' bytes, and its samples' values."""
+        samples = "samples", FORMATS[self.format].held_as, (self.samples,)
+        return np.dtype([("header", np.uint8, (self.header_bytes,)), samples])
+
+    @property
+    def endian(self) -> str:
+        return "big" if self.byte_order == ">" else "little"
 
     @property
     def is_su(self) -> bool:
@@ -113,6 +131,8 @@ class Probe:
             whole = self.traces(layout)
             if whole > 1 and self._repeats(layout) and self._stated_by_first(layout):
                 return layout
+        if other := foreign(os.pread(self._descriptor, 512, 0)):
+            raise InputError(other)
         if segy:
             return next((layout for layout in segy if self._fits(layout)), segy[0])
         self._explain(orders)

@@ -1,17 +1,18 @@
-"""Read traces from a SEG-Y or SU file as raw blocks."""
+"""Read traces from a SEG-Y or SU file."""
 
 import logging
 import os
 import stat
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, runs, zero_non_finite
+from seisrobust.arrays import Array, Mask, consecutive, zero_non_finite
 from seisrobust.errors import InputError
 from seisrobust.segy import samples as formats
+from seisrobust.segy import through_segyio
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.layout import Layout, Overrides, Probe
 
@@ -22,24 +23,19 @@ _MOST_STATED = 2**29  # traces: more in SU's ntr are the bits of something else
 
 @dataclass(frozen=True)
 class Traces:
-    """Whole traces as the file stores them."""
+    """Whole traces, with the very header bytes and sample values that the file holds."""
 
-    raw: Array  # (traces, bytes)
+    records: Array
     layout: Layout
 
     @property
     def headers(self) -> Headers:
-        layout, of_integers = self.layout, formats.FORMATS[self.layout.format].kind != "f"
-        return Headers(
-            self.raw[:, : layout.header_bytes], layout.byte_order, layout.is_su, of_integers
-        )
-
-    @property
-    def payload(self) -> Array:
-        return self.raw[:, self.layout.header_bytes :]
+        return self.layout.headers(self.records["header"])
 
     def samples(self) -> Array:
-        samples = formats.decode(self.payload, self.layout.format, self.layout.byte_order)
+        """As float32. A value too large for that becomes infinite."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            samples = self.records["samples"].astype(np.float32)
         return samples * self.headers.weights[:, None] if self.headers.of_integers else samples
 
     def live_samples(self) -> tuple[Array, Mask]:
@@ -55,7 +51,7 @@ class SeismicFile:
 
     def __init__(self, path: Path, overrides: Overrides | None = None, name: str = "") -> None:
         self.name, self.path = name or str(path), path.absolute()
-        self.overrides = overrides or Overrides()
+        self.overrides, self._lengths_checked = overrides or Overrides(), False
         try:
             status = path.stat()
             if not stat.S_ISREG(status.st_mode):
@@ -71,24 +67,42 @@ class SeismicFile:
             raise InputError(f"{self.name}: {cause}") from None
         self.identity = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
         count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
-        some = self.read(np.linspace(0, self.traces - 1, count).astype(np.int64))
-        self.dt, self.interval_fault = self._interval(some.headers)
-        self.states_count = self.layout.is_su and 0 < some.headers["205:4"][0] < _MOST_STATED
-        self._warn_of_doubts(some)
+        some = self.read_bytes(np.linspace(0, self.traces - 1, count).astype(np.int64))
+        if self.layout.is_su and self.layout.headers(some).has_opposite_tail():
+            self.layout = replace(self.layout, opposite_tail=True)
+        headers = self.layout.headers(some)
+        self.codes = frozenset(headers["trid"].tolist())  # of some traces from all over it
+        self.dt, self.interval_fault = self._interval(headers)
+        self.states_count = self.layout.is_su and 0 < headers["205:4"][0] < _MOST_STATED
+        self.fallback = through_segyio.why_not_read(self.path, self.layout, self.traces)
+        if not (self.fallback or self._segyio_decodes(some)):
+            self.fallback = "IBM floats that are not normalised"
+        self._warn_of_doubts(headers, some[:, self.layout.header_bytes :])
 
-    def _warn_of_doubts(self, some: Traces) -> None:
-        code, order, powers = self.layout.format, self.layout.byte_order, some.headers["trwf"]
+    def _segyio_decodes(self, raw: Array) -> bool:
+        payload, layout = raw[:, self.layout.header_bytes :], self.layout
+        return layout.format != formats.IBM or not formats.has_unusual_ibm(
+            payload, layout.byte_order
+        )
+
+    def _warn_of_doubts(self, headers: Headers, payload: Array) -> None:
+        code, order, powers = self.layout.format, self.layout.byte_order, headers["trwf"]
         if (
             code == formats.IBM
             and not self.overrides.format
-            and formats.looks_like_ieee(some.payload, order)
+            and formats.looks_like_ieee(payload, order)
         ):
             log.warning(
                 f"{self.name}: floats labelled IBM look like IEEE; if so, give --format ieee"
             )
-        if code == formats.IEEE and formats.looks_swapped(some.payload, order):
+        if code == formats.IEEE and formats.looks_swapped(payload, order):
             log.warning(f"{self.name}: its samples look as if their byte order is not the headers'")
-        if not some.headers.of_integers and 0 <= powers.min() < powers.max() < 64:
+        if self.layout.opposite_tail:
+            log.warning(
+                f"{self.name}: bytes 181-240 of its headers look as if they are in the other byte "
+                "order, as segyread leaves them, and were read so"
+            )
+        if not headers.of_integers and 0 <= powers.min() < powers.max() < 64:
             log.warning(
                 f"{self.name}: trwf differs between traces, but is applied only to integer samples"
             )
@@ -103,11 +117,26 @@ class SeismicFile:
         return self.dt
 
     def read(self, rows: Array) -> Traces:
-        """The traces at `rows`, in that order; one read for each run of neighbours."""
+        """The traces at `rows`, in that order."""
+        layout = self.layout
+        raw = self.read_bytes(rows) if self.fallback or layout.format == formats.IBM else None
+        if raw is None or (not self.fallback and self._segyio_decodes(raw)):
+            try:
+                return Traces(through_segyio.read(self.path, layout, rows), layout)
+            except (OSError, RuntimeError, ValueError) as cause:
+                self.check_unchanged()
+                raise InputError(f"{self.name}: cannot read: {cause}") from None
+        records = np.empty(len(rows), layout.record)
+        records["header"], payload = np.hsplit(raw, [layout.header_bytes])
+        records["samples"] = formats.decode(payload, layout.format, layout.byte_order)
+        return Traces(records, layout)
+
+    def read_bytes(self, rows: Array) -> Array:
+        """As they lie in the file, a row for each; one read for each run of neighbours."""
         size, start = self.layout.trace_bytes, self.layout.start
         raw = np.empty((len(rows), size), np.uint8)
         target = raw.reshape(-1).data
-        spans = runs(np.diff(rows, prepend=-2) != 1)
+        spans = consecutive(rows)
         offsets = start + rows[spans[:, 0]].astype(np.int64) * size
         with self.path.open("rb", buffering=0) as file:
             descriptor = file.fileno()
@@ -118,13 +147,13 @@ class SeismicFile:
                     if not (got := os.preadv(descriptor, [target[first:stop]], offset)):
                         raise InputError(f"{self.name}: the file shrank while it was being read")
                     first, offset = first + got, offset + got
-        return Traces(raw, self.layout)
+        return raw
 
     def read_or_blank(self, rows: Array) -> Traces:
         """As `read`, with a trace of zero bytes for each negative row."""
-        raw = np.zeros((len(rows), self.layout.trace_bytes), np.uint8)
-        raw[rows >= 0] = self.read(rows[rows >= 0]).raw
-        return Traces(raw, self.layout)
+        records = np.zeros(len(rows), self.layout.record)
+        records[rows >= 0] = self.read(rows[rows >= 0]).records
+        return Traces(records, self.layout)
 
     def check_unchanged(self) -> None:
         if not self.path.is_file():
@@ -142,26 +171,25 @@ class SeismicFile:
 
     def blocks(self) -> Iterator[Traces]:
         """The whole file, a few megabytes at a time."""
-        lengths_checked = False
         for rows in self.batches(np.arange(self.traces)):
             block = self.read(rows)
-            stated = block.headers["ns"]
-            if not lengths_checked and (stated != stated[0]).any():
-                self._check_lengths()
-                lengths_checked = True
+            self._check_lengths(block.headers)
             yield block
 
     def columns(self, keys: Iterable[str]) -> dict[str, Array]:
         """The values of some header keys, scalars applied, for every trace."""
-        columns, at = {key: np.empty(self.traces) for key in keys}, 0
-        for block in self.blocks():
-            headers = block.headers
+        columns = {key: np.empty(self.traces) for key in keys}
+        for rows in self.batches(np.arange(self.traces)):
+            self._check_lengths(headers := self.layout.headers(self.read_bytes(rows)))
             for key, column in columns.items():
-                column[at : at + len(headers)] = headers.physical(key)
-            at += len(headers)
+                column[rows] = headers.physical(key)
         return columns
 
-    def _check_lengths(self) -> None:
+    def _check_lengths(self, headers: Headers) -> None:
+        """Once, if traces state different lengths: they may only be wrong."""
+        if self._lengths_checked or (headers["ns"] == headers["ns"][0]).all():
+            return
+        self._lengths_checked = True
         with self.path.open("rb") as file:
             try:
                 Probe(file.fileno()).check_lengths(self.layout)

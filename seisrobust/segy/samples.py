@@ -1,10 +1,8 @@
-"""Sample formats: bytes to float32 and back."""
+"""Sample formats, and their bytes for the files that segyio does not take."""
 
 from typing import NamedTuple
 
 import numpy as np
-import segyio
-import segyio._segyio  # tools.native needs it, and does not import it
 
 from seisrobust.arrays import Array
 
@@ -13,6 +11,11 @@ class Format(NamedTuple):
     name: str
     kind: str  # NumPy's letter
     size: int
+
+    @property
+    def held_as(self) -> str:
+        """The type that holds its values in memory."""
+        return f"{self.kind}{4 if self.size == 3 else self.size}"
 
 
 IBM, IEEE = 1, 5
@@ -37,30 +40,30 @@ _IBM_UNIT = np.outer([1, -1], 16.0 ** (np.arange(128) - 70)).ravel()
 
 
 def decode(raw: Array, code: int, byte_order: str) -> Array:
-    """(traces, bytes) to (traces, samples) float32. A value too large for that becomes infinite."""
+    """(traces, bytes) to (traces, samples). An IBM float too large for IEEE becomes infinite."""
     _, kind, size = FORMATS[code]
     if code == IBM:
-        words = raw.view(f"{byte_order}u4").astype(np.uint32)
-        # segyio misreads the unnormalised fractions that some recorders write, and extreme powers.
-        unusual = (words & 0xF00000 == 0) | ((words >> 24 & 0x7F) - np.uint32(34) > 61)
-        if not words[unusual].any():
-            return segyio.tools.native(words.astype(">u4").view(np.float32), IBM, copy=False)
-        values = (words & 0xFFFFFF) * _IBM_UNIT[words >> 24]
-    elif size == 3:
-        triples = raw.reshape(len(raw), raw.shape[1] // 3, 3)
-        triples = triples if byte_order == ">" else triples[..., ::-1]
-        values = np.pad(triples, ((0, 0), (0, 0), (0, 1))).view(f">{kind}4")[..., 0] >> 8
-    else:
-        values = raw.view(f"{byte_order}{kind}{size}")
-    with np.errstate(over="ignore", invalid="ignore"):
-        return values.astype(np.float32)
+        words = raw.view(f"{byte_order}u4")
+        with np.errstate(over="ignore"):
+            return ((words & 0xFFFFFF) * _IBM_UNIT[words >> 24]).astype(np.float32)
+    if size != 3:
+        return raw.view(f"{byte_order}{kind}{size}")
+    triples = raw.reshape(len(raw), raw.shape[1] // 3, 3)
+    triples = triples if byte_order == ">" else triples[..., ::-1]
+    return np.pad(triples, ((0, 0), (0, 0), (0, 1))).view(f">{kind}4")[..., 0] >> 8
+
+
+def has_unusual_ibm(raw: Array, byte_order: str) -> bool:
+    """segyio misreads the unnormalised fractions that some recorders write, and extreme powers."""
+    words = raw.view(f"{byte_order}u4").astype(np.uint32)
+    unusual = (words & 0xF00000 == 0) | ((words >> 24 & 0x7F) - np.uint32(34) > 61)
+    return bool((words[unusual] << 1).any())
 
 
 def encode(samples: Array, code: int, byte_order: str) -> Array:
-    """(traces, samples) to (traces, bytes) in one of the float formats."""
+    """The inverse of `decode`, but for three-byte samples."""
     if code != IBM:
-        with np.errstate(invalid="ignore"):
-            return samples.astype(f"{byte_order}f{FORMATS[code].size}", order="C").view(np.uint8)
+        return samples.astype(byte_order + FORMATS[code].held_as, order="C").view(np.uint8)
     fraction, twos = np.frexp(np.abs(samples))
     sixteens = -(-twos // 4)
     digits = np.rint(np.ldexp(fraction, 24 + twos - 4 * sixteens)).astype(np.uint32)

@@ -101,8 +101,9 @@ class Stream:
             return 0
         raw = np.frombuffer(bytes(self._buffer[: count * size]), np.uint8).reshape(count, size)
         if not self._overrides.endian:
-            order = self._file(raw.tobytes()).layout.byte_order
-            self._overrides = replace(self._overrides, endian="big" if order == ">" else "little")
+            self._overrides = replace(
+                self._overrides, endian=self._file(raw.tobytes()).layout.endian
+            )
         headers = Headers(
             raw[:, :HEADER_BYTES], ">" if self._overrides.endian == "big" else "<", True
         )
@@ -136,7 +137,7 @@ class Stream:
         part = self._file(self._buffer[:size], rest=size is None)
         del self._buffer[:size]
         if self.keys and (size or self._traces):
-            headers = part.read(np.arange(part.traces)).headers
+            headers = part.layout.headers(part.read_bytes(np.arange(part.traces)))
             values = self._values(headers, self.keys)[~is_auxiliary(headers["trid"])]
             for key in map(
                 tuple, values[np.diff(values, axis=0, prepend=np.nan).any(axis=1)].tolist()

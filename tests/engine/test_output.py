@@ -20,14 +20,15 @@ def test_signals_leave_the_earlier_output(number):
     assert Path("out.sgy").read_text() == "earlier"
 
 
-def test_write_failure_leaves_the_earlier_output():
+@pytest.mark.parametrize("line", ["sort in.sgy out.sgy --by offset", "denoise in.sgy out.sgy -q"])
+def test_write_failure_leaves_the_earlier_output(line):
     survey(gathers=4)
     Path("out.sgy").write_text("earlier")
-    ran = shell("ulimit -f 100; seisrobust sort in.sgy out.sgy --by offset")
+    ran = shell(f"ulimit -f 30; seisrobust {line}")
     assert (ran.returncode, ran.stderr.count("\n")) == (
         1,
         1,
-    ) and "out.sgy: cannot write" in ran.stderr
+    ) and "out.sgy: cannot write: File too large" in ran.stderr
     assert Path("out.sgy").read_text() == "earlier" and not hidden_files()
 
 

@@ -39,3 +39,23 @@ def test_a_kernel_follows_a_change_to_a_helper_in_another_file():
     for value in (1, 2):
         helper.write_text(f"{start}value = kernel(lambda: {value})")
         assert shell(line).stdout == f"{value}\n"
+
+
+def test_machine_code_that_was_not_replaced_is_not_loaded():
+    """As when the disk fills between numba's writing of its index and of the code."""
+    source = "from seisrobust.operators.jit import kernel\nprint(kernel(lambda: {})())"
+    line = 'NUMBA_CACHE_DIR=cache python -B -c "import caller"'
+    Path("caller.py").write_text(source.format(1))
+    assert shell(line).stdout == "1\n"
+    (code,) = Path("cache").rglob("*.nbc")
+    stale = code.read_bytes()
+    Path("caller.py").write_text(source.format(22))
+    assert shell(line).stdout == "22\n"
+    code.write_bytes(stale)
+    assert shell(line).stdout == "22\n"
+
+
+def test_switching_the_compiler_off_is_overruled_or_refused():
+    ran = shell("NUMBA_DISABLE_JIT=1 seisrobust synth blended out.sgy")
+    assert ran.returncode == 0 and "NUMBA_DISABLE_JIT is ignored" in ran.stderr
+    assert "SettingsError: seisrobust's kernels" in shell(f"NUMBA_DISABLE_JIT=1 {LINE}").stderr

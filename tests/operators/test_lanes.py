@@ -1,5 +1,6 @@
 import numba
 import numpy as np
+import pytest
 
 from seisrobust.operators import lanes
 
@@ -20,3 +21,14 @@ def test_lanes_compute_what_numpy_does():
     expected = 2 * np.sqrt(values) + 1 / (values + 1) - np.minimum(values, 3) * values
     np.testing.assert_allclose(results[0, :1001], expected.clip(-50), rtol=1e-5, atol=1e-6)
     np.testing.assert_allclose(results[1, :1001], values**0.375, rtol=0.05)
+
+
+@pytest.mark.parametrize("index", [(0, 9), (2, 0), (0, -1)])
+def test_lanes_obey_the_check_of_bounds(index):
+    values = np.ones((2, 16), np.float32)
+    loading = numba.njit(boundscheck=True)(lambda a, at: lanes.store(a, (0, 0), lanes.load(a, at)))
+    storing = numba.njit(boundscheck=True)(lambda a, at: lanes.store(a, at, lanes.full(1)))
+    for each in (loading, storing):
+        each(values, (1, 8))
+        with pytest.raises(IndexError):
+            each(values, index)

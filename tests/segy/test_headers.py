@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from support import write
-from support.files import DATA
+from support import headers, write
+from support.files import DATA, GATHER
 
 from seisrobust import InputError
 from seisrobust.segy.headers import Headers, canonical
@@ -27,3 +27,26 @@ def test_keys_by_any_name_and_values_that_do_not_fit():
     for key, value in (("trid", 40000), ("ns", -1), ("offset", 2**31), ("sx", np.nan)):
         with pytest.raises(InputError, match=f"does not fit header field {key}"):
             Headers.blank(1)[key] = value
+
+
+@pytest.mark.parametrize("unswapped", [False, True])
+@pytest.mark.parametrize("orders", ["<>", "><"])
+def test_line_numbers_survive_segyread(cli, unswapped, orders):
+    lines = {"iline": 1200, "xline": 300 + np.arange(16), "cdpx": 4312345}
+    for name, order in zip(("in.su", "other.su"), orders, strict=True):
+        write(name, GATHER, su=True, order=order, **lines)
+    raw, other = (np.fromfile(name, np.uint8).reshape(16, -1) for name in ("in.su", "other.su"))
+    raw[:, 180:240] = (other if unswapped else raw)[:, 180:240]
+    raw.tofile("in.su")
+    assert ("181-240" in cli("sort in.su out.sgy --by -xline").err) == unswapped
+    assert headers("out.sgy")[["iline", "xline", "cdpx"]][0].item() == (1200, 315, 4312345)
+    cli("denoise in.su out.su")
+    assert (np.fromfile("out.su", np.uint8).reshape(16, -1) == raw)[:, :240].all()
+
+
+def test_seismic_unixs_own_floats_are_not_taken_for_unswapped(cli):
+    write("in.su", GATHER, su=True, order="<")
+    traces = np.fromfile("in.su", np.uint8).reshape(16, -1)
+    traces[:, 180:196] = np.array([0.004, 0, 25, 1], "<f4").view(np.uint8)
+    traces.tofile("in.su")
+    assert "181-240" not in cli("qc in.su").err
