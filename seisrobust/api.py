@@ -1,7 +1,7 @@
 """The processes that the commands run, on (traces, samples) NumPy arrays.
 
 `config` is a preset or a YAML file, and `overrides` are settings as `--set` takes them. Traces of
-zeros, and those that are mostly NaN, are the missing ones. Results are float32.
+zeros or of any one value, and those that are mostly NaN, are the missing ones. Results are float32.
 """
 
 import logging
@@ -15,7 +15,7 @@ from msgspec import structs
 from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
-from seisrobust.arrays import Array, zero_non_finite
+from seisrobust.arrays import Array, zero_constant, zero_non_finite
 from seisrobust.errors import InputError
 from seisrobust.estimates import carpet
 from seisrobust.estimates import times as overlap_times
@@ -175,6 +175,7 @@ def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: floa
     if not 0 < dt < np.inf:
         raise InputError(f"dt must be a number of seconds above zero, not {dt}")
     zero_non_finite(samples)
+    zero_constant(samples)
     given = np.arange(len(samples)) if positions is None else positions
     return Gather(samples, _one_a_trace("positions", given, samples), dt, start)
 

@@ -38,6 +38,30 @@ def zero_non_finite(traces: Array) -> Mask:
     return spoiled
 
 
+def zero_constant(traces: Array) -> Mask:
+    """Zero in place, and name, the traces that hold one value: a null, or a stuck channel's."""
+    found = (traces[:, traces.shape[1] // 2] == traces[:, -1]) | (
+        traces[:, 0] == traces[:, 1 % traces.shape[1]]
+    )
+    some = traces[found]
+    first = np.take_along_axis(some, (some != 0).argmax(axis=1)[:, None], axis=1)
+    is_held = (some == first) & (first != 0)
+    found[found] = (is_held | (some == 0)).all(axis=1) & (
+        is_held.sum(axis=1) >= max(traces.shape[1] / 2, 8)
+    )
+    traces[found] = 0
+    return found
+
+
+def long_runs(flags: Mask, shortest: int) -> Mask:
+    """Those of `flags` that lie in runs of at least so many along a row."""
+    edges = np.diff(flags, axis=1, prepend=False, append=False).ravel().nonzero()[0]
+    begin, end = edges.reshape(-1, 2)[np.diff(edges)[::2] >= shortest].T
+    toggles = np.zeros((len(flags), flags.shape[1] + 1), np.int8)
+    toggles.flat[begin], toggles.flat[end] = 1, -1
+    return toggles.cumsum(axis=1, dtype=np.int8)[:, :-1] != 0
+
+
 def grid(limits: Array, counts: list[int]) -> Array:
     """Even steps between each pair of limits, in every combination: (*counts, len(counts))."""
     axes = [np.linspace(low, high, n) for (low, high), n in zip(limits, counts, strict=True)]

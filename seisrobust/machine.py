@@ -30,7 +30,7 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
     limit = min([psutil.virtual_memory().total, *(n for (n,) in limits), *_room_under_ulimits()])
     if needed > limit:
         raise SettingsError(
-            f"{what} would need {needed / 1e9:,.1f} GB of memory and there is "
+            f"with these settings, {what} would need {needed / 1e9:,.1f} GB of memory and there is "
             f"{limit / 1e9:,.1f} GB; {remedy}"
         )
 

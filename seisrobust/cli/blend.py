@@ -62,6 +62,8 @@ def command(source: Path, output: Path, **given: Any) -> None:
     grouping = Grouping(options.receiver_keys(given["gather"]))
     check_distinct([source, times], [output, write_times])
     file, table = options.open_input(source, given), times and read_times(times)
+    file.require_time()
+    options.warn_of_milliseconds(file, {"--dither": dither})
     interval = file.layout.samples * file.require_dt() / (fold or 2)
     encoder = Encoder.like(file, output, "blend", samples=file.layout.samples)
 

@@ -13,11 +13,11 @@ from seisrobust.cli import launch, options, solving
 )
 @options.path(
     "--velocity V.csv",
-    "For gathers with no NMO: columns time (s), velocity (RMS) and optionally cdp.",
+    "For gathers with no NMO: columns time (s), velocity (RMS) and any keys, such as cdp.",
 )
 @options.value("--start SECONDS", "Leave everything before this time untouched.", options.Number())
 @solving.options("demultiple", axis="offset, else trace order")
-def command(cut: float, start: float | None, **given: Any) -> None:
+def command(**given: Any) -> None:
     """Subtract modelled multiples from CMP gathers.
 
     The gathers are NMO-corrected, or raw with --velocity. Then only the model of the multiples
@@ -35,7 +35,7 @@ def command(cut: float, start: float | None, **given: Any) -> None:
     from seisrobust.jobs.demultiple import plan_demultiple
     from seisrobust.survey.velocities import read_velocities
 
-    path = given["velocity"]
+    cut, start, path = given["cut"], given["start"], given["velocity"]
 
     def plan(file: Any, *rest: Any) -> Any:
         encoders, grouping, method, domain = rest

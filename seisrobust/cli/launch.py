@@ -72,7 +72,9 @@ def solve(
         file = next(filter(None, parts := stream.parts()))
     else:
         file = shared.open_input(given["source"], given)
-    file.require_dt()
+    file.require_time()
+    seconds = {f"--{name}": given.get(name) for name in ("cut", "start")}
+    shared.warn_of_milliseconds(file, seconds | settings.in_seconds())
     domain = settings.solver.check(command, settings.domain, len(grouping.axis))
     if given.get("like"):
         make_plan = partial(make_plan, like=(like := shared.open_input(given["like"], given)))

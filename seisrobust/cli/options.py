@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import logging
 import math
 from collections.abc import Callable
 from functools import partial
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from seisrobust.survey.gathers import Grouping
     from seisrobust.survey.stream import Stream
 
+log = logging.getLogger(__name__)
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 Options = dict[str, Any]
@@ -139,6 +141,17 @@ def open_input(source: Path, options: Options) -> "SeismicFile":
     if source == PIPE:
         return next(filter(None, open_stream(options, None).parts()))
     return SeismicFile(source, _overrides(options))
+
+
+def warn_of_milliseconds(file: "SeismicFile", seconds: dict[str, float | None]) -> None:
+    """Of options and settings that reach past the end of the records."""
+    end = file.layout.samples * file.require_dt() + file.latest_delay
+    for name, value in seconds.items():
+        if value is not None and abs(value) > (end if name.startswith("-") else 4 * end):
+            log.warning(
+                f"{name} is in seconds, and {value:g} is past the end of the records in "
+                f"{file.name}, at {end:g} s; was it meant in milliseconds?"
+            )
 
 
 def open_stream(options: Options, grouping: "Grouping | None") -> "Stream":

@@ -17,7 +17,8 @@ from seisrobust.cli import options
     options.Number(min=0, min_open=True, max=1e6),
 )
 @options.path(
-    "--sweep PILOT", "Correlate the records with this file's first trace, a vibrator's pilot."
+    "--sweep PILOT",
+    "Correlate the records with a vibrator's pilot: this file's first with trid 6, else its first.",
 )
 @options.gather("tracf, or gx,gy if that tells a recorder's receivers apart and tracf does not")
 @options.writing
@@ -50,6 +51,7 @@ def command(source: Path, output: Path, times: Path, **given: Any) -> None:
     receivers = options.receiver_keys(given["gather"]) if given["gather"] else None
     check_distinct([source, times, like, sweep], [output])
     file, table = options.open_input(source, given), read_times(times)
+    file.require_time()
     shots = options.open_input(like, given) if like else None
     samples = max(round(length / file.require_dt()), 1) if length else None
     encoder = Encoder.like(shots or file, output, "pseudodeblend", samples)

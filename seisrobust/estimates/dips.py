@@ -11,10 +11,11 @@ from seisrobust.operators.smoothing import smooth
 
 _SCOUTING_WINDOWS = 8
 # By the number of axes: periods between adjacent slownesses, and the most there may be.
-_SAMPLING = {1: (0.33, 161), 2: (0.45, 25)}
+_SAMPLING = {1: (0.33, 161), 2: (0.2, 25)}
 _WIDEST = {1: 1.5, 2: 0.75}  # periods a trace: anything steeper is too aliased to find
 _CHANCE = 0.25  # coherence that noise reaches
 _SPARE = 1.25  # for the events of the windows that were not scouted
+_BEYOND = {1: 1.5, 2: 0.7}  # periods across a window, past the steepest event, for its curvature
 
 
 def slowness_counts(ranges: Array, aperture: Array, period: float, count: int | str) -> list[int]:
@@ -60,7 +61,9 @@ def steepest(
     bound = np.quantile(
         np.concatenate(dips), 0.98, axis=0, weights=np.concatenate(weights), method="inverted_cdf"
     )
-    return coarsely(np.minimum(_SPARE * bound + 1.5 * period / aperture, _SPARE * widest))
+    return coarsely(
+        np.minimum(_SPARE * bound + _BEYOND[dimensions] * period / aperture, _SPARE * widest)
+    )
 
 
 def agreement(data: Array, powers: Array, lag: int, span: int) -> Array:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, not_silent
+from seisrobust.arrays import Array, Mask, long_runs, not_silent
+from seisrobust.gather.artefacts import SHORTEST_RUN, biases, stuck
 from seisrobust.points import is_one_point
 
-_SHORTEST_MUTE = 8  # zeros in a row that count as a mute in the middle of a trace
 _LOUDEST = 1e7  # times the typical amplitude; squares of more would overflow float32
 _FEWEST_SAMPLES = 8
 
@@ -49,11 +49,7 @@ class Gather:
         first, stop = self.mute_bounds
         recorded = between(first, stop, zero.shape[1]) & self.live[:, None]
         if (zero := zero & recorded).any():
-            edges = np.diff(zero, axis=1, prepend=False, append=False).ravel().nonzero()[0]
-            begin, end = edges.reshape(-1, 2)[np.diff(edges)[::2] >= _SHORTEST_MUTE].T
-            toggles = np.zeros((len(zero), zero.shape[1] + 1), np.int8)
-            toggles.flat[begin], toggles.flat[end] = 1, -1
-            recorded &= toggles.cumsum(axis=1, dtype=np.int8)[:, :-1] == 0
+            recorded &= ~long_runs(zero, SHORTEST_RUN)
         return recorded
 
     def is_aligned_with(self, other: "Gather") -> bool:
@@ -114,17 +110,30 @@ def normalised(gather: Gather) -> Gather:
     return replace(gather, samples=samples, unit=unit)
 
 
-def in_order(gather: Gather, process: Callable[[Gather, Array], Outcome]) -> Outcome:
+def in_order(
+    gather: Gather, process: Callable[[Gather, Array], Outcome], takes_bias: bool = False
+) -> Outcome:
     """Run `process` on the gather normalised and sorted by position; it also gets the order.
 
-    Live traces keep their mutes, and samples that it leaves alone keep their very bits.
+    It sees no stuck samples and no bias, unless it `takes_bias` off a few traces as noise. Live
+    traces keep those and their mutes, and samples that it leaves alone keep their very bits.
     """
+    held = stuck(gather.samples)
+    plain = replace(gather, samples=gather.samples * ~held) if held.any() else gather
+    bias = biases(plain.samples, recorded := plain.recorded)
+    if takes_bias and np.count_nonzero(bias) < gather.live.sum() / 2:
+        bias[:] = 0
+    if bias.any():
+        bias[~gather.live] = np.median(bias[gather.live])
+        plain = replace(plain, samples=plain.samples - bias[:, None] * recorded)
+
     order = np.lexsort(gather.positions.T[::-1])
-    prepared = normalised(gather).take(order)
+    prepared = normalised(plain).take(order)
     outcome = process(prepared, order)
-    untouched = outcome.samples == prepared.samples
-    untouched &= np.abs(prepared.samples) < _LOUDEST
-    scaled = np.where(untouched, gather.samples[order], outcome.samples * np.float32(prepared.unit))
-    outcome.samples = scaled[np.argsort(order)]
-    outcome.samples[gather.live[:, None] & ~gather.recorded] = 0
+    untouched = (outcome.samples == prepared.samples) & (np.abs(prepared.samples) < _LOUDEST)
+    scaled = outcome.samples * np.float32(prepared.unit)
+    if bias.any():
+        scaled += bias[order, None]
+    outcome.samples = np.where(untouched, gather.samples[order], scaled)[np.argsort(order)]
+    np.copyto(outcome.samples, gather.samples, where=gather.live[:, None] & ~recorded)
     return outcome

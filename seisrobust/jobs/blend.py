@@ -12,7 +12,7 @@ from seisrobust.operators.blending import Blending
 from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import Group
-from seisrobust.survey import blended
+from seisrobust.survey import blended, stamps
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.gathers import Survey
 from seisrobust.survey.shots import check_times
@@ -81,5 +81,11 @@ def plan_blend(survey: Survey, encoder: Encoder, table: FiringTimes) -> Plan:
             yield from receiver_tasks(group)
         yield from appended(file, survey.index.auxiliary)
 
-    job = BlendJob(file, (encoder.restating(ensembles([], "tracf")),), table.origin_us)
-    return Plan(job, tasks(), survey.traces, size_is_output=False)
+    job = BlendJob(
+        file,
+        (encoder.restating(ensembles([], "tracf") | {"time_basis": stamps.UTC}),),
+        table.origin_us,
+    )
+    return Plan(
+        job, tasks(), survey.traces, size_is_output=False, notices=survey.notices + survey.idle()
+    )

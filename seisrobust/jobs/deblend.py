@@ -112,7 +112,9 @@ def plan_deblend(
     by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
     chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
     job = DeblendJob(file, restating(encoders, survey.restated), method, domain.window)
-    return Plan(job, tasks(), survey.traces, chosen=chosen, notices=notices + survey.notices)
+    return Plan(
+        job, tasks(), survey.traces, chosen=chosen, notices=survey.idle() + notices + survey.notices
+    )
 
 
 def _is_fixed(survey: Survey, group: Group) -> bool:

@@ -17,7 +17,7 @@ from seisrobust.methods.inversion import Inversion
 from seisrobust.processes.demultiple import demultiple
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import Grouping, Survey
-from seisrobust.survey.velocities import Velocities
+from seisrobust.survey.velocities import HEADER_KEYS, Velocities
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,18 +44,24 @@ def plan_demultiple(
     velocities: Velocities | None,
     below: float | None,
 ) -> Plan:
-    survey = Survey(file, grouping, ["cdp", "offset"])
-    if velocities and not (grouping.axis or survey.columns["offset"].any()):
+    survey = Survey(file, grouping, ["offset", *(HEADER_KEYS if velocities else ())])
+    if velocities and not (grouping.axis or survey.has_offsets):
         raise InputError(f"{file.name}: --velocity needs offsets, and its offset headers are zero")
-    if velocities and len(velocities.picks) > 1 and not survey.columns["cdp"].any():
-        raise InputError(f"{file.name}: the velocities go by cdp, and its cdp headers are zero")
+    survey.notices += survey.idle()
+    field = velocities and velocities.placed(survey.columns, file.name)
 
     def with_picks(task: Task) -> Task:
         if not isinstance(task, GatherTask):
             return task
-        cdp = float(np.median(survey.columns["cdp"][task.rows]))
-        return DemultipleTask(**vars(task), picks=velocities.at(cdp) if velocities else None)
+        live = task.rows[survey.live(task.rows)]  # dead traces may have lost their headers
+        place = (
+            [np.median(survey.columns[key][live if len(live) else task.rows]) for key in field.keys]
+            if field
+            else []
+        )
+        return DemultipleTask(**vars(task), picks=field.at(np.array(place)) if field else None)
 
     process = partial(demultiple, cut=cut, method=method, domain=domain, below=below)
     plan = plan_gathers(DemultipleJob(file, encoders, process), survey, None, true_offsets=True)
-    return replace(plan, tasks=map(with_picks, plan.tasks))
+    by = {"velocities": "by " + ",".join(field.keys)} if field and field.keys else {}
+    return replace(plan, tasks=map(with_picks, plan.tasks), chosen=plan.chosen | by)

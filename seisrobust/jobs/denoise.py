@@ -103,6 +103,7 @@ def plan_denoise(
         ]
 
     job, survey = DenoiseJob(file, encoders, method, domain), Survey(file, grouping)
+    survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
     reach = method.reach(domain, len(grouping.axis) or 1)
     return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded)
 

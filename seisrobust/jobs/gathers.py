@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energy, not_silent
+from seisrobust.arrays import Array, Mask, energy, not_silent, zero_constant
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.gather.traces import Gather, Outcome
@@ -18,6 +18,7 @@ from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.survey.gathers import Survey
 from seisrobust.survey.tiles import tiles
 
+_CONSTANT = "trace(s) hold one value throughout, and were taken as dead"
 _WIDEST_DELAYS = 4  # trace lengths between the earliest and latest start in a gather
 
 
@@ -44,6 +45,7 @@ class Loaded:
     def __init__(self, file: SeismicFile, task: GatherTask) -> None:
         self.traces = file.read_or_blank(task.rows)
         self.samples, self.non_finite = self.traces.live_samples()
+        self.constant = zero_constant(self.samples)
         dt, length = file.require_dt(), file.layout.samples
         live, self.delays = not_silent(self.samples), self.traces.headers.delay
         start = float(self.delays[live].min()) if live.any() else 0.0
@@ -93,7 +95,7 @@ class GatherJob(FileJob):
         raw = self.encoders[0].copy(traces)
         raw[changed] = self.encoders[0].encode(traces.headers.take(changed), after[changed])
         removed = before - after
-        result = reported(outcome, loaded.non_finite[task.core])
+        result = reported(outcome, loaded, task.core)
         result.outputs = [raw] + [one.encode(traces.headers, removed) for one in self.encoders[1:]]
         trust = {} if outcome.trust is None else {"trust_db": round(outcome.trust, 1)}
         result.chosen |= trust
@@ -124,9 +126,10 @@ def _whole_samples(seconds: Array, dt: float) -> Array:
     return np.round(seconds / dt).astype(np.int64)
 
 
-def reported(outcome: Outcome, non_finite: Mask) -> Result:
+def reported(outcome: Outcome, loaded: Loaded, core: Mask) -> Result:
     """A result that has all but its outputs."""
-    result = Result([], iterations=outcome.iterations, counts=spoiled(non_finite))
+    counts = spoiled(loaded.non_finite[core]) | {_CONSTANT: int(loaded.constant[core].sum())}
+    result = Result([], iterations=outcome.iterations, counts=counts)
     result.chosen, result.notices, result.doubt = outcome.chosen, outcome.notices, outcome.doubt
     return result
 

@@ -77,7 +77,7 @@ def plan_interpolate(
         sampled(),
         size,
         chosen=survey.describe(true_offsets),
-        notices=survey.notices,
+        notices=survey.notices + survey.idle(),
         renumbers=renumbers,
     )
 
@@ -95,7 +95,7 @@ def _onto_template(
 
     def positions(of: Survey, group: Group) -> Array:
         axis = of.axis(group, true_offsets)
-        if axis.keys:
+        if axis.keys or axis.is_derived:
             return axis.positions
         if not survey.columns["offset"].any():
             raise InputError(
@@ -127,7 +127,11 @@ def _onto_grid(
     def laid_out(group: Group) -> tuple[Axis, Nodes]:
         axis = survey.axis(group, true_offsets)
         try:
-            if (grid.spacing or grid.to_zero) and not axis.keys and len(group.rows) > 1:
+            if (
+                (grid.spacing or grid.to_zero)
+                and not (axis.keys or axis.is_derived)
+                and len(group.rows) > 1
+            ):
                 raise InputError(
                     "that grid needs positions, and offset gives none; name them with --axis"
                 )

@@ -1,5 +1,6 @@
 """Pseudo-deblend: cut each shot out of the continuous recordings, a few megabytes at a time."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from seisrobust.operators.blending import REACH
 from seisrobust.processes.pseudodeblend import cut
 from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.headers import DEAD_CODES, Headers
+from seisrobust.segy.index import is_auxiliary
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import blended, stamps
 from seisrobust.survey.firing import FiringTimes
@@ -21,7 +23,10 @@ from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.survey.recording import Receiver, Recording
 from seisrobust.survey.shots import shots_of
 
+log = logging.getLogger(__name__)
 _CORRELATED = 2
+_SWEEP, _VIBRATOR = 6, (20, 21)  # trid: the pilot; the ground force and the reference
+_LONGEST_RECORD = 300  # seconds: more were likely meant as milliseconds
 _ROUNDED_SHOTS = 8  # so many on whole seconds are no accident
 
 
@@ -69,9 +74,7 @@ class CutJob(FileJob):
         for key, values in task.fields.items():
             headers.set_physical(key, values)
         if "sx" in task.fields:
-            along, across = headers.source_to_receiver(
-                1 / 0.3048 if self.file.length_unit == "ft" else 1
-            )
+            along, across = headers.source_to_receiver(self.file.metre)
             headers["offset"] = np.copysign(np.hypot(along, across * ("sy" in task.fields)), along)
         return headers
 
@@ -85,12 +88,35 @@ class _Wanted(NamedTuple):
     targets: Array
 
 
-def read_pilot(sweep: SeismicFile, recording: SeismicFile) -> Array:
+class Pilot(NamedTuple):
+    samples: Array
+    delay: float  # seconds from the shot to its first sample
+
+
+def read_pilot(sweep: SeismicFile, recording: SeismicFile) -> Pilot:
+    """The first trace whose trid says that it is a sweep; else the first that is not dead."""
     _check_interval(sweep, recording)
-    pilot = np.trim_zeros(sweep.read(np.arange(1)).samples()[0], "b")
-    if not len(pilot) or not np.isfinite(pilot).all():
-        raise InputError(f"{sweep.name}: its first trace, the pilot, is silent or holds NaN")
-    return pilot
+    codes = sweep.columns(["trid"])["trid"]
+    ranks = np.select(
+        [
+            codes == _SWEEP,
+            np.isin(codes, _VIBRATOR),
+            np.isin(codes, DEAD_CODES),
+            is_auxiliary(codes),
+        ],
+        [0, 1, 4, 3],
+        2,
+    )
+    row = int(ranks.argmin())
+    trace = sweep.read(np.array([row]))
+    samples = np.trim_zeros(trace.samples()[0], "b")
+    if ranks[row] > 2:
+        raise InputError(f"{sweep.name}: it has no sweep: its traces have trid {codes[row]:.0f}")
+    if not len(samples) or not np.isfinite(samples).all():
+        raise InputError(f"{sweep.name}: its trace {row + 1}, the pilot, is silent or holds NaN")
+    if row:
+        log.info(f"{sweep.name}: the pilot is its trace {row + 1}, going by trid")
+    return Pilot(samples, float(trace.headers.delay[0]))
 
 
 def plan_cut(
@@ -99,10 +125,11 @@ def plan_cut(
     keys: tuple[str, ...] | None,
     table: FiringTimes,
     like: SeismicFile | None,
-    pilot: Array | None,
+    sweep: Pilot | None,
 ) -> Plan:
     """With `like`, its traces in its order; else every shot of the table at every receiver."""
     recording, dt = Recording(file, keys), file.require_dt()
+    table, (pilot, pilot_delay) = recording.dated(table), sweep or (None, 0)
     table.check_unit(encoder.layout.samples * dt)
     listened = encoder.layout.samples + (0 if pilot is None else len(pilot) - 1)
     template = like and Survey(like, Grouping(recording.keys), ["fldr", "delrt"])
@@ -113,7 +140,7 @@ def plan_cut(
         return _alike(recording, template) if template else _every_shot(recording, table)
 
     def starts(each: _Wanted) -> Array:
-        return (table.seconds(each.shots, each.receiver.origin_us) + each.delays) / dt
+        return (table.seconds(each.shots, each.receiver.origin_us) + each.delays + pilot_delay) / dt
 
     def tasks() -> Iterator[Task]:
         yield from template.auxiliary_tasks() if template else ()
@@ -140,6 +167,8 @@ def plan_cut(
         held = each.receiver.recorded(starts(each), listened)
         counts += np.bincount(np.digitize(held, [1, listened - 1]), minlength=3)
     notices = [] if recording.is_blended else _notices(recording, table, *counts)
+    if not like and listened * dt > _LONGEST_RECORD:
+        notices.append(f"--length is in seconds, and these records are {listened * dt:g} s long")
     size = like.traces if like else counts.sum() + len(recording.auxiliary)
     changes = {} if like else ensembles([len(recording.receivers)], "fldr")
     if not (like or recording.is_blended or recording.is_local):
@@ -192,6 +221,10 @@ def _notices(
         notices.append(
             f"{name}: of {absent + partial + whole:,} shot records, {absent:,} were not recorded "
             f"and {partial:,} only in part; zeros fill them: {recording.spans(table)}"
+        )
+    if (row := recording.hour_jump()) is not None:
+        notices.append(
+            f"{name}: its stamps jump by an hour at trace {row + 1}; was its clock changed?"
         )
     if recording.is_local and table.zoned:
         notices.append(

@@ -53,16 +53,16 @@ class RadonJob(FileJob):
             signature["trid"], signature["nhs"] = panels.WAVELET, len(wavelet)
             trace = np.pad(wavelet, (0, samples - len(wavelet)))[None].astype(np.float32)
             raw = np.concatenate([raw, self.encoders[0].encode(signature, trace)])
-        return replace(reported(outcome, loaded.non_finite), outputs=[raw])
+        return replace(reported(outcome, loaded, task.core), outputs=[raw])
 
 
 def plan_radon(
     file: SeismicFile, encoders: Encoders, grouping: Grouping, method: Inversion, domain: Domain
 ) -> Plan:
     encoders = restating(encoders, {"ensemble": 0, "fold": 0})
-    plan = plan_gathers(
-        RadonJob(file, encoders, method, domain), Survey(file, grouping), None, True
-    )
+    survey = Survey(file, grouping)
+    survey.notices += survey.idle()
+    plan = plan_gathers(RadonJob(file, encoders, method, domain), survey, None, True)
     tasks = (replace(task, targets=None) for task in plan.tasks)
     return replace(plan, tasks=tasks, size_is_output=False)
 

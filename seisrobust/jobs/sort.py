@@ -29,4 +29,9 @@ def plan_sort(file: SeismicFile, encoder: Encoder, keys: Sequence[tuple[str, boo
     if (np.diff(order) != 1).any():
         sizes = np.unique(columns[keys[0][0]], return_counts=True)[1].tolist()
         encoder = encoder.restating(ensembles(sizes, keys[0][0]) | {"auxiliary": 0})
-    return Plan(SortJob(file, (encoder,)), appended(file, order), file.traces)
+    notices = [
+        f"{file.name}: {key} is 0 on every trace, so sorting by it does nothing"
+        for key, column in columns.items()
+        if not column.any()
+    ]
+    return Plan(SortJob(file, (encoder,)), appended(file, order), file.traces, notices=notices)

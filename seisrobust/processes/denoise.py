@@ -15,6 +15,6 @@ def denoise(gather: Gather, method: Method, domain: Domain) -> Outcome:
         outcome = method.signal(ordered, domain, fill=False)
         return checked(ordered, outcome, method.expects(outcome))
 
-    outcome = in_order(gather, clean)
+    outcome = in_order(gather, clean, takes_bias=True)
     outcome.samples[~gather.live] = 0
     return outcome

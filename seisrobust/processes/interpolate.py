@@ -50,7 +50,7 @@ def interpolate(
             outcome.notices.append(_DISTRUST)
         return checked(ordered, outcome, method.expects(outcome)) if denoise else outcome
 
-    outcome = in_order(gather, fill)
+    outcome = in_order(gather, fill, takes_bias=denoise)
     if not denoise:
         outcome.samples[gather.live] = gather.samples[gather.live]
     return outcome

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisrobust.arrays import energy, zero_non_finite
+from seisrobust.arrays import energy, zero_constant, zero_non_finite
 from seisrobust.segy.headers import DEAD_CODES, REBUILT, SU_NAMES
 from seisrobust.segy.index import is_auxiliary
 from seisrobust.segy.reader import SeismicFile
@@ -36,7 +36,7 @@ def describe(file: SeismicFile) -> Facts:
             zero_non_finite(samples)
             peaks = np.abs(samples).max(axis=1)
         peak, total = max(peak, float(peaks.max())), total + energy(samples)
-        dead = (peaks == 0) | np.isin(headers["trid"], DEAD_CODES)
+        dead = (peaks == 0) | zero_constant(samples) | np.isin(headers["trid"], DEAD_CODES)
         kinds = dead, non_finite, is_auxiliary(headers["trid"]), headers["nvs"] == REBUILT
         for name, found in zip(counts, kinds, strict=True):
             counts[name] += int(found.sum())

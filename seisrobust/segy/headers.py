@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -87,6 +88,21 @@ def canonical(key: str) -> str:
     if not 1 <= byte <= HEADER_BYTES + 1 - size:
         raise SettingsError(f"header key '{key}' lies outside the {HEADER_BYTES} bytes of a header")
     return SU_NAMES[byte] if _SIZES.get(byte) == size else f"{byte}:{size}"
+
+
+def _seconds(packed: Array) -> Array:
+    degrees, rest = np.divmod(np.abs(packed), 10_000)
+    return np.sign(packed) * (degrees * 3600 + rest // 100 * 60 + rest % 100)
+
+
+def separation(ends: Sequence[Array], units: Array, metre: float) -> tuple[Array, Array]:
+    """East and north from sx, sy to gx, gy, as lengths even if `units` (counit) says angles."""
+    sx, sy, gx, gy = (np.where(units == DMS, _seconds(each), each) for each in ends)
+    radians = np.radians(np.where(units == DEGREES, 1, 1 / 3600))
+    is_angle = np.isin(units, (SECONDS, DEGREES, DMS))
+    north = np.where(is_angle, radians * _EARTH * metre, 1)
+    east = north * np.where(is_angle, np.cos((sy + gy) / 2 * radians), 1)
+    return (gx - sx) * east, (gy - sy) * north
 
 
 @dataclass(frozen=True)
@@ -192,9 +208,7 @@ class Headers:
     def along_ground(self, key: str) -> Array:
         """As `physical`, but degrees, minutes and seconds are turned into seconds, which add up."""
         values = self.physical(key)
-        degrees, rest = np.divmod(np.abs(values), 10_000)
-        seconds = np.sign(values) * (degrees * 3600 + rest // 100 * 60 + rest % 100)
-        return np.where((self["counit"] == DMS) & (key in COORDINATES), seconds, values)
+        return np.where((self["counit"] == DMS) & (key in COORDINATES), _seconds(values), values)
 
     def set_along_ground(self, key: str, values: Array) -> None:
         degrees, rest = np.divmod(
@@ -207,12 +221,7 @@ class Headers:
 
     def source_to_receiver(self, metre: float) -> tuple[Array, Array]:
         """East and north, as lengths even if the coordinates are angles. A `metre` is so long."""
-        sx, sy, gx, gy = (self.along_ground(key) for key in COORDINATES[:4])
-        radians = np.radians(np.where(self["counit"] == DEGREES, 1, 1 / 3600))
-        is_angle = np.isin(self["counit"], (SECONDS, DEGREES, DMS))
-        north = np.where(is_angle, radians * _EARTH * metre, 1)
-        east = north * np.where(is_angle, np.cos((sy + gy) / 2 * radians), 1)
-        return (gx - sx) * east, (gy - sy) * north
+        return separation([self.physical(key) for key in COORDINATES[:4]], self["counit"], metre)
 
     @property
     def weights(self) -> Array:

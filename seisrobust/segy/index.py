@@ -46,6 +46,10 @@ class GatherIndex:
             self._values["trid"] = component
         self._order, self._spans = grouped(np.flatnonzero(chosen & ~auxiliary), self._values)
 
+    @property
+    def sizes(self) -> Array:
+        return np.diff(self._spans).ravel()
+
     def __len__(self) -> int:
         return len(self._spans)
 

@@ -19,6 +19,17 @@ from seisrobust.segy.layout import Layout, Overrides, Probe
 log = logging.getLogger(__name__)
 _BLOCK_BYTES = 2**22
 _MOST_STATED = 2**29  # traces: more in SU's ntr are the bits of something else
+# Seismic Unix's values of trid, and SEG-Y's 25.
+_NOT_WAVES = (
+    dict.fromkeys((110, 111, 112, 114, 116, 117, 118, 119, 122, 126), "spectra")
+    | dict.fromkeys((113, 115, 121), "complex")
+    | dict.fromkeys((201, 202), "packed")
+)
+_NOT_IN_TIME = (
+    dict.fromkeys((25, 130), "in depth")
+    | dict.fromkeys((123, 124, 125), "attributes")
+    | {109: "autocorrelations", 127: "cepstra"}
+)
 
 
 @dataclass(frozen=True)
@@ -71,7 +82,8 @@ class SeismicFile:
         if self.layout.is_su and self.layout.headers(some).has_opposite_tail():
             self.layout = replace(self.layout, opposite_tail=True)
         headers = self.layout.headers(some)
-        self.codes = frozenset(headers["trid"].tolist())  # of some traces from all over it
+        self._codes = frozenset(headers["trid"].tolist())  # of some traces from all over it
+        self.latest_delay = max(float(headers.delay.max()), 0)
         self.dt, self.interval_fault = self._interval(headers)
         self.states_count = self.layout.is_su and 0 < headers["205:4"][0] < _MOST_STATED
         self.fallback = through_segyio.why_not_read(self.path, self.layout, self.traces)
@@ -110,6 +122,25 @@ class SeismicFile:
     @property
     def length_unit(self) -> str:
         return {1: "m", 2: "ft"}.get(self.layout.binary(3255), "")
+
+    @property
+    def metre(self) -> float:
+        """In its unit of length."""
+        return 1 / 0.3048 if self.length_unit == "ft" else 1
+
+    def require_time(self) -> None:
+        """Refuse samples that are no wavefield, and warn of those that are not one in time."""
+        self.require_dt()
+        for code in sorted(self._codes & _NOT_WAVES.keys()):
+            raise InputError(
+                f"{self.name}: trid {code} says that its traces are {_NOT_WAVES[code]}, and not "
+                "samples in time; if they are, set trid to 1"
+            )
+        for code in sorted(self._codes & _NOT_IN_TIME.keys()):
+            log.warning(
+                f"{self.name}: trid {code} says that its traces are {_NOT_IN_TIME[code]}; they "
+                "are taken as waves in time"
+            )
 
     def require_dt(self) -> float:
         if self.dt is None:
@@ -222,6 +253,10 @@ class SeismicFile:
     def _interval(self, headers: Headers) -> tuple[float | None, str]:
         """The sample interval in seconds, or None and the reason why there is none."""
         if self.overrides.dt:
+            if self.overrides.dt >= 0.25:
+                log.warning(
+                    f"--dt is in seconds, and {self.overrides.dt:g} looks like milliseconds"
+                )
             return self.overrides.dt, ""
         if self.layout.is_revision_2 and 1e-6 < (exact := self.layout.binary(3273, "f8")) < 1e9:
             return exact / 1e6, ""

@@ -25,3 +25,13 @@ class Settings(Section, frozen=True):
     @property
     def domain(self) -> Domain:
         return Domain(self.transform, self.window, self.band)
+
+    def in_seconds(self) -> dict[str, float]:
+        """The times that were set, by their keys."""
+        moveouts = self.transform.range if "parabolic" in self.transform.kind else "auto"
+        times = {
+            "window.seconds": getattr(self.window, "seconds", None),
+            "solver.tail": getattr(self.solver, "tail", None),
+            "transform.range": None if moveouts == "auto" else max(map(abs, moveouts)),
+        }
+        return {key: value for key, value in times.items() if isinstance(value, int | float)}

@@ -28,10 +28,11 @@ def mark(headers: Headers, segments: Array, starts_us: Array, kept: Iterable[str
     # The standard date fields are for readers that know nothing of the exact start time.
     for key, value in stamps.calendar(starts_us).items():
         headers[key] = np.where(starts_us > _EPOCH_LIKE_US, value, 0)
+    headers["timbas"] = np.where(starts_us > _EPOCH_LIKE_US, stamps.UTC, 0)
 
 
 def unmark(headers: Headers) -> None:
-    for key in (MARK_KEY, START_KEY, *stamps.CALENDAR_KEYS):
+    for key in (MARK_KEY, START_KEY, "timbas", *stamps.CALENDAR_KEYS):
         headers[key] = 0
 
 

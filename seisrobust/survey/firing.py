@@ -1,5 +1,6 @@
 """The firing-time table: reading it as people save it, writing it, and making one up."""
 
+import logging
 import re
 from array import array
 from dataclasses import dataclass, replace
@@ -11,8 +12,10 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
+from seisrobust.survey import clock
 from seisrobust.survey.table import Table
 
+log = logging.getLogger(__name__)
 _TENS = [10**n for n in range(10)]
 _ISO_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d:?\d\d)([.,]\d+)? ?(.*)", re.IGNORECASE)
 _NANOSECONDS = {"s": 10**9, "sec": 10**9, "seconds": 10**9, "ms": 10**6, "us": 10**3}
@@ -35,6 +38,7 @@ class FiringTimes:
     unit_stated: bool = True
     dated: bool = False  # in ISO 8601
     zoned: bool = False  # and with a time zone
+    of_day: bool = False  # on a clock, with no date
 
     @property
     def origin_us(self) -> int:
@@ -103,31 +107,36 @@ def dithered(shots: Array, interval: float, dither: float, seed: int) -> FiringT
 
 
 def read_times(path: Path) -> FiringTimes:
-    table = Table(path, _COLUMNS)
+    table = Table(path, _COLUMNS, clock.COLUMNS)
     unit = _NANOSECONDS.get(table.suffixes.get("time") or "")
     keys, scale = [*table.columns][2:], unit or 10**9
     lines, shots, times, places = array("q"), array("q"), array("q"), array("d")
-    kinds: dict[bool, bool] = {}  # whether a time is a date, and whether the first has a zone
+    kinds: dict[str, bool] = {}  # of time, and whether the first has a zone
 
     def take(line: int, shot: str, time: str, *where: str) -> None:
         is_plain = len(shot) < 10 and shot.isdigit() and shot.isascii()
         shots.append(int(shot) if is_plain else int(table.number("shot", shot, whole=True)))
         whole, _, part = time.partition(".")
-        digits, date = whole + part, None
+        digits, kind, has_zone = whole + part, "plain seconds", False
         if len(part) < 10 and len(whole) < 20 and digits.isdigit() and digits.isascii():
             nanoseconds = int(digits) * scale // _TENS[len(part)]
         elif date := _ISO_TIME.fullmatch(time):
             moment = datetime.fromisoformat((date[1] + date[3]).upper().replace("UTC", "Z"))
             seconds = int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
             nanoseconds = seconds * 10**9 + int((date[2] or ".")[1:10].ljust(9, "0"))
+            kind, has_zone = "dates", bool(date[3])
+        elif hours := clock.TIME_OF_DAY.fullmatch(time):
+            nanoseconds, kind = clock.of_day(hours), "times of day"
         else:
             nanoseconds = round(table.number("time", time, " or an ISO 8601 date and time") * scale)
         if not -(2**62) < nanoseconds < 2**62:
             raise ValueError(f"time {time} is out of range; name the column time_ms if it is in ms")
-        if (date is not None) not in kinds:
+        if kind not in kinds:
             if kinds:
-                raise ValueError("dates and plain seconds are mixed in the time column")
-            kinds[date is not None] = bool(date and date[3])
+                raise ValueError(
+                    f"{' and '.join(sorted([kind, *kinds]))} are mixed in the time column"
+                )
+            kinds[kind] = has_zone
         times.append(nanoseconds)
         lines.append(line)
         if where:
@@ -135,14 +144,36 @@ def read_times(path: Path) -> FiringTimes:
 
     table.each_row(take)
     order = np.argsort(shots, kind="stable")
-    numbers, ((dated, zoned),) = np.array(shots)[order], kinds.items()
+    numbers, ((kind, zoned),) = np.array(shots)[order], kinds.items()
     if len(again := np.flatnonzero(np.diff(numbers) == 0)):
         first, second = order[again[order[again + 1].argmin()] :][:2]
         raise table.fault(
             lines[second], f"shot {shots[first]} is repeated from line {lines[first]}"
         )
     columns = np.reshape(places, (len(order), len(keys)))[order].T
-    coordinates, stated = dict(zip(keys, columns, strict=True)), dated or unit is not None
-    return FiringTimes(
-        str(path), numbers, np.array(times)[order], coordinates, stated, dated, zoned
+    moments, dated = _on_one_clock(table, np.array(times), order, kind)
+    if at := clock.hour_jump(moments):
+        log.warning(
+            f"{path}: its times jump by an hour at shot {numbers[at]}; if a clock was changed "
+            "there, give them all on one clock"
+        )
+    clock.warn_of_unused(table)
+    coordinates, stated = (
+        dict(zip(keys, columns, strict=True)),
+        kind != "plain seconds" or bool(unit),
     )
+    of_day = kind == "times of day" and not dated
+    return FiringTimes(str(path), numbers, moments, coordinates, stated, dated, zoned, of_day)
+
+
+def _on_one_clock(table: Table, times: Array, order: Array, kind: str) -> tuple[Array, bool]:
+    """The rows' times in `order`, with what other columns add; and whether they are dates."""
+    times, is_clock = clock.with_fractions(table, times), kind == "times of day"
+    if kind == "dates":
+        return times[order], True
+    # Seconds that never start again need no day, whatever stands beside them.
+    restarts = times.max() <= clock.DAY and (np.diff(times[order]) < -clock.DAY // 24).any()
+    days = clock.days(table) if is_clock or restarts else None
+    if days is None or not (is_clock or np.ptp(days)):
+        return clock.unwrapped(times[order], is_clock, str(table.path)), False
+    return (times + days * clock.DAY)[order], True

@@ -8,11 +8,13 @@ import numpy as np
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Task
 from seisrobust.errors import InputError
-from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DMS
+from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DMS, separation
 from seisrobust.segy.index import GatherIndex, Group, Selection
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import guess
 
+_NEAR_ORIGIN = 1e4  # within which a coordinate of 0 may be a place, and not a blank
+_CROOKED = 1.5  # times its extent that a line may be long
 _FINE = 10  # units between offsets
 
 
@@ -34,6 +36,7 @@ class Axis:
     keys: tuple[str, ...]  # none for trace order
     positions: Array  # (traces, axes)
     unsigned: bool = False  # the header holds the position's magnitude
+    is_derived: bool = False  # offsets from the coordinates, which no header holds
 
 
 class Survey:
@@ -44,7 +47,11 @@ class Survey:
         named = {*(grouping.gather or ()), *(selection.key for selection in grouping.select)}
         derived = named & {guess.REPEAT, guess.COMPONENT}
         evidence = guess.EVIDENCE if grouping.gather is None or derived else ()
-        along = [*self.axis_keys, "counit"] if self.axis_keys else ["offset", *COORDINATES[:4]]
+        along = (
+            [*self.axis_keys, "counit"]
+            if self.axis_keys
+            else ["offset", "counit", *COORDINATES[:4]]
+        )
         self.columns = file.columns({"trid", *evidence, *along, *named - derived, *extra_keys})
         if grouping.gather is None:
             sorting = file.layout.binary(3229)
@@ -68,11 +75,33 @@ class Survey:
                 f"{len(self.index.auxiliary):,} of its {self.traces:,} traces are auxiliary "
                 "(trid), and pass through unprocessed"
             )
+        for key in (
+            key for key in self.keys if key in named - derived and not self.columns[key].any()
+        ):
+            notices.append(f"{key} is 0 on every trace, so it tells no gathers apart")
         self.notices = [f"{file.name}: {notice}" for notice in notices]
         # What a selection leaves untrue in the binary header.
         sizes = {len(group.rows) for group in self.index} if self.traces < file.traces else None
         self.restated = {} if sizes is None else {"ensemble": sizes.pop() if len(sizes) == 1 else 0}
         self._output_rows = np.cumsum(chosen) - 1
+
+    @property
+    def has_offsets(self) -> bool:
+        """In their own header, or in the coordinates."""
+        return bool(
+            self.columns["offset"].any()
+            or self._by_coordinates(np.arange(self.file.traces), True).any()
+        )
+
+    def idle(self) -> list[str]:
+        """A notice if its gathers are too small for any method that compares traces."""
+        sizes = self.index.sizes
+        if len(sizes) < 2 or np.sum(sizes == 1) <= sizes.sum() / 2:
+            return []
+        return [
+            f"{self.file.name}: {','.join(self.keys)} makes gathers of one trace, with which "
+            "nothing can be done; name the keys that several traces share with --gather"
+        ]
 
     def output_rows(self, rows: Array) -> Array:
         """Where input traces go in an output that keeps their order."""
@@ -88,14 +117,15 @@ class Survey:
 
     def describe(self, true_offsets: bool = False) -> dict[str, float | str]:
         """The keys in use, going by the first gather."""
-        axis = self.axis(self.index[0], true_offsets).keys if len(self.index) else ()
+        axis = self.axis(self.index[0], true_offsets) if len(self.index) else None
+        along = "coordinates" if axis and axis.is_derived else ",".join(axis.keys if axis else ())
         gather = ",".join(self.keys) or "whole file"
         passed = (
             {"auxiliary": f"{count:,} passed through"}
             if (count := len(self.index.auxiliary))
             else {}
         )
-        return {"gather": gather, "axis": ",".join(axis) or "trace order", **passed}
+        return {"gather": gather, "axis": along or "trace order", **passed}
 
     def axis(self, group: Group, true_offsets: bool = False) -> Axis:
         """The given axis; else offset, if that tells the traces apart; else trace order.
@@ -108,8 +138,13 @@ class Survey:
                 np.column_stack([self.columns[key][group.rows] for key in self.axis_keys]),
             )
         offsets, order = self.columns["offset"][group.rows], np.arange(len(group.rows), dtype=float)
-        blank = (offsets == 0) & np.isin(self.columns["trid"][group.rows], DEAD_CODES)
-        known, unsigned = self._unrounded(offsets[~blank], group.rows[~blank]), False
+        is_dead, is_derived = ~self.live(group.rows), not offsets.any()
+        if is_derived:
+            offsets = self._by_coordinates(group.rows, true_offsets)
+        blank = (offsets == 0) & is_dead
+        known, unsigned = offsets[~blank], False
+        if not is_derived:
+            known = self._unrounded(known, group.rows[~blank])
         if not true_offsets and (signed := _split_spread(known)) is not None:
             known, unsigned = signed, True
         distinct = len(np.unique(known))
@@ -120,7 +155,25 @@ class Survey:
             offsets[blank] = _extended(
                 order[blank], order[~blank], known
             )  # dead traces lose headers
-        return Axis(("offset",), offsets[:, None], unsigned)
+        return Axis(() if is_derived else ("offset",), offsets[:, None], unsigned, is_derived)
+
+    def _by_coordinates(self, rows: Array, true_offsets: bool) -> Array:
+        """Offsets, or else places along the line if there is just one; 0 where unknown."""
+        sx, sy, gx, gy = ends = [self.columns[key][rows] for key in COORDINATES[:4]]
+        east, north = separation(ends, self.columns["counit"][rows], self.file.metre)
+        source, receiver = np.hypot(sx, sy), np.hypot(gx, gy)
+        # With no source, receivers still lie somewhere along their line.
+        known = ((receiver > 0) | (source < _NEAR_ORIGIN)) & (source + receiver > 0)
+        known &= (source > 0) | (receiver < _NEAR_ORIGIN) | (not true_offsets and not source.any())
+        vectors, found = (east + 1j * north)[known], np.zeros(len(rows))
+        if len(vectors) > 1:
+            heading = np.exp(0.5j * np.angle(np.sum((vectors - vectors.mean()) ** 2)))
+            along = (vectors / heading).real
+            if true_offsets:
+                found[known] = np.copysign(np.abs(vectors), along)
+            elif np.abs(np.diff(vectors[np.argsort(along)])).sum() < _CROOKED * np.ptp(along):
+                found[known] = along
+        return found
 
     def _unrounded(self, offsets: Array, rows: Array) -> Array:
         """Offsets are whole numbers, which matters where they are only a few apart."""

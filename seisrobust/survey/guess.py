@@ -30,7 +30,8 @@ def default_keys(
         ] * is_doubtful
     if not usable:
         return (), []
-    key = "cdp" if sorting == _BY_CDP and "cdp" in usable else usable[0]
+    is_by_cdp = "cdp" in usable and (sorting == _BY_CDP or _is_sorted_by_cdp(columns, rows))
+    key = "cdp" if is_by_cdp else usable[0]
     for extra, what in (
         (REPEAT, f"{key} starts again, as on a new line"),
         (COMPONENT, "traces in a row share a position, as components do"),
@@ -62,6 +63,12 @@ def _makes_gathers(columns: Columns, rows: Array, key: str, axis: Sequence[str])
     first = np.repeat(order[spans[:, 0]], sizes)
     spread = all((columns[name][order] != columns[name][first]).any() for name in axis)
     return spread and sizes[sizes >= _FEWEST].sum() > len(rows) / 2
+
+
+def _is_sorted_by_cdp(columns: Columns, rows: Array) -> bool:
+    """Whether the traces of a CMP follow one another, and those of a shot do not."""
+    cdp, shot = (np.mean(np.diff(columns[key][rows]) == 0) for key in ("cdp", "fldr"))
+    return bool(cdp > 0.5 > shot)
 
 
 def _is_stack(columns: Columns, rows: Array, sorting: int) -> bool:

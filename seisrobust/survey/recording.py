@@ -1,6 +1,6 @@
 """A file of continuous recordings: which traces each receiver has, and when they start."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from seisrobust.errors import InputError
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import GatherIndex, Group
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.survey import stamps
+from seisrobust.survey import clock, stamps
 from seisrobust.survey.blended import MARK, MARK_KEY, START_KEY
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.gathers import Grouping, Survey
@@ -74,6 +74,25 @@ class Recording:
             f"the shots of {table.name} fire from {stamps.span(table.nanoseconds // 1000)}, and "
             f"{self.file.name} runs from {stamps.span(ends_us)}"
         )
+
+    def dated(self, table: FiringTimes) -> FiringTimes:
+        """Times of day, on the one day on which the recording holds them."""
+        if not table.of_day or self.is_blended:
+            return table
+        first, last = self._moments_us[[0, -1]] * 1000 + [0, int(self._length_us * 1000)]
+        early, late = table.nanoseconds.min(), table.nanoseconds.max()
+        days = range(-((late - first) // clock.DAY), (last - early) // clock.DAY + 1)
+        if len(days) > 1:
+            raise InputError(f"{table.name}: its times need a date: {self.file.name} runs for days")
+        return replace(table, nanoseconds=table.nanoseconds + days.start * clock.DAY)
+
+    def hour_jump(self) -> int | None:
+        """The row of a trace whose stamp is an hour off those before it at its receiver."""
+        for receiver in () if self.is_blended else self.receivers.values():
+            rows = np.sort(receiver.rows)
+            if at := clock.hour_jump(self._starts_us[rows] * 1000):
+                return int(rows[at])
+        return None
 
     def check_blended(self, table: FiringTimes, shots: Array, delays: Array | float) -> None:
         """`blend` leaves out only silence, so each of its shots starts in some receiver's trace."""

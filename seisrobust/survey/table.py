@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from pathlib import Path
+from typing import TypeVar
 
 from seisrobust.errors import InputError
 from seisrobust.textfile import read_text
@@ -16,16 +17,28 @@ _MOST_TITLE_LINES = 100
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 # What a spreadsheet leaves in a cell that it cannot fill, in any language, is no comment.
 _BROKEN = re.compile(r'#(#+|N/?[AVBD]|[^\s,;|]+[!?])"?([,;|\t]|\s+[\d#]\S*$)')
+_QUOTED = re.compile(r'(?<![^\n,;|\t ])"(?:[^"]|"")*+"(?![^\n,;|\t ])')
+_BREAK = "\v"  # stands for a line break within a cell
+Value = TypeVar("Value")
 
 
 class Table:
-    """`patterns` name the columns. The first two are needed; with no header they come in order."""
+    """`patterns` name the columns. The first two are needed; with no header they come in order.
 
-    def __init__(self, path: Path, patterns: dict[str, str]) -> None:
-        self.path, self._patterns = path, patterns
+    Those that `aside` names are not given with each row, but by `column`.
+    """
+
+    def __init__(
+        self, path: Path, patterns: dict[str, str], aside: dict[str, str] | None = None
+    ) -> None:
+        self.path, self._patterns = path, patterns | (aside or {})
         self._text = read_text(path, _MOST_BYTES, InputError).replace("\u2212", "-")
+        if '"' in self._text:
+            self._text = _QUOTED.sub(self._on_one_line, self._text)
         self.suffixes: dict[str, str | None] = {}  # of the names in the header, such as units
+        self._names: list[str] = []
         self._find_columns()
+        self.aside = {name: self.columns.pop(name) for name in aside or () if name in self.columns}
         body = self._text[len("\n".join(self._text.split("\n", self._skip)[: self._skip])) :]
         # A comma is a decimal mark unless it could mark thousands, as in "1,250" beside 2.5.
         if self._delimiter == ",":
@@ -35,9 +48,9 @@ class Table:
             grouped = "," in body and re.search(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?!\d)", body)
             self._decimal_comma = not (grouped and re.search(r"\d\.\d", body))
 
-    def each_row(self, take: Callable[..., None]) -> None:
-        """Call `take` with each line's number and cells, in the order of `columns`."""
-        delimiter, width, places = self._delimiter, self._width, list(self.columns.values())
+    def each_row(self, take: Callable[..., None], places: list[int] | None = None) -> None:
+        """Call `take` with each line's number and cells: those of `columns`, or at `places`."""
+        delimiter, width, places = self._delimiter, self._width, places or [*self.columns.values()]
         pick, is_simple, number = operator.itemgetter(*places), delimiter != " ", 0
         try:
             for number, line in self._lines(self._skip):
@@ -55,6 +68,33 @@ class Table:
             raise self.fault(number, cause) from None
         if not number:
             raise InputError(f"{self.path}: no rows of {self._needed}")
+
+    def column(self, name: str, parse: Callable[[str], Value]) -> list[Value]:
+        """One of those that were set aside."""
+        return self._cells(self.aside[name], parse)
+
+    def others(self, matters: Callable[[str], bool]) -> dict[str, list[str]]:
+        """The cells of the columns that no pattern named, if they matter by their plain names."""
+        known = {*self.columns.values(), *self.aside.values()}
+        return {
+            name: self._cells(at, str)
+            for at, name in enumerate(self._names)
+            if at not in known and name and matters(_plain(name))
+        }
+
+    def _cells(self, at: int, parse: Callable[[str], Value]) -> list[Value]:
+        values = []
+        self.each_row(lambda line, cell, _: values.append(parse(cell)), [at, at])
+        return values
+
+    def _on_one_line(self, cell: re.Match[str]) -> str:
+        """A quoted cell may hold line breaks, but not the rows that a stray quote swallowed."""
+        if "\n" in cell[0] and (
+            row := re.search(r"\n\s*\d+\s*[,;|\t ]\s*[-+]?[\d.:]+\s*[,;|\t]", cell[0])
+        ):
+            line = self._text.count("\n", 0, cell.start() + row.start()) + 2
+            raise self.fault(line, "it lies within quotes that an earlier line opened; close those")
+        return cell[0].replace("\n", _BREAK)
 
     def number(self, column: str, cell: str, hint: str = "", whole: bool = False) -> Decimal:
         cell = cell.strip()
@@ -85,6 +125,8 @@ class Table:
                 bare = line.strip(' \t,;|"')
                 if bare and number > skip and (bare[0] != "#" or _BROKEN.match(line.strip(' "'))):
                     yield number, line
+                if _BREAK in line:
+                    number += line.count(_BREAK)
             at = stop + 1
 
     def _find_columns(self) -> None:
@@ -95,7 +137,7 @@ class Table:
                 try:
                     cells = _split(line, delimiter)
                     if self._is_header(cells):
-                        self._skip, self._width = number, len(cells)
+                        self._skip, self._width, self._names = number, len(cells), cells
                         self._drop_blank_columns()
                         return
                 except (ValueError, csv.Error) as cause:
@@ -114,9 +156,7 @@ class Table:
         for (column, pattern), (at, cell) in itertools.product(
             self._patterns.items(), enumerate(cells)
         ):
-            if match := re.fullmatch(
-                pattern, re.sub("[^a-z0-9]", "", cell.lower().replace("µ", "u"))
-            ):
+            if match := re.fullmatch(pattern, _plain(cell)):
                 if column in found:
                     raise ValueError(f"two columns could be the {column}")
                 found[column], self.suffixes[column] = at, match.groupdict().get("unit")
@@ -133,9 +173,14 @@ class Table:
                 del self.columns[column]
 
 
+def _plain(name: str) -> str:
+    return re.sub("[^a-z0-9]", "", re.sub("[µμ]", "u", name.lower()))
+
+
 def _is_value(cell: str) -> bool:
     return bool(
-        _NUMBER.fullmatch(cell.replace(",", ".")) or re.match(r"\d{4}-?\d\d-?\d\d[T ]", cell)
+        _NUMBER.fullmatch(cell.replace(",", "."))
+        or re.match(r"\d{4}-?\d\d-?\d\d[T ]|\d\d?:\d\d:\d", cell)
     )
 
 

@@ -1,9 +1,11 @@
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.signal import chirp, fftconvolve, windows
 from support import DT, headers, read, shot, snr, write, write_times
+from support.files import samples_of
 from support.lines import line
 from support.recordings import CLEAN, RECORD, STARTS, TIMES, write_dates, write_recording
 
@@ -113,3 +115,37 @@ def test_offsets_from_coordinates_that_are_angles(cli, unit, scalar, source, rec
     cli("blend in.sgy b.sgy --times t.csv")
     cli("pseudodeblend b.sgy p.sgy --times t.csv --length 1")
     np.testing.assert_allclose(headers("p.sgy")["offset"], 1081, atol=4)
+
+
+def test_times_of_day_take_their_date_from_the_recording(cli):
+    write_recording([0, 1000, 2000, 3000], 1000)
+    write_dates(STARTS)
+    Path("t.csv").write_text(re.sub(r"[\d-]{10}T", "", Path("t.csv").read_text()))
+    cli("pseudodeblend node.sgy p.sgy --times t.csv --length 1")
+    np.testing.assert_array_equal(read("p.sgy"), WINDOWS)
+
+
+def test_stamps_that_jump_an_hour_and_a_length_in_milliseconds_are_warned_of(cli):
+    write_recording([0, 1000, 2000, 3000], 1000, hour=[23, 23, 1, 1])
+    write_dates(STARTS[:2])
+    said = cli("pseudodeblend node.sgy p.sgy --times t.csv --length 400").err
+    assert "jump by an hour at trace 3" in said and "--length is in seconds" in said
+
+
+def test_the_pilot_is_found_by_its_trid_and_starts_at_its_delay(cli):
+    write_recording([0], 4000)
+    write_dates(STARTS)
+    pilot = np.random.default_rng(0).normal(size=60)
+    write("plain.sgy", [np.pad(pilot, (25, 0))])
+    write("aux.sgy", [np.arange(60) == 0, pilot], trid=[4, 6], delrt=[0, 100])
+    for name in ("plain", "aux"):
+        cli(f"pseudodeblend node.sgy {name}.su --times t.csv --length 1 --sweep {name}.sgy")
+    assert snr(samples_of("plain.su"), samples_of("aux.su")) > 90
+
+
+def test_blend_states_the_basis_of_the_times_that_it_writes(cli):
+    write("in.sgy", CLEAN[:2], fldr=[1, 2], tracf=1, timbas=5)
+    for times, basis in (([1.7e9, 1.7e9 + 1], 4), ([0, 1], 0)):
+        write_times("t.csv", times)
+        cli("blend in.sgy b.sgy --times t.csv --overwrite")
+        assert set(headers("b.sgy")["timbas"]) == {basis}

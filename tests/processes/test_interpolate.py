@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from support import DT, shot, snr, wavelets
 from support.gathers import CLEAN
 from support.land import land_survey
@@ -58,3 +59,20 @@ def test_curved_events_across_a_wide_gap():
     offsets = 25.0 * np.arange(-20, 21)
     clean, gap = shot(offsets), np.abs(offsets) < 90
     assert snr(clean[gap], sr.interpolate(clean * ~gap[:, None], DT, positions=offsets)[gap]) > 14
+
+
+@pytest.mark.parametrize("gain", [-1, 2, 0.2, -1000])
+def test_reversed_or_mis_scaled_channels_do_not_spoil_the_gaps_beside_them(gain):
+    dead, given = np.arange(48) % 4 == 2, CLEAN.copy()
+    given[[9, 23, 37]] *= gain
+    given[dead] = 0
+    result = sr.interpolate(given, DT)
+    assert snr(CLEAN[dead], result[dead]) > 25
+    np.testing.assert_array_equal(result[~dead], given[~dead])
+
+
+def test_gentle_dips_in_a_cube():
+    places = np.indices((14, 14)).reshape(2, -1)
+    cube = wavelets([[0.12], [0.25]] + np.array([[5e-4, -1e-3], [-8e-4, 7e-4]]) @ places, 90)
+    dead = np.random.default_rng(0).random(196) < 0.3
+    assert snr(cube[dead], sr.interpolate(cube * ~dead[:, None], DT, positions=places.T)[dead]) > 35

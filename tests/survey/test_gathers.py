@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import headers, records, write
+from support import headers, read, records, shot, snr, write
 from support.batch import survey
 from support.shots import CLEAN
 
@@ -88,3 +88,58 @@ def test_rounded_offsets_are_no_gaps(cli, has_coordinates):
 def test_a_file_of_auxiliary_traces_is_not_copied_in_silence(cli):
     write("in.sgy", CLEAN, trid=4)
     assert "41 of its 41 traces are auxiliary" in cli("denoise in.sgy out.sgy").err
+
+
+@pytest.mark.parametrize("has_source", [True, False])
+def test_coordinates_stand_in_for_offsets_that_are_unset(cli, has_source):
+    along = 100 + np.cumsum(np.random.default_rng(0).uniform(8, 32, 40)).round()
+    clean, dead = shot(along), np.arange(40) % 4 == 2
+    ends = {"gx": 5e6 - 6 * along, "gy": 7e6 + 8 * along, "scalco": -10}
+    ends |= {"sx": 5e6, "sy": 7e6} if has_source else {}
+    write("in.sgy", clean * ~dead[:, None], fldr=1, **ends)
+    assert "axis=coordinates" in cli("interpolate in.sgy out.sgy").err
+    assert snr(clean[dead], read("out.sgy")[dead]) > 25 and not headers("out.sgy")["offset"].any()
+
+
+def test_cmps_that_sort_made_are_gathered_by_cdp(cli):
+    source, channel = np.divmod(np.arange(100), 10)
+    write(
+        "in.sgy",
+        shot(50.0 * channel, 40),
+        fldr=source + 1,
+        cdp=source + channel + 1,
+        offset=channel,
+    )
+    assert "gather=fldr" in cli("denoise in.sgy out.sgy").err
+    cli("sort in.sgy cmps.su --by cdp,offset")
+    assert "gather=cdp" in cli("denoise cmps.su out.su").err
+
+
+@pytest.mark.parametrize(
+    "line, words",
+    [
+        ("denoise in.sgy out.sgy --gather tracf", "tracf makes gathers of one trace"),
+        ("interpolate in.sgy out.sgy --gather tracf", "gathers of one trace"),
+        ("blend in.sgy out.sgy --write-times t.csv", "gathers of one trace"),
+        ("denoise in.sgy out.sgy --gather cdp", "cdp is 0 on every trace"),
+        ("sort in.sgy out.sgy --by cdp,offset", "cdp is 0 on every trace"),
+        ("demultiple in.sgy out.sgy --cut 80", "--cut is in seconds"),
+        ("demultiple in.sgy out.sgy --cut 0.1 --start 300", "--start is in seconds"),
+        ("denoise in.sgy out.sgy --set window.seconds=200", "window.seconds is in seconds"),
+        ("blend in.sgy out.sgy --write-times t.csv --dither 500", "--dither is in seconds"),
+        ("qc in.sgy --dt 4", "--dt is in seconds"),
+    ],
+)
+def test_a_job_that_can_do_nothing_says_why(cli, line, words):
+    write(
+        "in.sgy", shot(20.0 * np.arange(12), 64), fldr=1, tracf=range(12), offset=range(0, 240, 20)
+    )
+    assert any("warning" in each and words in each for each in cli(line).err.splitlines())
+
+
+def test_spectra_are_refused_and_depth_is_warned_of(cli, refused):
+    write("in.su", shot(20.0 * np.arange(12), 64), su=True, trid=118)
+    refused("interpolate in.su out.su", "in.su", "trid 118", "spectra")
+    cli("sort in.su out.su --by tracl")
+    write("in.su", shot(20.0 * np.arange(12), 64), su=True, trid=130)
+    assert "in depth" in cli("denoise in.su out.su").err

@@ -1,0 +1,42 @@
+"""Values that are not signal: nulls and stuck stretches, and a bias."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, long_runs
+
+SHORTEST_RUN = 8  # equal samples in a row that are no wave, but a mute, a null or a stuck recorder
+_BIASED = 0.02, 0.5  # of a trace's RMS for its mean, and of its usual swing for its median
+
+
+def stuck(samples: Array) -> Mask:
+    """Samples that hold one value, other than zero, for too long. Such traces have others too."""
+    step, found = SHORTEST_RUN // 2, np.zeros(samples.shape, bool)
+    some = samples[:, ::step]
+    if len(rows := np.flatnonzero(((np.diff(some) == 0) & (some[:, 1:] != 0)).any(axis=1))):
+        traces = samples[rows]
+        held = long_runs(traces[:, 1:] == traces[:, :-1], SHORTEST_RUN - 1)
+        held = (np.pad(held, ((0, 0), (1, 0))) | np.pad(held, ((0, 0), (0, 1)))) & (traces != 0)
+        found[rows] = held & ((traces != 0) & ~held).any(axis=1, keepdims=True)
+    return found
+
+
+def biases(samples: Array, recorded: Mask) -> Array:
+    """The level that each trace swings about, where that is clearly not zero on it or on most."""
+    counts, found = recorded.sum(axis=1), np.zeros(len(samples), np.float32)
+    sums = samples.sum(axis=1, dtype=np.float64)
+    energies = np.einsum("xt,xt->x", samples, samples, dtype=np.float64)
+    for row in np.flatnonzero(sums**2 > _BIASED[0] ** 2 * counts * energies):
+        level, swing = _level(samples[row, recorded[row]])
+        found[row] = level if abs(level) > _BIASED[1] * swing > 0 else 0
+    if 2 * np.count_nonzero(found) > np.count_nonzero(counts):
+        for row in np.flatnonzero((found == 0) & (counts > 0)):
+            found[row] = _level(samples[row, recorded[row]])[0]
+    return found
+
+
+def _level(values: Array) -> tuple[float, float]:
+    """And the usual swing about it. A tapered mean is the finer measure, unless spikes pull it."""
+    middle = float(np.median(values))
+    mean = float(np.average(values, weights=np.hanning(len(values) + 2)[1:-1]))
+    swing = float(np.median(np.abs(values - middle)))
+    return mean if abs(mean - middle) < swing else middle, swing
