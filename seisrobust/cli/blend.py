@@ -10,7 +10,12 @@ from seisrobust.cli import options
 @click.command("blend")
 @options.files("SHOTS")
 @options.times()
-@options.path("--write-times T.csv", "Make up firing times for one source and write them here.")
+@options.path("--write-times T.csv", "Make up firing times and write them here.")
+@options.value(
+    "--sources N",
+    "With --write-times: make triggered records, each of so many shots in a row.",
+    click.IntRange(min=2, max=99),
+)
 @options.value(
     "--fold N",
     "With --write-times: shots in a record length. Default: 2.",
@@ -18,7 +23,8 @@ from seisrobust.cli import options
 )
 @options.value(
     "--dither SECONDS",
-    "With --write-times: the most that a shot fires early or late. Default: half the interval.",
+    "With --write-times: the most that a shot fires early or late. Default: half the interval; "
+    "with --sources, a fifth of the record.",
     options.Number(min=0, max=1e6),
 )
 @options.value(
@@ -33,6 +39,9 @@ def command(source: Path, output: Path, **given: Any) -> None:
     The recording is written as consecutive traces as long as the input's; stretches that no shot
     reaches are left out.
 
+    With --sources, or a log of delays in --times, it makes triggered records instead: each has
+    the headers of its first source, with ep cleared.
+
     Reads fldr (the shot), the gather keys, trid and delrt. Writes the receiver's header, with
     source fields cleared, fldr counting the pieces, and each piece's start time in microseconds
     in bytes 233-240.
@@ -46,33 +55,47 @@ def command(source: Path, output: Path, **given: Any) -> None:
     fold, dither, seed = given["fold"], given["dither"], given["seed"]
     if (times is None) == (write_times is None):
         raise click.UsageError("give either --times or --write-times")
-    if times and (fold, dither, seed) != (None, None, None):
-        raise click.UsageError("--fold, --dither and --seed go with --write-times")
+    sources = given["sources"]
+    if times and (fold, dither, seed, sources) != (None,) * 4:
+        raise click.UsageError("--fold, --dither, --seed and --sources go with --write-times")
+    if fold and sources:
+        raise click.UsageError("give either --fold or --sources")
 
     import numpy as np
 
+    from seisrobust.arrays import Array
     from seisrobust.cli.progress import run
-    from seisrobust.engine.output import check_distinct
     from seisrobust.engine.task import Plan
     from seisrobust.jobs.blend import plan_blend
+    from seisrobust.jobs.triggered import plan_summing
     from seisrobust.segy.encoder import Encoder
-    from seisrobust.survey.firing import dithered, read_times
+    from seisrobust.survey.dithers import Dithers, made_up, read_table
+    from seisrobust.survey.firing import dithered
     from seisrobust.survey.gathers import Grouping, Survey
 
     grouping = Grouping(options.receiver_keys(given["gather"]))
-    check_distinct([source, times], [output, write_times])
-    file, table = options.open_input(source, given), times and read_times(times)
+    options.check_distinct([source, times], [output, write_times])
+    file, table = options.open_input(source, given), times and read_table(times)
     file.require_time()
     options.warn_of_milliseconds(file, {"--dither": dither})
-    interval = file.layout.samples * file.require_dt() / (fold or 2)
-    encoder = Encoder.like(file, output, "blend", samples=file.layout.samples)
+    length = file.layout.samples * file.require_dt()
+    interval = length / (fold or 2)
+    dither = (length / 5 if sources else interval / 2) if dither is None else dither
+    encoder = Encoder.like(file, output, "blend", given["out_endian"], samples=file.layout.samples)
+
+    def log_for(shots: Array, coordinates: dict[str, Array]) -> Dithers:
+        if isinstance(table, Dithers):
+            return table
+        made = made_up(shots, sources, dither, seed or 0, coordinates)
+        for each in tables:
+            each.fill(made.to_csv().encode())
+        return made
 
     def plan() -> Plan:
+        if sources or isinstance(table, Dithers):
+            return plan_summing(file, encoder, grouping, log_for)
         survey = Survey(file, grouping, ["fldr", "delrt"])
-        if table:
-            return plan_blend(survey, encoder, table)
-        shots = np.unique(survey.columns["fldr"])
-        made = dithered(shots, interval, interval / 2 if dither is None else dither, seed or 0)
+        made = table or dithered(np.unique(survey.columns["fldr"]), interval, dither, seed or 0)
         for each in tables:
             each.fill(made.to_csv().encode())
         return plan_blend(survey, encoder, made)

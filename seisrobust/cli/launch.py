@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -30,17 +31,19 @@ def solve(
     content: bytes = b"",
     counts: bool = False,
     ranks: bool = False,
+    view: Callable[["SeismicFile"], "SeismicFile"] = lambda file: file,
 ) -> None:
     """`make_plan` takes the file, the encoders, the grouping, the method and its domain.
 
     `detail` is the command's own options, and `content` what it read from other files. A
     plan that `counts` its traces also takes what a stream has come to so far. A job that
-    `ranks` its gathers ends by naming those to look at first.
+    `ranks` its gathers ends by naming those to look at first. It reads the input
+    through `view`.
     """
     from seisrobust import machine
     from seisrobust.cli.progress import reporting
     from seisrobust.engine import runner
-    from seisrobust.engine.output import check_distinct, set_aside
+    from seisrobust.engine.output import set_aside
     from seisrobust.jobs.base import recounted
     from seisrobust.jobs.stream import SoFar, StreamJob, plan_stream
     from seisrobust.segy.encoder import Encoder
@@ -58,10 +61,10 @@ def solve(
     paths = [path for path in (given["output"], given.get("removed")) if path]
     inputs = [
         given["source"],
-        Path(given["config"] or ""),
+        Path(given["config"]) if os.path.isfile(given["config"] or "") else None,
         *map(given.get, ("times", "velocity", "like")),
     ]
-    check_distinct(inputs, [*paths, given["log"], given.get("write_times")])
+    shared.check_distinct(inputs, [*paths, given["log"], given.get("write_times")])
     is_piped = given["source"] == PIPE
     if is_piped and (given["resume"] or given["scheduler"]):
         raise SettingsError("--resume and --scheduler need their input in a file")
@@ -73,6 +76,7 @@ def solve(
     else:
         file = shared.open_input(given["source"], given)
     file.require_time()
+    file = view(file)
     seconds = {f"--{name}": given.get(name) for name in ("cut", "start")}
     shared.warn_of_milliseconds(file, seconds | settings.in_seconds())
     domain = settings.solver.check(command, settings.domain, len(grouping.axis))
@@ -85,7 +89,9 @@ def solve(
     history = " ".join(filter(None, [command, detail, settings.solver.name, digest[:8]]))
     roles = zip(paths, ("", " removed"), strict=False)
     encoders = tuple(
-        Encoder.like(like if given.get("inverse") else file, path, history + role)
+        Encoder.like(
+            like if given.get("inverse") else file, path, history + role, given["out_endian"]
+        )
         for path, role in roles
     )
     identity = (__version__, command, digest, file.identity, file.overrides, encoders)

@@ -29,6 +29,7 @@ def seisrobust() -> None:
 
     Exit status: 0 done, 1 bad input or a failed job, 2 bad usage or settings, 3 a qc threshold
     missed. Results go to stdout and everything else to stderr. As IN or OUT, - is SU on a pipe.
+    An input may be a folder, or a quoted pattern, whose files are read as one.
     """
 
 

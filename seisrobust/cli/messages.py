@@ -9,7 +9,14 @@ _LOGGER = logging.getLogger("seisrobust")
 
 
 class _Handler(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.getMessage() in self._said:  # as by each part of a pipe
+            return
+        self._said.add(record.getMessage())
         kind = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
         stamp = "" if sys.stderr.isatty() else time.strftime("%Y-%m-%dT%H:%M:%S%z ")
         # Names come from users and files, and must not be able to drive a terminal.

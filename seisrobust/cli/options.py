@@ -82,7 +82,8 @@ def gather(default: str) -> Decorator:
 def times(required: bool = False) -> Decorator:
     return path(
         "--times T.csv",
-        "Firing times: columns shot (fldr) and time (seconds or ISO 8601).",
+        "Firing times: columns shot (fldr) and time (seconds or ISO 8601). For triggered records: "
+        "shot, source, delay (seconds) and optionally sx, sy.",
         required=required,
     )
 
@@ -113,10 +114,18 @@ reading = together(
 )
 
 
-writing = click.option(
+overwrite = click.option(
     "--overwrite",
     is_flag=True,
     help="Replace an output that holds other data. Default: keep that as NAME.~1~.",
+)
+writing = together(
+    click.option(
+        "--out-endian",
+        type=click.Choice(["big", "little"]),
+        help="Byte order of the output. Default: the input's, but big for SEG-Y made from SU.",
+    ),
+    overwrite,
 )
 
 
@@ -125,6 +134,14 @@ def precious(options: Options, of_traces: bool = True) -> "Precious | None":
     from seisrobust.segy.replacing import holds_other_data, holds_traces
 
     return None if options["overwrite"] else holds_other_data if of_traces else holds_traces
+
+
+def check_distinct(inputs: list[Path | None], outputs: list[Path | None]) -> None:
+    from seisrobust.engine import output
+    from seisrobust.segy.fileset import check_outside
+
+    output.check_distinct(inputs, outputs)
+    check_outside(inputs, [each for each in outputs if each != PIPE])
 
 
 def pending(path: Path, options: Options) -> "PendingFile":
@@ -136,11 +153,11 @@ def pending(path: Path, options: Options) -> "PendingFile":
 
 def open_input(source: Path, options: Options) -> "SeismicFile":
     """Standard input is first copied to a temporary file."""
-    from seisrobust.segy.reader import SeismicFile
+    from seisrobust.segy.fileset import opened
 
     if source == PIPE:
         return next(filter(None, open_stream(options, None).parts()))
-    return SeismicFile(source, _overrides(options))
+    return opened(source, _overrides(options))
 
 
 def warn_of_milliseconds(file: "SeismicFile", seconds: dict[str, float | None]) -> None:

@@ -34,7 +34,7 @@ _THRESHOLD_MISSED = 3
     "Exit with status 3 if leakage, from 0 to 1, is higher. Needs --input.",
     options.Number(min=0, max=1),
 )
-@options.writing
+@options.overwrite
 @options.reading
 def command(path: Path, before: Path | None, reference: Path | None, **given: Any) -> None:
     """Describe a file; measure and picture what a job did to it.
@@ -55,16 +55,19 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
     if figure and figure.suffix.lower() not in (".png", ".pdf"):
         raise click.UsageError("--figure must end in .png or .pdf")
 
-    from seisrobust.engine.output import check_distinct
+    from seisrobust.jobs.by_source import by_source
     from seisrobust.qc import summary
     from seisrobust.qc.comparison import Comparison
-    from seisrobust.survey.firing import read_times
+    from seisrobust.survey.dithers import Dithers, read_table
 
     keys = options.keys(given["gather"], ("tracf",) if times else None)
-    check_distinct([path, before, reference, times], [report, figure])
+    options.check_distinct([path, before, reference, times], [report, figure])
     file = options.open_input(path, given)
     others = [options.open_input(each, given) if each else None for each in (before, reference)]
-    table = read_times(times) if times else None
+    table = read_table(times) if times else None
+    if isinstance(table, Dithers):
+        others[0] = others[0] and by_source(others[0], table)
+        keys = keys if given["gather"] else ("tracf", "ep")
     with ExitStack() as stack:
         page, picture = (
             each and stack.enter_context(options.pending(each, given)) for each in (report, figure)

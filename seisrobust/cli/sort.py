@@ -25,15 +25,14 @@ def command(source: Path, output: Path, by: str, **given: Any) -> None:
       seisrobust sort shots.sgy receivers.sgy --by tracf,-fldr
     """
     from seisrobust.cli.progress import run
-    from seisrobust.engine.output import check_distinct
     from seisrobust.jobs.sort import plan_sort
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.headers import canonical
 
     words = [word.strip() for word in by.split(",")]
     keys = [(canonical(word.lstrip("+-")), word.startswith("-")) for word in words]
-    check_distinct([source], [output])
+    options.check_distinct([source], [output])
     file = options.open_input(source, given)
     history = "sort --by " + ",".join("-" * descending + key for key, descending in keys)
-    encoder = Encoder.like(file, output, history, keep_integers=True)
+    encoder = Encoder.like(file, output, history, given["out_endian"], keep_integers=True)
     run("sort", output, encoder, partial(plan_sort, file, encoder, keys), given)

@@ -47,7 +47,7 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     """
     import numpy as np
 
-    from seisrobust.engine.output import RowWriter, check_distinct
+    from seisrobust.engine.output import RowWriter
     from seisrobust.engine.pipe import PipeWriter
     from seisrobust.jobs import synth
     from seisrobust.segy.encoder import Encoder, new_preamble
@@ -56,9 +56,11 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
 
     samples, headers = synth.make(name, seed)
     table = write_times and synth.navigation(name, seed).to_csv().encode()
-    check_distinct([], [output, write_times])
+    options.check_distinct([], [output, write_times])
     layout = Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1])
-    encoder = Encoder.create(layout, synth.DT, output, f"synth {name} --seed {seed}")
+    encoder = Encoder.create(
+        layout, synth.DT, output, f"synth {name} --seed {seed}", given["out_endian"]
+    )
     if output == PIPE:
         if write_times:
             raise click.UsageError("--write-times needs OUT to be a file")

@@ -86,7 +86,7 @@ def run(
                     raise result.error
         if not ledger.rows:
             raise InputError(f"{plan.job.name}: it gave nothing to write")
-        plan.job.check_input()
+        plan.job.check_input(throughout=True)
         ledger.commit(plan.job.ends(ledger.rows))
         _summarise(plan.job.name, ledger.entries)
         if plan.ranks:

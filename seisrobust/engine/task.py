@@ -53,7 +53,7 @@ class Result:
 
 
 class Job(ABC):
-    """All that a worker needs besides a task. It is small, and is sent with each."""
+    """All that a worker needs besides a task. It is sent to each once."""
 
     only_copies = False  # then workers would gain nothing
 
@@ -63,8 +63,8 @@ class Job(ABC):
         """Of the input."""
 
     @abstractmethod
-    def check_input(self) -> None:
-        """Refuse an input that has changed since the job began."""
+    def check_input(self, throughout: bool) -> None:
+        """Refuse an input that has changed since the job began: quickly, or `throughout`."""
 
     @abstractmethod
     def ends(self, rows: int) -> list[tuple[bytes, bytes]]:
@@ -96,7 +96,7 @@ def perform(job: Job, task: Task, copy_on_error: bool) -> Result:
     _prepare_worker()
     started = time.perf_counter()
     try:
-        job.check_input()
+        job.check_input(throughout=False)
     except SeisrobustError as cause:
         return Result([], error=cause)
     try:

@@ -4,6 +4,7 @@ import importlib.util
 import itertools
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -72,7 +73,7 @@ def _in_order(
 def _on_cores(work: Work, tasks: Iterator[Task], workers: int) -> Results:
     # Forked workers start with everything imported; elsewhere than Linux forking is unsafe.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
+    pool = ProcessPoolExecutor(workers, context, initializer=_begin, initargs=(work,))
     others = set(multiprocessing.active_children())
     seen: set[BaseProcess] = set()
 
@@ -80,7 +81,7 @@ def _on_cores(work: Work, tasks: Iterator[Task], workers: int) -> Results:
         return set(multiprocessing.active_children()) - others
 
     def submit(task: Task) -> Future[Result]:
-        future = pool.submit(work, task)
+        future = pool.submit(_do, task)
         seen.update(children())
         return future
 
@@ -99,6 +100,18 @@ def _on_cores(work: Work, tasks: Iterator[Task], workers: int) -> Results:
             child.kill()
         raise
     pool.shutdown()
+
+
+_work: list[Work] = []  # in a local worker
+
+
+def _begin(work: Work) -> None:
+    _work.append(work)
+    _follow_parent()
+
+
+def _do(task: Task) -> Result:
+    return _work[0](task)
 
 
 def _follow_parent() -> None:
@@ -128,7 +141,7 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
     lost = InputError(f"the Dask scheduler at {address} was lost")
 
     def submit(task: Task) -> Any:
-        return client.submit(_with_version, __version__, work, task, pure=False)
+        return client.submit(_with_version, __version__, shared, task, pure=False)
 
     def threads() -> int:
         try:
@@ -152,6 +165,8 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
         found["the scheduler"] = client.run_on_scheduler(importlib.util.find_spec, "seisrobust")
         if lacking := [node for node, spec in found.items() if spec is None]:
             raise InputError(f"Dask has no seisrobust on {', '.join(lacking)}; {_INSTALL}")
+        # The result of a task, and not scattered, so that it is made again if its worker is lost.
+        shared = client.submit(pickle.loads, pickle.dumps(work), pure=False)
         try:
             yield from _in_order(submit, tasks, threads, (distributed.KilledWorker,), result_of)
         except Exception as cause:

@@ -26,17 +26,17 @@ def biases(samples: Array, recorded: Mask) -> Array:
     sums = samples.sum(axis=1, dtype=np.float64)
     energies = np.einsum("xt,xt->x", samples, samples, dtype=np.float64)
     for row in np.flatnonzero(sums**2 > _BIASED[0] ** 2 * counts * energies):
-        level, swing = _level(samples[row, recorded[row]])
-        found[row] = level if abs(level) > _BIASED[1] * swing > 0 else 0
+        level, is_clear = _level(samples[row, recorded[row]])
+        found[row] = level * is_clear
     if 2 * np.count_nonzero(found) > np.count_nonzero(counts):
         for row in np.flatnonzero((found == 0) & (counts > 0)):
             found[row] = _level(samples[row, recorded[row]])[0]
     return found
 
 
-def _level(values: Array) -> tuple[float, float]:
-    """And the usual swing about it. A tapered mean is the finer measure, unless spikes pull it."""
+def _level(values: Array) -> tuple[float, bool]:
+    """And whether it is clear of zero. A tapered mean is finer, unless spikes pull it."""
     middle = float(np.median(values))
     mean = float(np.average(values, weights=np.hanning(len(values) + 2)[1:-1]))
     swing = float(np.median(np.abs(values - middle)))
-    return mean if abs(mean - middle) < swing else middle, swing
+    return mean if abs(mean - middle) < swing else middle, abs(middle) > _BIASED[1] * swing > 0

@@ -27,10 +27,8 @@ class Gather:
     wanted: Mask | None = None  # the traces whose result is kept, if not all
     earlier: tuple["Gather", ...] = ()  # the same part of the gathers before this one in the file
     overview: "Gather | None" = None  # for a tile: traces from all over its gather
-    origin: tuple[int, int] = (
-        0,
-        0,
-    )  # for a tile: the line and trace of the gather that it begins at
+    origin: tuple[int, int] = (0, 0)  # for a tile: the gather's line and trace that it begins at
+    unheard: Mask | None = None  # samples outside the record, for the process to fill
 
     @cached_property
     def live(self) -> Mask:
@@ -56,10 +54,9 @@ class Gather:
         return (self.start, self.samples.shape[1]) == (other.start, other.samples.shape[1])
 
     def take(self, rows: Array) -> "Gather":
-        wanted = None if self.wanted is None else self.wanted[rows]
-        return replace(
-            self, samples=self.samples[rows], positions=self.positions[rows], wanted=wanted
-        )
+        fields = ("samples", "positions", "wanted", "unheard")
+        held = {name: each for name in fields if (each := getattr(self, name)) is not None}
+        return replace(self, **{name: each[rows] for name, each in held.items()})
 
 
 @dataclass
@@ -135,5 +132,6 @@ def in_order(
     if bias.any():
         scaled += bias[order, None]
     outcome.samples = np.where(untouched, gather.samples[order], scaled)[np.argsort(order)]
-    np.copyto(outcome.samples, gather.samples, where=gather.live[:, None] & ~recorded)
+    solved = recorded if gather.unheard is None else recorded | gather.unheard
+    np.copyto(outcome.samples, gather.samples, where=gather.live[:, None] & ~solved)
     return outcome

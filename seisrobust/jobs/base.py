@@ -29,8 +29,8 @@ class FileJob(Job):
     def name(self) -> str:
         return self.file.name
 
-    def check_input(self) -> None:
-        self.file.check_unchanged()
+    def check_input(self, throughout: bool) -> None:
+        self.file.check_unchanged(throughout)
 
     def ends(self, rows: int) -> list[tuple[bytes, bytes]]:
         return [encoder.ends(rows) for encoder in self.encoders]
@@ -57,9 +57,13 @@ def spoiled(non_finite: Mask) -> dict[str, int]:
 def recounted(plan: Plan, selects: bool = False) -> Plan:
     """With SU's ntr cleared if the count changes. A pipe could not know the new one in time."""
     job = plan.job
-    if not (isinstance(job, FileJob) and job.file.states_count):
+    if not (isinstance(job, FileJob) and job.file.stated_count):
         return plan
-    if plan.size_is_output and plan.size == job.file.traces and not selects:
+    if (
+        plan.size_is_output
+        and plan.size == job.file.traces
+        and not (selects or job.file.firsts is not None)
+    ):
         return plan
     encoders = tuple(replace(each, stamps=each.stamps | {"205:4": 0}) for each in job.encoders)
     return replace(plan, job=replace(job, encoders=encoders))

@@ -1,6 +1,7 @@
 """Deblend a file: adjacent receivers go together, with their firing times."""
 
-from collections.abc import Callable, Iterator
+import logging
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,12 +18,14 @@ from seisrobust.methods.base import Domain
 from seisrobust.methods.projection.method import Projection
 from seisrobust.processes.deblend import FEWEST_RECEIVERS, deblend
 from seisrobust.segy.headers import DEAD_CODES
-from seisrobust.segy.index import Group
+from seisrobust.segy.index import GatherIndex, Group
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.survey import blended, shots, stamps, tiles
+from seisrobust.survey import blended, lines, shots, stamps, tiles
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.gathers import Grouping, Survey
+from seisrobust.survey.guess import LINE
 
+log = logging.getLogger(__name__)
 _RECEIVERS = 16  # that are solved together
 _HALO = 3  # more to each side, since the outer receivers come out worse
 _NEARLY_ALL = 0.75  # of the shots
@@ -61,7 +64,7 @@ def plan_deblend(
 ) -> Plan:
     """`keep_table` is given the firing times that are used."""
     keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
-    survey = Survey(file, grouping, keys)
+    survey = receiver_survey(file, grouping, keys)
     blended.refuse_continuous(survey, table)
     table, early, notices = timing.settled(survey, table, method.check_times)
     keep_table(table)
@@ -87,34 +90,61 @@ def plan_deblend(
         rows = np.pad(group.rows, (0, len(fired) - len(group.rows)), constant_values=-1)
         return rows, places[fired, None], times[fired]
 
-    def tasks() -> Iterator[Task]:
-        yield from survey.auxiliary_tasks()
-        for together, kept in _adjacent(survey, 1 if is_areal else method.receivers):
-            each = [nodes(group) for group in together]
-            rows, positions, fired = (np.concatenate(part) for part in zip(*each, strict=True))
-            receivers = np.repeat(np.arange(len(together)), [len(one[0]) for one in each])
-            written = (rows >= 0) & (receivers >= kept.start) & (receivers < kept.stop)
-            length, reach = file.layout.samples * file.require_dt(), method.reach(domain)
-            for members, core, name in _shot_tiles(positions, fired[:, 0], length, reach):
-                if not (core := core & written[members]).any():
-                    continue
-                yield DeblendTask(
-                    rows=rows[members],
-                    targets=survey.output_rows(rows[members][core]),
-                    keys=tuple(group.key for group in together[kept]),
-                    part=name,
-                    positions=positions[members],
-                    core=core,
-                    times=fired[members],
-                    receivers=receivers[members] - kept.start,
-                )
-
     by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
-    chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
+    length, reach = file.layout.samples * file.require_dt(), method.reach(domain)
+
+    def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
+        return _shot_tiles(positions, fired[:, 0], length, reach)
+
     job = DeblendJob(file, restating(encoders, survey.restated), method, domain.window)
-    return Plan(
-        job, tasks(), survey.traces, chosen=chosen, notices=survey.idle() + notices + survey.notices
+    tasks = receiver_tasks(survey, 1 if is_areal else method.receivers, nodes, cut)
+    chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
+    notices = survey.idle() + notices + survey.notices
+    return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
+
+
+def receiver_survey(file: SeismicFile, grouping: Grouping, keys: Sequence[str]) -> Survey:
+    """Receiver gathers, with the line of each trace. Channels that each line numbers anew part."""
+    survey = Survey(file, grouping, [*keys, *lines.EVIDENCE])
+    columns = survey.columns
+    columns[LINE] = lines.line_numbers(
+        columns, GatherIndex(columns, [key for key in ("fldr", "ep") if key in keys])
     )
+    if most := columns[LINE].max():
+        log.info(f"{file.name}: its shots have up to {most} receiver lines, going by gx and gy")
+        rows = survey.index[0].rows
+        one_shot = rows[columns["fldr"][rows] == columns["fldr"][rows[0]]]
+        if np.ptp(columns[LINE][one_shot]):
+            survey.part_by(LINE)
+    return survey
+
+
+def receiver_tasks(
+    survey: Survey,
+    most: int | str,
+    nodes: Callable[[Group], tuple[Array, Array, Array]],
+    cut: Callable[[Array, Array, Array], Iterator[tiles.Tile]],
+) -> Iterator[Task]:
+    """For up to `most` receivers at once. `nodes` gives each one's rows, positions and times."""
+    yield from survey.auxiliary_tasks()
+    for together, kept in _adjacent(survey, most):
+        each = [nodes(group) for group in together]
+        rows, positions, fired = (np.concatenate(part) for part in zip(*each, strict=True))
+        receivers = np.repeat(np.arange(len(together)), [len(one[0]) for one in each])
+        written = (rows >= 0) & (receivers >= kept.start) & (receivers < kept.stop)
+        for members, core, name in cut(rows, positions, fired):
+            if not (core := core & written[members]).any():
+                continue
+            yield DeblendTask(
+                rows=rows[members],
+                targets=survey.output_rows(rows[members][core]),
+                keys=tuple(group.key for group in together[kept]),
+                part=name,
+                positions=positions[members],
+                core=core,
+                times=fired[members],
+                receivers=receivers[members] - kept.start,
+            )
 
 
 def _is_fixed(survey: Survey, group: Group) -> bool:
@@ -124,10 +154,12 @@ def _is_fixed(survey: Survey, group: Group) -> bool:
 
 
 def _adjacent(survey: Survey, most: int | str) -> Iterator[tuple[list[Group], slice]]:
-    """Runs of adjacent receivers of one component, and the part of each that is not halo."""
-    components: dict[float | None, list[Group]] = {}
+    """Runs of adjacent receivers of one component and line, each with its part that is no halo."""
+    components: dict[tuple[float | None, int], list[Group]] = {}
     for group in sorted(survey.index, key=lambda group: list(group.key.values())):
-        components.setdefault(group.key.get("trid"), []).append(group)
+        components.setdefault(
+            (group.key.get("trid"), survey.columns[LINE][group.rows[0]]), []
+        ).append(group)
     for groups in components.values():
         size = _RECEIVERS if isinstance(most, str) else most
         size, halo = (size, _HALO) if min(size, len(groups)) >= FEWEST_RECEIVERS else (1, 0)

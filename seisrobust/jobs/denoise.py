@@ -26,16 +26,16 @@ _REMEMBERED = 64  # gathers, among which those of the same component or line are
 class View(NamedTuple):
     """Traces that a task reads and does not write."""
 
-    file: SeismicFile
+    file: SeismicFile | None  # if it is not the job's own
     rows: Array
     positions: Array
 
-    def gather(self) -> Gather | None:
+    def gather(self, own: SeismicFile) -> Gather | None:
         """None if they make no gather, which is for their own task to report."""
         core = np.ones(len(self.rows), bool)
         task = GatherTask(rows=self.rows, targets=None, positions=self.positions, core=core)
         try:
-            gather = Loaded(self.file, task).gather
+            gather = Loaded(self.file or own, task).gather
         except InputError:
             return None
         return gather if gather.live.any() else None
@@ -55,8 +55,8 @@ class DenoiseJob(GatherJob):
 
     def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
         assert isinstance(task, DenoiseTask)
-        earlier = tuple(filter(None, (view.gather() for view in task.earlier)))
-        overview = task.overview.gather() if task.overview else None
+        earlier = tuple(filter(None, (view.gather(self.file) for view in task.earlier)))
+        overview = task.overview.gather(self.file) if task.overview else None
         if overview and not overview.is_aligned_with(loaded.gather):
             overview = None
         gather = replace(loaded.gather, earlier=earlier, overview=overview, origin=task.origin)
@@ -87,10 +87,11 @@ def plan_denoise(
 ) -> Plan:
     def surrounded(group: Group, positions: Array, tiles: list[GatherTask]) -> list[Task]:
         before = recent.before(group, View(file, group.rows, positions), method.earlier_gathers)
+        before = [view._replace(file=None) if view.file is file else view for view in before]
         overview, origins = None, [(0, 0)] * len(tiles)
         if len(tiles) > 1 and method.needs_overview:
             some = np.linspace(0, len(positions) - 1, _OVERVIEW).round().astype(int)
-            overview = View(file, group.rows[some], positions[some])
+            overview = View(None, group.rows[some], positions[some])
             origins = geometry.origins(positions, [tile.positions for tile in tiles])
         return [
             DenoiseTask(

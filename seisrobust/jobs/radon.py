@@ -22,7 +22,9 @@ from seisrobust.survey.blended import MARK_KEY
 from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.transforms.radon import Radon
 
-_DERIVED = dict.fromkeys((guess.REPEAT, guess.COMPONENT), "213:2")  # a gather has one at most
+# Where a panel holds the keys that no header does. A gather has one of the first two at most.
+_DERIVED = dict.fromkeys((guess.REPEAT, guess.COMPONENT), "213:2")
+_DERIVED |= {guess.LINE: "211:2", guess.FILE: "209:2"}
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,8 @@ def plan_inverse(
     columns = file.columns(
         [*set(survey.keys) - set(_DERIVED), "trid", MARK_KEY, *_DERIVED.values()]
     )
+    if guess.LINE in survey.keys and not np.ptp(columns[_DERIVED[guess.LINE]]):
+        survey = Survey(like, replace(grouping, finds_lines=False))  # a panel for each whole shot
     columns |= {name: columns[key] for name, key in _DERIVED.items()}
     if not (marked := columns[MARK_KEY] == panels.MARK).any():
         raise InputError(

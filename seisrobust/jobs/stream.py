@@ -33,7 +33,7 @@ class PartTask(TraceTask):
 
 @dataclass(frozen=True)
 class StreamJob(FileJob):
-    def check_input(self) -> None:
+    def check_input(self, throughout: bool) -> None:
         """Its parts are our own files."""
 
     def solve(self, task: Task) -> Result:

@@ -65,11 +65,12 @@ def within(blending: Blending, starts: Array, samples: int) -> Blending:
 
 
 def delayed(traces: Array, delays: Array) -> Array:
-    """Each trace later by a sample or less."""
+    """Each trace later by so many samples, which need not be whole."""
     count, samples = traces.shape
-    length = samples + 4 * REACH
-    apart = Blending(np.arange(count) * length + 2 * REACH + delays, samples, length)
-    return apart.forward(traces)[:, 2 * REACH : -2 * REACH]
+    margin = 2 * REACH + int(np.abs(delays).max())
+    length = samples + 2 * margin
+    apart = Blending(np.arange(count) * length + margin + delays, samples, length)
+    return apart.forward(traces)[:, margin:-margin]
 
 
 def _on_samples(starts: Array) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from seisrobust.qc.comparison import Comparison
 from seisrobust.qc.figures import encoded
+from seisrobust.survey.dithers import Dithers
 from seisrobust.survey.firing import FiringTimes
 
 
@@ -43,8 +44,16 @@ def along_line(comparison: Comparison) -> bytes:
     return encoded(figure, "png")
 
 
-def firing_times(table: FiringTimes) -> bytes:
+def firing_times(table: FiringTimes | Dithers) -> bytes:
     figure = Figure(figsize=(14, 3.2), layout="constrained")
+    if isinstance(table, Dithers):
+        axes, size = figure.subplots(), _marker_size(len(table.shots))
+        for source in np.unique(table.sources):
+            own = table.sources == source
+            axes.plot(table.shots[own], table.delays[own], ".", markersize=size, label=f"{source}")
+        axes.set(xlabel="shot (fldr)", ylabel="delay (s)")
+        axes.legend(title="source (ep)")
+        return encoded(figure, "png")
     left, right = figure.subplots(1, 2)
     times = table.seconds(table.shots)
     order, size = np.argsort(times), _marker_size(len(times))

@@ -11,7 +11,7 @@ from seisrobust.qc.measures import decibels, similarity
 from seisrobust.qc.summary import Facts
 from seisrobust.segy.index import GatherIndex, plain
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.survey.guess import default_keys
+from seisrobust.survey.gathers import Grouping, gather_keys
 
 _MOST_TRACES = 640  # read or shown at once
 _MOST_SHOWN = 6
@@ -40,8 +40,7 @@ class Comparison:
     ) -> None:
         self.file, self.before, self.reference = file, before, reference
         self.columns = file.columns({*matching.KEYS, *(keys or ())})
-        sorting = file.layout.binary(3229)
-        self.keys = default_keys(self.columns, (), sorting)[0] if keys is None else keys
+        self.keys = gather_keys(file, self.columns, Grouping(keys))[0]
         self.index = GatherIndex(self.columns, self.keys)
         if not len(self.index):
             raise InputError(f"{file.name}: it holds only auxiliary traces")

@@ -12,10 +12,17 @@ from seisrobust.segy.reader import SeismicFile
 
 log = logging.getLogger(__name__)
 _WHERE = ("fldr", "tracf", "cdp", "offset", "iline", "xline", "sx", "sy", "gx", "gy")
-KEYS = (*_WHERE, "trid", "nvs", "tracl")
+KEYS = (*_WHERE, "trid", "ep", "nvs", "tracl")
 # Positions come before numbers, which interpolation may have counted anew.
 _BY_POSITION = _WHERE, (*_WHERE, "trid"), _WHERE[-4:], ("fldr", "offset"), ("cdp", "offset")
-_BY_NUMBER = ("fldr", "tracf"), ("fldr", "tracf", "trid"), ("iline", "xline"), ("cdp",), ("tracl",)
+_BY_NUMBER = (
+    ("fldr", "tracf"),
+    ("fldr", "tracf", "trid"),
+    ("fldr", "tracf", "ep"),
+    ("iline", "xline"),
+    ("cdp",),
+    ("tracl",),
+)
 
 
 def partners(file: SeismicFile, ours: Columns, other: SeismicFile) -> Array:

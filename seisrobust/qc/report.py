@@ -10,12 +10,15 @@ from seisrobust._version import __version__
 from seisrobust.qc import charts, figures, summary, views
 from seisrobust.qc.comparison import Comparison
 from seisrobust.segy import text
+from seisrobust.survey.dithers import Dithers
 from seisrobust.survey.firing import FiringTimes
 
 _MOST_LISTED = 100
 
 
-def render(comparison: Comparison, facts: summary.Facts, table: FiringTimes | None) -> str:
+def render(
+    comparison: Comparison, facts: summary.Facts, table: FiringTimes | Dithers | None
+) -> str:
     shown = []
     for at, reason in comparison.notable():
         view = views.view(comparison, at)

@@ -53,7 +53,7 @@ def describe(file: SeismicFile) -> Facts:
         "format": FORMATS[layout.format].name,
         "endian": layout.endian,
         "not_through_segyio": file.fallback,
-        "bytes": file.identity[0],
+        "bytes": file.size,
         "traces": file.traces,
         "samples": layout.samples,
         "sample_interval_s": file.dt,

@@ -57,6 +57,7 @@ class Encoder:
         source: SeismicFile,
         path: Path,
         history: str,
+        endian: str | None = None,
         samples: int | None = None,
         keep_integers: bool = False,
     ) -> "Encoder":
@@ -65,15 +66,22 @@ class Encoder:
         Giving `samples` also writes that count and the interval into every trace header.
         """
         old = source.layout
+        keep_integers &= formats.FORMATS[old.format].size != 3 or endian in (None, old.endian)
         keep_format = keep_integers or formats.FORMATS[old.format].kind == "f"
         new = replace(old, format=old.format if keep_format else formats.IEEE, skipped=0)
         new = replace(new, samples=samples or old.samples)
         restate = bool(source.overrides.dt) or samples is not None
-        return cls.create(new, source.dt, path, history, restate)
+        return cls.create(new, source.dt, path, history, endian, restate)
 
     @classmethod
     def create(
-        cls, layout: Layout, dt: float | None, path: Path, history: str, restate: bool = True
+        cls,
+        layout: Layout,
+        dt: float | None,
+        path: Path,
+        history: str,
+        endian: str | None = None,
+        restate: bool = True,
     ) -> "Encoder":
         """`restate` writes the sample count and interval into every trace header."""
         to_su, microseconds = (
@@ -88,13 +96,20 @@ class Encoder:
                 )
             sizes = {"ns": _short(layout.samples)} | ({"dt": _short(microseconds)} if dt else {})
             sizes |= {"d1": dt} if to_su and dt and not sizes["dt"] else {}
+        # Most programs read only big-endian SEG-Y.
+        endian = endian or ("big" if layout.is_su and not to_su else layout.endian)
+        order = "<" if endian == "little" else ">"
         if to_su:
             if layout.extra or layout.trailer:
                 log.warning(f"{path}: SU has no room for the input's extra headers or trailer")
-            su = Layout(b"", layout.byte_order, formats.IEEE, layout.samples)
-            return cls(replace(su, opposite_tail=layout.opposite_tail), sizes)
-        if layout.is_su:  # most programs read only big-endian SEG-Y
-            layout = replace(layout, byte_order=">", opposite_tail=False)
+            keeps_tail = layout.opposite_tail and order == layout.byte_order
+            su = Layout(b"", order, formats.IEEE, layout.samples, opposite_tail=keeps_tail)
+            return cls(su, sizes)
+        if order != layout.byte_order:
+            if layout.extra:
+                raise InputError(f"{path}: the byte order of extra trace headers cannot be changed")
+            layout = replace(layout, preamble=_turned(layout), byte_order=order)
+        layout = replace(layout, opposite_tail=False)
         return cls(replace(layout, preamble=_preamble(layout, microseconds, history)), sizes)
 
     def restating(self, changes: dict[str, int]) -> "Encoder":
@@ -136,24 +151,26 @@ class Encoder:
 
     def encode(self, headers: Headers, samples: Array) -> Array:
         """Records, ready to write."""
-        ours = headers.converted(self.layout.is_su)
-        ours = ours.in_byte_order(self.layout.byte_order, self.layout.opposite_tail)
-        ours["trwf"] = np.where(headers.weights == 1, ours["trwf"], 0)  # it is in the samples now
-        records, kept = (
-            np.zeros(len(samples), self.layout.record),
-            ours.raw[:, : self.layout.header_bytes],
+        if (headers.weights != 1).any():  # they are in the samples now
+            headers = headers.take(np.arange(len(headers)))
+            headers["trwf"] = np.where(headers.weights == 1, headers["trwf"], 0)
+        return self._records(headers, samples)
+
+    def _records(self, headers: Headers, samples: Array) -> Array:
+        layout = self.layout
+        ours = headers.converted(layout.is_su).in_byte_order(
+            layout.byte_order, layout.opposite_tail
         )
+        records, kept = np.zeros(len(samples), layout.record), ours.raw[:, : layout.header_bytes]
         records["header"][:, : kept.shape[1]], records["samples"] = kept, samples
         self.stamp(records["header"])
         return records
 
     def copy(self, traces: Traces) -> Array:
         """Traces that no process changed: bit for bit, unless the format changes."""
-        if not self.is_like(traces.layout):
+        if traces.layout.format != self.layout.format:
             return self.encode(traces.headers, traces.samples())
-        records = traces.records.copy()
-        self.stamp(records["header"])
-        return records
+        return self._records(traces.headers, traces.records["samples"])
 
     def is_like(self, other: Layout) -> bool:
         ours = self.layout
@@ -179,6 +196,20 @@ def new_preamble(byte_order: str, in_metres: bool = False) -> bytes:
     binary = np.zeros(200, byte_order + "u2")
     binary[[(3255 - 3201) // 2, (3501 - 3201) // 2, (3503 - 3201) // 2]] = in_metres, 0x0100, 1
     return text.blank() + binary.tobytes()
+
+
+def _turned(layout: Layout) -> bytes:
+    """The file headers in the other byte order. Bytes that its revision does not assign stay."""
+    sizes = dict.fromkeys((3201, 3205, 3209), 4) | dict.fromkeys(
+        (*range(3213, 3261, 2), 3503, 3505), 2
+    )
+    if layout.is_revision_2:
+        sizes |= dict.fromkeys((3261, 3265, 3269, 3289, 3293, 3297, 3529), 4)
+        sizes |= dict.fromkeys((3273, 3281, 3513, 3521), 8) | dict.fromkeys((3507, 3509, 3511), 2)
+    head = bytearray(layout.preamble)
+    for byte, size in sizes.items():
+        head[byte - 1 : byte - 1 + size] = head[byte - 1 : byte - 1 + size][::-1]
+    return bytes(head)
 
 
 def _preamble(layout: Layout, microseconds: float, history: str) -> bytes:

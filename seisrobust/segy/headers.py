@@ -28,7 +28,6 @@ _BYTES = {name: byte for byte, name in SU_NAMES.items()}
 _BYTES |= {name.lower(): byte for name, byte in segyio.tracefield.keys.items()}
 _STARTS = sorted(SU_NAMES)
 _SIZES = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_BYTES + 1]).tolist(), strict=True))
-_SU_STARTS = *range(181, 209, 4), *range(209, 241, 2)
 _LAST_COMMON = 180  # of the bytes that SU and SEG-Y use alike
 # Seismic Unix's own fields, and the names that segyio spells otherwise.
 _SU_FLOATS = dict(
@@ -53,6 +52,7 @@ _EXTENDED = {"tracl": (1, "u8"), "tracr": (9, "u8"), "fldr": (17, "i8"), "cdp": 
 }
 _EXTENSION_1 = b"SEG00001", "SEG00001".encode("cp037")
 COORDINATES = "sx", "sy", "gx", "gy", "cdpx", "cdpy"
+DERIVED = "mx", "my", "hx", "hy", "azimuth"  # from sx, sy, gx and gy
 _SCALARS = (
     dict.fromkeys(COORDINATES, "scalco")
     | {SU_NAMES[197]: SU_NAMES[201]}
@@ -67,20 +67,27 @@ def _reversing(starts: list[int]) -> Array:
     return np.concatenate([np.arange(first, stop)[::-1] - 1 for first, stop in fields])
 
 
-_COMMON_STARTS = [byte for byte in _STARTS if byte <= _LAST_COMMON]
+_SWAP = _reversing(_STARTS)
+# Blended recordings and panels have fields of their own, and a mark in bytes 229-232.
+_OWN_SWAPS = {
+    int.from_bytes(mark): _reversing([*(byte for byte in _STARTS if byte < starts[0]), *starts])
+    for mark, starts in ((b"SRB1", (229, 233)), (b"SRP1", (217, 221, 225, 229, 233, 234, 235, 237)))
+}
 SEGYIO_SWAP = _reversing([*(byte for byte in _STARTS if byte < 233), *range(233, 241)])
 
 
 @cache
 def canonical(key: str) -> str:
     """The Seismic Unix name for a key given by any name or by byte; else BYTE:SIZE."""
-    if (name := key.strip().lower()) in _SU_FLOATS:
+    if (name := key.strip().lower()) in (*_SU_FLOATS, *DERIVED):
         return name
     name = _ALIASES.get(name, name)
     if name in _BYTES:
         return SU_NAMES[_BYTES[name]]
     if not (match := re.fullmatch(r"([0-9]{1,3})(?::([1248]))?", name)):
-        raise SettingsError(f"unknown header key '{key}'{suggestion(name, [*_BYTES, *_ALIASES])}")
+        raise SettingsError(
+            f"unknown header key '{key}'{suggestion(name, [*_BYTES, *_ALIASES, *DERIVED])}"
+        )
     byte = int(match[1])
     size = int(match[2] or _SIZES.get(byte, 0))
     if not size:
@@ -129,11 +136,13 @@ class Headers:
     def in_byte_order(self, order: str, opposite_tail: bool = False) -> "Headers":
         """A copy, with the bytes of each field reversed where the order differs."""
         raw, turns = self.raw.copy(), order != self.byte_order
-        places = _reversing([*_COMMON_STARTS, *_SU_STARTS] if self.is_su else _STARTS)
         if turns:
-            raw[:, :_LAST_COMMON] = self.raw[:, places[:_LAST_COMMON]]
+            raw[:, :_LAST_COMMON] = self.raw[:, _SWAP[:_LAST_COMMON]]
         if turns != (opposite_tail != self.opposite_tail):
-            raw[:, _LAST_COMMON:HEADER_BYTES] = self.raw[:, places[_LAST_COMMON:]]
+            raw[:, _LAST_COMMON:HEADER_BYTES] = self.raw[:, _SWAP[_LAST_COMMON:]]
+            for mark, places in _OWN_SWAPS.items():
+                rows = self["229:4"] == mark
+                raw[rows, _LAST_COMMON:HEADER_BYTES] = self.raw[rows][:, places[_LAST_COMMON:]]
         raw = raw[:, :HEADER_BYTES] if turns else raw
         return replace(self, raw=raw, byte_order=order, opposite_tail=opposite_tail)
 
@@ -186,6 +195,8 @@ class Headers:
 
     def physical(self, key: str) -> Array:
         """The values with their scalar applied."""
+        if key in DERIVED:
+            return self._derived(key).round(9 if (self["counit"] == DEGREES).any() else 6) + 0.0
         scalar = self._scalar(key)
         stored = self._field(key)
         values = np.where(scalar < 0, stored / -scalar, stored * scalar)
@@ -194,7 +205,17 @@ class Headers:
             values if exact is None else np.where((exact != 0) & np.isfinite(exact), exact, values)
         )
 
+    def _derived(self, key: str) -> Array:
+        """The azimuth is in degrees clockwise from north, from source to receiver."""
+        if key == "azimuth":
+            return np.degrees(np.arctan2(*self.source_to_receiver(1))).round(6) % 360
+        source, receiver = (self.along_ground(end + key[1]) for end in "sg")
+        return (source + receiver) / 2 if key[0] == "m" else receiver - source
+
     def set_physical(self, key: str, values: Array) -> None:
+        """A derived key follows the coordinates, and is left to them."""
+        if key in DERIVED:
+            return
         scalar = self._scalar(key)
         if key in _SU_FLOATS:
             self._field(key)[:] = values
@@ -243,7 +264,7 @@ class Headers:
 
     def resolution(self, key: str) -> Array:
         """What a stored 1 is worth."""
-        scalar = self._scalar(key)
+        scalar = self._scalar("sx" if key in DERIVED else key)
         return np.abs(scalar) ** np.sign(scalar)
 
     @property

@@ -60,7 +60,11 @@ class Traces:
 class SeismicFile:
     """An input file. It holds no descriptor, so it can be sent to another process or machine."""
 
-    def __init__(self, path: Path, overrides: Overrides | None = None, name: str = "") -> None:
+    def __init__(
+        self, path: Path, overrides: Overrides | None = None, name: str = "", quiet: bool = False
+    ) -> None:
+        """If it is `quiet`, its `doubts` are for the caller to give."""
+        self.doubts: list[str] = []
         self.name, self.path = name or str(path), path.absolute()
         self.overrides, self._lengths_checked = overrides or Overrides(), False
         try:
@@ -76,20 +80,30 @@ class SeismicFile:
             raise InputError(f"{self.name}: {cause.strerror}") from None
         except InputError as cause:
             raise InputError(f"{self.name}: {cause}") from None
-        self.identity = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        self.size, self._modified = status.st_size, status.st_mtime_ns
+        self.identity = f"{self.size} {self._modified} {status.st_ctime_ns}"
+        self.firsts: Array | None = None  # the first row of each file, if it is many
         count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
         some = self.read_bytes(np.linspace(0, self.traces - 1, count).astype(np.int64))
         if self.layout.is_su and self.layout.headers(some).has_opposite_tail():
             self.layout = replace(self.layout, opposite_tail=True)
         headers = self.layout.headers(some)
-        self._codes = frozenset(headers["trid"].tolist())  # of some traces from all over it
+        self.codes = frozenset(headers["trid"].tolist())  # of some traces from all over it
         self.latest_delay = max(float(headers.delay.max()), 0)
         self.dt, self.interval_fault = self._interval(headers)
-        self.states_count = self.layout.is_su and 0 < headers["205:4"][0] < _MOST_STATED
+        count = int(headers["205:4"][0])
+        self.stated_count = count * (self.layout.is_su and 0 < count < _MOST_STATED)
         self.fallback = through_segyio.why_not_read(self.path, self.layout, self.traces)
         if not (self.fallback or self._segyio_decodes(some)):
             self.fallback = "IBM floats that are not normalised"
-        self._warn_of_doubts(headers, some[:, self.layout.header_bytes :])
+        self._find_doubts(headers, some[:, self.layout.header_bytes :])
+        for doubt in () if quiet else self.doubts:
+            log.warning(f"{self.name}: {doubt}")
+
+    def share_layout(self, other: "SeismicFile") -> None:
+        """Spare the memory of its own file headers, if its traces lie as the other's do."""
+        if self.layout.start == other.layout.start and self.layout.trailer == other.layout.trailer:
+            self.layout = other.layout
 
     def _segyio_decodes(self, raw: Array) -> bool:
         payload, layout = raw[:, self.layout.header_bytes :], self.layout
@@ -97,26 +111,24 @@ class SeismicFile:
             payload, layout.byte_order
         )
 
-    def _warn_of_doubts(self, headers: Headers, payload: Array) -> None:
+    def _find_doubts(self, headers: Headers, payload: Array) -> None:
         code, order, powers = self.layout.format, self.layout.byte_order, headers["trwf"]
         if (
             code == formats.IBM
             and not self.overrides.format
             and formats.looks_like_ieee(payload, order)
         ):
-            log.warning(
-                f"{self.name}: floats labelled IBM look like IEEE; if so, give --format ieee"
-            )
+            self.doubts.append("floats labelled IBM look like IEEE; if so, give --format ieee")
         if code == formats.IEEE and formats.looks_swapped(payload, order):
-            log.warning(f"{self.name}: its samples look as if their byte order is not the headers'")
+            self.doubts.append("its samples look as if their byte order is not the headers'")
         if self.layout.opposite_tail:
-            log.warning(
-                f"{self.name}: bytes 181-240 of its headers look as if they are in the other byte "
+            self.doubts.append(
+                "bytes 181-240 of its headers look as if they are in the other byte "
                 "order, as segyread leaves them, and were read so"
             )
         if not headers.of_integers and 0 <= powers.min() < powers.max() < 64:
-            log.warning(
-                f"{self.name}: trwf differs between traces, but is applied only to integer samples"
+            self.doubts.append(
+                "trwf differs between traces, but is applied only to integer samples"
             )
 
     @property
@@ -131,12 +143,12 @@ class SeismicFile:
     def require_time(self) -> None:
         """Refuse samples that are no wavefield, and warn of those that are not one in time."""
         self.require_dt()
-        for code in sorted(self._codes & _NOT_WAVES.keys()):
+        for code in sorted(self.codes & _NOT_WAVES.keys()):
             raise InputError(
                 f"{self.name}: trid {code} says that its traces are {_NOT_WAVES[code]}, and not "
                 "samples in time; if they are, set trid to 1"
             )
-        for code in sorted(self._codes & _NOT_IN_TIME.keys()):
+        for code in sorted(self.codes & _NOT_IN_TIME.keys()):
             log.warning(
                 f"{self.name}: trid {code} says that its traces are {_NOT_IN_TIME[code]}; they "
                 "are taken as waves in time"
@@ -186,11 +198,11 @@ class SeismicFile:
         records[rows >= 0] = self.read(rows[rows >= 0]).records
         return Traces(records, self.layout)
 
-    def check_unchanged(self) -> None:
+    def check_unchanged(self, throughout: bool = True) -> None:
         if not self.path.is_file():
             raise InputError(f"{self.name}: it is gone, or a worker has no {self.path}")
         status = self.path.stat()
-        if (status.st_size, status.st_mtime_ns) != self.identity[:2]:
+        if (status.st_size, status.st_mtime_ns) != (self.size, self._modified):
             raise InputError(
                 f"{self.name}: it changed while the job ran, or a worker sees another file"
             )
@@ -204,21 +216,35 @@ class SeismicFile:
         """The whole file, a few megabytes at a time."""
         for rows in self.batches(np.arange(self.traces)):
             block = self.read(rows)
-            self._check_lengths(block.headers)
+            if np.ptp(block.headers["ns"]):
+                self.check_lengths(rows)
             yield block
 
+    def headers(self, rows: Array) -> Headers:
+        return self.layout.headers(self.read_bytes(rows))
+
     def columns(self, keys: Iterable[str]) -> dict[str, Array]:
-        """The values of some header keys, scalars applied, for every trace."""
-        columns = {key: np.empty(self.traces) for key in keys}
+        """The values of some header keys, scalars applied, for every trace.
+
+        One that is the same on all traces takes no memory, and cannot be written to.
+        """
+        columns: dict[str, Array] = dict.fromkeys(keys, np.empty(0))
         for rows in self.batches(np.arange(self.traces)):
-            self._check_lengths(headers := self.layout.headers(self.read_bytes(rows)))
+            if np.ptp((headers := self.headers(rows))["ns"]):
+                self.check_lengths(rows)
             for key, column in columns.items():
-                column[rows] = headers.physical(key)
+                values = headers.physical(key).astype(float)
+                column = column if rows[0] else np.broadcast_to(values[0], self.traces)
+                if not column.flags.writeable and (values != column[0]).any():
+                    column = column.copy()
+                if column.flags.writeable:
+                    column[rows] = values
+                columns[key] = column
         return columns
 
-    def _check_lengths(self, headers: Headers) -> None:
-        """Once, if traces state different lengths: they may only be wrong."""
-        if self._lengths_checked or (headers["ns"] == headers["ns"][0]).all():
+    def check_lengths(self, rows: Array) -> None:
+        """For traces that state different lengths: they may only be wrong."""
+        if self._lengths_checked:
             return
         self._lengths_checked = True
         with self.path.open("rb") as file:
@@ -231,9 +257,7 @@ class SeismicFile:
         layout = self.layout
         is_whole = size == len(layout.preamble + layout.trailer) + self.traces * layout.trace_bytes
         if is_whole and self.traces > layout.stated_traces > 0:
-            log.warning(
-                f"{self.name}: it states {layout.stated_traces} traces, and holds {self.traces}"
-            )
+            self.doubts.append(f"it states {layout.stated_traces} traces, and holds {self.traces}")
         if is_whole and not self.traces < layout.stated_traces < 2**40:
             return
         fault = (
@@ -248,7 +272,7 @@ class SeismicFile:
             raise InputError(fault)
         if not self.overrides.salvage:
             raise InputError(f"{fault}; --salvage processes those")
-        log.warning(f"{self.name}: {fault}; using those")
+        self.doubts.append(f"{fault}; using those")
 
     def _interval(self, headers: Headers) -> tuple[float | None, str]:
         """The sample interval in seconds, or None and the reason why there is none."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
-from seisrobust.segy.headers import Headers
+from seisrobust.segy.headers import DERIVED, Headers
 from seisrobust.survey import stamps
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.gathers import Survey
@@ -20,7 +20,7 @@ _EPOCH_LIKE_US = 10**14  # times past 1973 are taken to count from 1970
 
 def mark(headers: Headers, segments: Array, starts_us: Array, kept: Iterable[str]) -> None:
     """Turn copies of a receiver's header into those of its recording. The `kept` keys name it."""
-    for key in set(SOURCE_KEYS).difference(kept):
+    for key in set(SOURCE_KEYS).difference(kept, ("sx", "sy") if {*kept} & {*DERIVED} else ()):
         headers[key] = 0
     headers["fldr"] = segments + 1
     headers[MARK_KEY] = MARK

@@ -18,10 +18,10 @@ from seisrobust.survey.table import Table
 log = logging.getLogger(__name__)
 _TENS = [10**n for n in range(10)]
 _ISO_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d:?\d\d)([.,]\d+)? ?(.*)", re.IGNORECASE)
-_NANOSECONDS = {"s": 10**9, "sec": 10**9, "seconds": 10**9, "ms": 10**6, "us": 10**3}
-_COLUMNS = {
+NANOSECONDS = {"s": 10**9, "sec": 10**9, "seconds": 10**9, "ms": 10**6, "us": 10**3}
+COLUMNS = {
     "shot": "(shot|fldr|ffid)(id|no|number)?",
-    "time": f"(firing|shot)?time(?P<unit>{'|'.join(_NANOSECONDS)}|utc)?",
+    "time": f"(firing|shot)?time(?P<unit>{'|'.join(NANOSECONDS)}|utc)?",
     "sx": "(sx|sourcex)(m|ft)?",
     "sy": "(sy|sourcey)(m|ft)?",
 }
@@ -106,9 +106,9 @@ def dithered(shots: Array, interval: float, dither: float, seed: int) -> FiringT
     return FiringTimes("the generated times", shots.astype(np.int64), microseconds * 1000, {})
 
 
-def read_times(path: Path) -> FiringTimes:
-    table = Table(path, _COLUMNS, clock.COLUMNS)
-    unit = _NANOSECONDS.get(table.suffixes.get("time") or "")
+def read_times(path: Path, text: str | None = None) -> FiringTimes:
+    table = Table(path, COLUMNS, clock.COLUMNS, text)
+    unit = NANOSECONDS.get(table.suffixes.get("time") or "")
     keys, scale = [*table.columns][2:], unit or 10**9
     lines, shots, times, places = array("q"), array("q"), array("q"), array("d")
     kinds: dict[str, bool] = {}  # of time, and whether the first has a zone

@@ -1,18 +1,20 @@
 """A file seen as gathers: which traces belong together, and where each one lies."""
 
+import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Task
 from seisrobust.errors import InputError
-from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DMS, separation
-from seisrobust.segy.index import GatherIndex, Group, Selection
+from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DERIVED, DMS, separation
+from seisrobust.segy.index import Columns, GatherIndex, Group, Selection
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import guess
 
+log = logging.getLogger(__name__)
 _NEAR_ORIGIN = 1e4  # within which a coordinate of 0 may be a place, and not a blank
 _CROOKED = 1.5  # times its extent that a line may be long
 _FINE = 10  # units between offsets
@@ -29,6 +31,7 @@ class Grouping:
     gather: tuple[str, ...] | None = None
     axis: tuple[str, ...] = ()
     select: tuple[Selection, ...] = ()
+    finds_lines: bool = field(default=True, repr=False)
 
 
 @dataclass(frozen=True)
@@ -39,27 +42,44 @@ class Axis:
     is_derived: bool = False  # offsets from the coordinates, which no header holds
 
 
+def gather_keys(
+    file: SeismicFile, columns: Columns, grouping: Grouping
+) -> tuple[tuple[str, ...], list[str]]:
+    """The keys that make a gather, and notices. It adds the columns that no header holds."""
+    if grouping.gather is None:
+        keys, notices = guess.default_keys(columns, grouping.axis, file.layout.binary(3229))
+        if guess.FILE in (keys := guess.by_file(columns, keys, file.firsts)):
+            notices = ["its files repeat each other's numbers, and were kept apart"]
+    else:
+        keys, notices = grouping.gather, []
+        guess.derive(columns, keys)
+    if guess.FILE in keys:
+        firsts = np.array([0, file.traces]) if file.firsts is None else file.firsts
+        columns[guess.FILE] = np.repeat(np.arange(1.0, len(firsts)), np.diff(firsts))
+    if grouping.finds_lines and not grouping.axis:
+        keys = guess.with_lines(columns, keys)
+        if guess.LINE in keys:
+            log.info(
+                f"{file.name}: its shots have up to {columns[guess.LINE].max()} receiver lines, "
+                "going by gx and gy; each is taken alone"
+            )
+    return keys, notices
+
+
 class Survey:
     def __init__(
         self, file: SeismicFile, grouping: Grouping, extra_keys: Sequence[str] = ()
     ) -> None:
         self.file, self.axis_keys = file, grouping.axis
         named = {*(grouping.gather or ()), *(selection.key for selection in grouping.select)}
-        derived = named & {guess.REPEAT, guess.COMPONENT}
+        derived = named & guess.INTERNAL
         evidence = guess.EVIDENCE if grouping.gather is None or derived else ()
-        along = (
-            [*self.axis_keys, "counit"]
-            if self.axis_keys
-            else ["offset", "counit", *COORDINATES[:4]]
+        along = grouping.axis or ("offset", "tracf", *COORDINATES[:4])
+        self.columns = file.columns(
+            {"trid", "counit", *evidence, *along, *named - derived, *extra_keys}
         )
-        self.columns = file.columns({"trid", *evidence, *along, *named - derived, *extra_keys})
-        if grouping.gather is None:
-            sorting = file.layout.binary(3229)
-            self.keys, notices = guess.default_keys(self.columns, self.axis_keys, sorting)
-        else:
-            self.keys, notices = grouping.gather, []
-            guess.derive(self.columns, self.keys)
-        if set(self.axis_keys) & set(COORDINATES) and (self.columns["counit"] == DMS).any():
+        self.keys, notices = gather_keys(file, self.columns, grouping)
+        if set(self.axis_keys) & {*COORDINATES, *DERIVED} and (self.columns["counit"] == DMS).any():
             raise InputError(
                 f"{file.name}: its coordinates are degrees, minutes and seconds, which make no axis"
             )
@@ -91,6 +111,12 @@ class Survey:
         return bool(
             self.columns["offset"].any()
             or self._by_coordinates(np.arange(self.file.traces), True).any()
+        )
+
+    def part_by(self, key: str) -> None:
+        self.keys = (*self.keys, key)
+        self.index = GatherIndex(
+            self.columns, self.keys, np.diff(self._output_rows, prepend=-1) > 0
         )
 
     def idle(self) -> list[str]:
@@ -139,6 +165,8 @@ class Survey:
             )
         offsets, order = self.columns["offset"][group.rows], np.arange(len(group.rows), dtype=float)
         is_dead, is_derived = ~self.live(group.rows), not offsets.any()
+        # Along one line of several, the offset falls and rises unevenly.
+        is_derived |= bool(group.key.get(guess.LINE)) and not true_offsets
         if is_derived:
             offsets = self._by_coordinates(group.rows, true_offsets)
         blank = (offsets == 0) & is_dead

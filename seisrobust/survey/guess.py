@@ -7,10 +7,13 @@ import numpy as np
 from seisrobust.arrays import Array, runs
 from seisrobust.segy.encoder import STACKED
 from seisrobust.segy.headers import DEAD_CODES
-from seisrobust.segy.index import Columns, grouped, is_auxiliary
+from seisrobust.segy.index import Columns, GatherIndex, grouped, is_auxiliary
+from seisrobust.survey import lines
 
 EVIDENCE = "trid", "fldr", "tracf", "cdp", "iline", "xline", "offset", "gx", "gy"
-REPEAT, COMPONENT = "repeat", "component"  # keys that no header holds
+# Keys that no header holds.
+REPEAT, COMPONENT, LINE, FILE = "repeat", "component", "line", "file"
+INTERNAL = frozenset((REPEAT, COMPONENT, LINE, FILE))
 _BY_CDP = 2  # the binary header's sorting code
 _FEWEST = 3  # traces in a gather
 
@@ -39,6 +42,34 @@ def default_keys(
         if derive(columns, (key, extra))[extra].any():
             return (key, extra), [f"{what}, and they were kept apart; --gather {key} joins them"]
     return (key,), []
+
+
+def by_file(columns: Columns, keys: tuple[str, ...], firsts: Array | None) -> tuple[str, ...]:
+    """The keys, with the file if many files each start their numbers again."""
+    if firsts is None or len(firsts) < 3 or np.median(np.diff(firsts)) < _FEWEST:
+        return keys
+    one, two = (np.arange(*firsts[at : at + 2]) for at in range(2))
+    named = [key for key in (*keys, "tracf", "cdp", "iline", "xline") if key not in (FILE, LINE)]
+    named = [key for key in named if key != "cdp" or keys in ((), ("cdp",))]
+    first, second = (
+        {*zip(*(columns[key][rows] for key in named), strict=True)} for rows in (one, two)
+    )
+    if len(first & second) <= min(len(first), len(second)) / 2:
+        return keys
+    if keys == ("cdp",) and all(_is_stack(columns, rows, 0) for rows in (one, two)):
+        keys = ()
+    elif keys == ("cdp",):  # its traces may well come from many files
+        return keys
+    return (*keys, FILE)
+
+
+def with_lines(columns: Columns, keys: tuple[str, ...]) -> tuple[str, ...]:
+    """The keys of shots, with the line if any shot has several. It adds that column."""
+    if "fldr" not in keys or not {*keys} <= {"fldr", *INTERNAL}:
+        return keys
+    keys = tuple(key for key in keys if key != LINE)
+    columns[LINE] = lines.line_numbers(columns, GatherIndex(columns, keys))
+    return (*keys, LINE) if columns[LINE].any() else keys
 
 
 def derive(columns: Columns, keys: Sequence[str]) -> Columns:

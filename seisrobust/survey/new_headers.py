@@ -5,10 +5,11 @@ import numpy as np
 from seisrobust import points
 from seisrobust.arrays import Array, Mask
 from seisrobust.errors import InputError
-from seisrobust.segy.headers import DEAD_CODES, Headers
+from seisrobust.segy.headers import DEAD_CODES, DERIVED, Headers
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import Axis, Survey
+from seisrobust.survey.guess import LINE
 from seisrobust.survey.regrid import Nodes
 
 # Fields that vary evenly from trace to trace; a new trace takes all others from its nearest.
@@ -58,7 +59,9 @@ def check_resolution(
     header = file.read(group.rows[:1]).headers
     for key, values in zip(axis.keys, nodes.positions[nodes.written].T, strict=False):
         unit, distinct = header.resolution(key)[0], np.unique(values)
-        is_fixed = spacing or key in _DISTANCES  # line numbers can be spread apart instead
+        is_fixed = key != "azimuth" and (
+            spacing or key in (*_DISTANCES, *DERIVED)
+        )  # line numbers can be spread apart instead
         if is_fixed and len(np.unique(np.round(distinct / unit))) < len(distinct):
             raise InputError(f"{key} counts in steps of {unit:g} and cannot hold a grid so fine")
 
@@ -114,5 +117,8 @@ def trace_numbers(survey: Survey, group: Group, nodes: Nodes) -> dict[str, Array
     numbers = np.interp(np.arange(len(nodes.source)), recorded, known).round()
     if len(np.unique(numbers[nodes.written])) < nodes.written.sum():
         count = np.cumsum(nodes.written) - 1
-        numbers = known.min() + (count if known[-1] >= known[0] else count.max() - count)
+        first = known.min()
+        if LINE in group.key:  # the next line's numbers run on, and must stay clear of these
+            first = 1 + (first - 1) * -(-(count.max() + 1) // (np.ptp(known) + 1))
+        numbers = first + (count if known[-1] >= known[0] else count.max() - count)
     return {key: numbers}

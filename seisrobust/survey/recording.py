@@ -55,7 +55,9 @@ class Recording:
             self._starts_us = columns[START_KEY].astype(np.int64)
         else:
             self._check_stamps(columns, live)
-            columns["timbas"][columns["timbas"] == 0] = file.layout.time_basis
+            columns["timbas"] = np.where(
+                columns["timbas"], columns["timbas"], file.layout.time_basis
+            )
             self._starts_us = stamps.starts_us(columns)
         self.is_local = not self.is_blended and bool(
             np.isin(columns["timbas"][live], (stamps.LOCAL, stamps.OTHER)).any()

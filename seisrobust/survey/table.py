@@ -22,6 +22,15 @@ _BREAK = "\v"  # stands for a line break within a cell
 Value = TypeVar("Value")
 
 
+def text_of(path: Path) -> str:
+    """For trying several kinds of table on a file that may be a pipe."""
+    return read_text(path, _MOST_BYTES, InputError).replace("\u2212", "-")
+
+
+class NoHeader(InputError):
+    pass
+
+
 class Table:
     """`patterns` name the columns. The first two are needed; with no header they come in order.
 
@@ -29,14 +38,18 @@ class Table:
     """
 
     def __init__(
-        self, path: Path, patterns: dict[str, str], aside: dict[str, str] | None = None
+        self,
+        path: Path,
+        patterns: dict[str, str],
+        aside: dict[str, str] | None = None,
+        text: str | None = None,
     ) -> None:
         self.path, self._patterns = path, patterns | (aside or {})
-        self._text = read_text(path, _MOST_BYTES, InputError).replace("\u2212", "-")
+        self._text = text_of(path) if text is None else text
         if '"' in self._text:
             self._text = _QUOTED.sub(self._on_one_line, self._text)
         self.suffixes: dict[str, str | None] = {}  # of the names in the header, such as units
-        self._names: list[str] = []
+        self.names: list[str] = []  # in the header, if there is one
         self._find_columns()
         self.aside = {name: self.columns.pop(name) for name in aside or () if name in self.columns}
         body = self._text[len("\n".join(self._text.split("\n", self._skip)[: self._skip])) :]
@@ -78,7 +91,7 @@ class Table:
         known = {*self.columns.values(), *self.aside.values()}
         return {
             name: self._cells(at, str)
-            for at, name in enumerate(self._names)
+            for at, name in enumerate(self.names)
             if at not in known and name and matters(_plain(name))
         }
 
@@ -137,7 +150,7 @@ class Table:
                 try:
                     cells = _split(line, delimiter)
                     if self._is_header(cells):
-                        self._skip, self._width, self._names = number, len(cells), cells
+                        self._skip, self._width, self.names = number, len(cells), cells
                         self._drop_blank_columns()
                         return
                 except (ValueError, csv.Error) as cause:
@@ -145,11 +158,13 @@ class Table:
                 if len(cells) > 1 and all(map(_is_value, cells[:2])):
                     if at or any(cells[2:]):
                         advice = f"put a header above this row that names {self._needed}"
-                        raise self.fault(number, f"cannot tell the columns apart; {advice}")
+                        raise NoHeader(
+                            self.fault(number, f"cannot tell the columns apart; {advice}")
+                        )
                     self.columns = dict(zip(self._patterns, (0, 1), strict=False))
                     self._skip, self._width, self.suffixes = 0, 2, {}
                     return
-        raise InputError(f"{self.path}: found no columns named {self._needed}")
+        raise NoHeader(f"{self.path}: found no columns named {self._needed}")
 
     def _is_header(self, cells: list[str]) -> bool:
         found = {}

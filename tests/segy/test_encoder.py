@@ -123,3 +123,15 @@ def test_intervals_under_a_whole_microsecond(cli, facts, name, interval):
     write("in.sgy", GATHER)
     cli(f"denoise in.sgy {name} --dt {interval}")
     assert facts(name)["sample_interval_s"] == pytest.approx(interval)
+
+
+@pytest.mark.parametrize("suffix", ["sgy", "su"])
+def test_out_endian_turns_every_field_and_back(cli, suffix):
+    data, fields = np.arange(60.0).reshape(3, 20), {"fldr": 7, "iline": 300, "sctrh": 1}
+    write(f"in.{suffix}", data, su=suffix == "su", **fields)
+    write(f"right.{suffix}", data, su=suffix == "su", order="<", **fields)
+    cli(f"sort in.{suffix} little.{suffix} --by tracl --out-endian little")
+    cli(f"sort little.{suffix} big.{suffix} --by tracl --out-endian big")
+    for ours, right in (("little", "right"), ("big", "in")):
+        traces = (Path(f"{name}.{suffix}").read_bytes()[-960:] for name in (ours, right))
+        assert len({*traces}) == 1

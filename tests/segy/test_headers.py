@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support import headers, write
@@ -5,6 +7,7 @@ from support.files import DATA, GATHER
 
 from seisrobust import InputError
 from seisrobust.segy.headers import Headers, canonical
+from seisrobust.segy.reader import SeismicFile
 
 
 def test_scalars_delays_and_feet(facts):
@@ -50,3 +53,17 @@ def test_seismic_unixs_own_floats_are_not_taken_for_unswapped(cli):
     traces[:, 180:196] = np.array([0.004, 0, 25, 1], "<f4").view(np.uint8)
     traces.tofile("in.su")
     assert "181-240" not in cli("qc in.su").err
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [("mx", [105, 80]), ("my", [200, 180]), ("hx", [10, -40]), ("hy", [0, -40]),
+     ("azimuth", [90, 225])],
+)  # fmt: skip
+def test_derived_keys_stand_where_header_keys_do(cli, key, values):
+    write("in.sgy", np.eye(2, 20), scalco=-10, sx=1000, sy=2000, gx=[1100, 600], gy=[2000, 1600])
+    assert SeismicFile(Path("in.sgy")).columns([key])[key].tolist() == values
+    cli(f"sort in.sgy out.sgy --by {key}")
+    assert headers("out.sgy")["tracl"].tolist() == (np.argsort(values) + 1).tolist()
+    cli(f"denoise in.sgy one.sgy --select {key}={values[1]} --gather {key}")
+    assert headers("one.sgy")["tracl"].tolist() == [2]

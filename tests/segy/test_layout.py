@@ -49,7 +49,7 @@ def test_varying_lengths_are_named(refused, lengths):
 
 def test_unreadable_files_get_their_cause(refused):
     refused("qc absent.sgy", "absent.sgy", "No such file")
-    refused("qc .", "not a regular file")
+    refused("qc /dev/null", "not a regular file")
     for content, cause in (
         (b"", "empty"),
         (b"shot,time\n1,0\n" * 900, "not a SEG-Y"),

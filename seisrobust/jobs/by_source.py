@@ -1,0 +1,123 @@
+"""Triggered records, read as if each source had a record of its own."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.errors import InputError
+from seisrobust.gather.traces import between
+from seisrobust.operators.blending import delayed
+from seisrobust.segy.headers import Headers
+from seisrobust.segy.index import Columns, is_auxiliary
+from seisrobust.segy.reader import SeismicFile, Traces
+from seisrobust.segy.samples import FORMATS, IEEE
+from seisrobust.survey.dithers import Dithers
+
+log = logging.getLogger(__name__)
+
+
+def by_source(file: SeismicFile, dithers: Dithers) -> SeismicFile:
+    """The file itself, if its records already have one source each."""
+    dithers.check_unit(file.layout.samples * file.require_dt())
+    columns = file.columns(["fldr", "ep", "trid", "offset", "gx", "gy"])
+    seismic = ~is_auxiliary(columns["trid"])
+    fired = np.unique((columns["fldr"] + 1j * columns["ep"])[seismic])
+    if (np.diff(fired.real) == 0).any() and (dithers.rows(fired.real, fired.imag) >= 0).all():
+        return file
+    return BySource(file, dithers, columns)
+
+
+class BySource(SeismicFile):
+    """In the order of record, source and channel, each moved to its source's time zero.
+
+    What lies outside the record is zero. Auxiliary traces come once, with the first source.
+    """
+
+    def __init__(self, file: SeismicFile, dithers: Dithers, columns: Columns) -> None:
+        vars(self).update(vars(file))
+        self._file, self._dithers, self.firsts = file, dithers, None
+        if FORMATS[file.layout.format].kind != "f":
+            self.layout = replace(file.layout, format=IEEE)
+        seismic = ~is_auxiliary(columns["trid"])
+        first, stop = np.full(file.traces, -1), np.zeros(file.traces, int)
+        first[seismic], stop[seismic] = dithers.spans(columns["fldr"][seismic])
+        rows = np.repeat(np.arange(file.traces), stop - first)
+        turns = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        _, appears, record = np.unique(columns["fldr"], return_index=True, return_inverse=True)
+        order = np.lexsort((turns, appears[record][rows]))
+        self._rows, self._firings = rows[order], (first[rows] + turns)[order].astype(np.int32)
+        self.traces = len(rows)
+        self._is_signed = bool((columns["offset"] < 0).any())
+        self._has_receivers = bool(columns["gx"].any() or columns["gy"].any())
+        if not dithers.coordinates:
+            log.warning(
+                f"{dithers.name}: it has no sx and sy, so every source keeps its record's "
+                "coordinates and offsets"
+            )
+        elif not self._has_receivers:
+            log.warning(f"{file.name}: it has no gx and gy, so its offsets stay the record's")
+
+    def read(self, rows: Array) -> Traces:
+        distinct, slots = np.unique(self._rows[rows], return_inverse=True)
+        recorded = self._file.read(distinct)
+        samples, headers = recorded.samples()[slots], recorded.headers.take(slots)
+        headers["trwf"] = np.where(headers.weights == 1, headers["trwf"], 0)
+        shifts = self._dithers.delays[self._firings[rows]] / self.require_dt()
+        moves = (self._firings[rows] >= 0) & (shifts != 0) & (samples != samples[:, :1]).any(axis=1)
+        if moves.any():
+            samples[moves] = _advanced(samples[moves], shifts[moves])
+        records = np.empty(len(rows), self.layout.record)
+        records["header"], records["samples"] = self._of_sources(headers, rows).raw, samples
+        return Traces(records, self.layout)
+
+    def headers(self, rows: Array) -> Headers:
+        own = self._file.headers(self._rows[rows])
+        return self._of_sources(own.take(np.arange(len(rows))), rows)
+
+    def check_unchanged(self, throughout: bool = True) -> None:
+        self._file.check_unchanged(throughout)
+
+    def check_lengths(self, rows: Array) -> None:
+        self._file.check_lengths(self._rows[rows])
+
+    def _of_sources(self, headers: Headers, rows: Array) -> Headers:
+        headers["tracl"] = headers["tracr"] = rows + 1
+        seismic = self._firings[rows] >= 0
+        some, firings = headers.take(seismic), self._firings[rows][seismic]
+        some["ep"] = self._dithers.sources[firings]
+        try:
+            self._move_source(some, firings)
+        except InputError as cause:
+            raise InputError(f"{self._dithers.name}: {cause}") from None
+        headers.raw[seismic] = some.raw
+        return headers
+
+    def _move_source(self, headers: Headers, firings: Array) -> None:
+        """Offsets keep the file's sense of their sign."""
+        east, north = headers.source_to_receiver(self.metre)
+        was_placed = (headers["sx"] != 0) | (headers["sy"] != 0)
+        for key, values in self._dithers.coordinates.items():
+            headers.set_physical(key, values[firings])
+        if not (self._dithers.coordinates and self._has_receivers):
+            return
+        across, up = headers.source_to_receiver(self.metre)
+        is_turned = was_placed & (east * across + north * up < 0)
+        side = np.where(is_turned, -headers["offset"], headers["offset"])
+        side = np.where(side != 0, side, np.where(across != 0, across, up))
+        offsets = np.copysign(np.hypot(across, up), side if self._is_signed else 1)
+        is_lost = (headers["trid"] == 2) & (headers["gx"] == 0) & (headers["gy"] == 0)
+        headers.set_physical("offset", np.where(is_lost, headers.physical("offset"), offsets))
+        if not headers.is_su:
+            is_set = (headers["cdpx"] != 0) | (headers["cdpy"] != 0)
+            for key, middle in (("cdpx", "mx"), ("cdpy", "my")):
+                headers.set_along_ground(key, headers.physical(middle) * is_set)
+
+
+def _advanced(samples: Array, shifts: Array) -> Array:
+    """The interpolator must not ring into a mute, nor past the record's ends."""
+    nonzero, count = samples != 0, samples.shape[1]
+    first, stop = nonzero.argmax(axis=1), count - nonzero[:, ::-1].argmax(axis=1)
+    inside = between(first - shifts - 0.5, stop - shifts - 0.5, count)
+    return np.where(inside, delayed(samples, -shifts), 0)
