@@ -87,12 +87,17 @@ def deblend(
     positions: ArrayLike | None = None,
     config: Config = None,
     overrides: Sequence[str] = (),
+    denoise: bool = False,
 ) -> Traces:
     """Separate one receiver's pseudo-deblended shots, which fired at `times` seconds.
 
-    The times are checked, or found, as by `firing_times`.
+    The times are checked, or found, as by `firing_times`. With `denoise`, swell and bursts in the
+    recording are left out; without, the shots blend to the input.
     """
-    gather = _gather(data, dt, positions)
+    gather, overrides = (
+        _gather(data, dt, positions),
+        [*overrides, *["solver.denoise=true"] * denoise],
+    )
     settings = _settings("deblend", "deblend", config, overrides, gather)
     method, window = cast(Projection, settings.solver), settings.window
     fired = _timed(gather, times, method.check_times)

@@ -12,10 +12,11 @@ from seisrobust.cli import launch, options, solving
 @options.path(
     "--write-times FOUND.csv", "Write the firing times that were used: checked, repaired or found."
 )
+@click.option("--denoise", is_flag=True, help="Also take swell and bursts out of the recording.")
 @solving.options(
     "deblend", source="PSEUDO", gather="tracf", axis="sx,sy for shots over an area, else the shot"
 )
-def command(**given: Any) -> None:
+def command(denoise: bool, **given: Any) -> None:
     """Separate blended shots by inversion.
 
     PSEUDO holds pseudo-deblended records, in any order. Records that overlap share samples, so
@@ -25,7 +26,8 @@ def command(**given: Any) -> None:
     output has a record for each source, with ep, sx, sy, offset, tracl and tracr set.
 
     Each receiver is solved with its neighbours where events carry on between them, and otherwise
-    alone. Spikes, and what earlier shots leave after their records end, are left out.
+    alone. Spikes, and what earlier shots leave after their records end, are left out. Other
+    noise is shared among the shots, so that they blend to the input, unless --denoise is given.
 
     Reads fldr (the shot), the gather and axis keys, sx, sy, gx, gy, trid and delrt. Changes no
     header of pseudo-deblended records.
@@ -36,6 +38,7 @@ def command(**given: Any) -> None:
       seisrobust deblend pseudo.sgy shots.sgy --times times.csv
       seisrobust deblend pseudo.sgy shots.sgy --write-times found.csv
     """
+    given["overrides"] = (*given["overrides"], *["solver.denoise=true"] * denoise)
     settings = solving.resolve("deblend", "deblend", given)
 
     from seisrobust.engine.output import PendingFile

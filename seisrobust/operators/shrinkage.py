@@ -16,18 +16,34 @@ def soft_threshold(values: Array, threshold: Array | float) -> Array:
     return values * (np.maximum(magnitude - threshold, 0) / (magnitude + np.float32(1e-30)))
 
 
-def shrink(column: Array, threshold: Array, across_frequency: bool = True) -> None:
+def garrote(column: Array, threshold: Array) -> None:
+    """c ← c max(0, 1 − threshold / |c|²), with a threshold for each time window and frequency."""
+    _garrote(column.reshape(-1, len(threshold)).view(np.float32), threshold)
+
+
+def shrink(column: Array, threshold: Array) -> None:
     """c ← c max(0, 1 − threshold / |c|²), with |c|² smoothed over its neighbours.
 
     `threshold` is a power, for each time window and frequency.
     """
     rows = column.reshape(*column.shape[:2], -1).view(np.float32)
     powers = threshold.astype(np.float32, copy=False).reshape(-1)
-    _shrink(rows, powers, _NEIGHBOUR * across_frequency)
+    _shrink(rows, powers)
 
 
 @kernel
-def _shrink(column: Array, threshold: Array, beside: np.float32) -> None:
+def _garrote(rows: Array, threshold: Array) -> None:
+    for x in range(len(rows)):
+        c = rows[x]
+        for n in range(len(threshold)):
+            level = c[2 * n] * c[2 * n] + c[2 * n + 1] * c[2 * n + 1]
+            kept = max(level - threshold[n], np.float32(0)) / (level + np.float32(1e-30))
+            c[2 * n] *= kept
+            c[2 * n + 1] *= kept
+
+
+@kernel
+def _shrink(column: Array, threshold: Array) -> None:
     lines, traces, size = column.shape[0], column.shape[1], len(threshold)
     side, centre = _NEIGHBOUR, np.float32(1 - 2 * _NEIGHBOUR)
     raw, smooth = np.zeros(size + 2, np.float32), np.empty((lines, traces, size), np.float32)
@@ -36,7 +52,7 @@ def _shrink(column: Array, threshold: Array, beside: np.float32) -> None:
         for n in range(size):
             raw[n + 1] = c[2 * n] * c[2 * n] + c[2 * n + 1] * c[2 * n + 1]
         for n in range(size):
-            out[n] = (np.float32(1) - beside - beside) * raw[n + 1] + beside * (raw[n] + raw[n + 2])
+            out[n] = centre * raw[n + 1] + side * (raw[n] + raw[n + 2])
     for y, x in np.ndindex(lines, traces):
         left, right = smooth[y, x - 1], smooth[y, (x + 1) % traces]
         above, below = smooth[y - 1, x], smooth[(y + 1) % lines, x]

@@ -22,6 +22,7 @@ class WindowedFourier:
     that white noise of unit variance has unit power. `turn` picks one of many window grids,
     and only the first `bins` frequencies are kept. Parts of a larger array share its grid if each
     gives the line and trace of its `origin`. Beyond its edges an array is zero, or `mirrored`.
+    Each trace's windows may have one of `delays`, in samples.
     """
 
     def __init__(
@@ -32,10 +33,11 @@ class WindowedFourier:
         bins: int | None = None,
         origin: tuple[int, int] = (0, 0),
         mirrored: bool = False,
+        delays: Array | None = None,
     ) -> None:
         shifts = (turn + 1) * _SHIFT_STEPS % 1
         self._shape, self._bins = shape, bins or window[2] // 2 + 1
-        self._time = ShortTimeFourier(shape[2], window[2], shifts[2], mirrored)
+        self._time = ShortTimeFourier(shape[2], window[2], shifts[2], mirrored, delays)
         self._mirrored = mirrored
         self.time_windows = len(self._time.starts)
         self._tapers = [sine_taper(size) for size in window[:2]]

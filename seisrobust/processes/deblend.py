@@ -13,7 +13,7 @@ from seisrobust.methods.projection.method import Projection
 from seisrobust.operators.windowed_fourier import WindowedFourier
 from seisrobust.processes.harm import checked
 
-_EXPECTED = Expectation("check the firing times, --gather and --axis", stray=False, coherent=True)
+_ADVICE = "look at these shots under a gain, since they may not be well separated"
 FEWEST_RECEIVERS = 6
 _SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
 
@@ -38,7 +38,9 @@ def deblend(
             return Outcome(part.samples, notices=[reason])
 
         def solve(each: Gather, order: Array) -> Outcome:
-            return checked(each, method.separate(each, fired[order], window, halo), _EXPECTED)
+            outcome = method.separate(each, fired[order], window, halo)
+            is_smooth = "statics" not in outcome.chosen  # else the right result looks incoherent
+            return checked(each, outcome, Expectation(_ADVICE, stray=False, coherent=is_smooth))
 
         return in_order(part, solve)
 

@@ -10,6 +10,7 @@ from seisrobust.estimates.coherence import in_events, sampled
 from seisrobust.estimates.residue import Residue
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather.traces import Expectation, Gather, Outcome
+from seisrobust.operators.smoothing import local_power
 
 _MOST = 0.95  # of a typical trace's energy
 _WITH_THE_SHOT, _IN_EVENTS = 0.06, 0.03  # shares of a typical trace's power, under a gain
@@ -18,8 +19,9 @@ _FEWEST_TRACES = 16  # in which events and stray traces can be told
 _CELL = 16, 48  # traces and samples over which what was kept and removed are compared
 _NOTICEABLE = 0.04  # of a typical trace's energy: a smaller loss is not compared
 _LEAKAGE = 0.36  # local correlation of the two; unrelated parts give about 0.1
-_BLENDED, _GAIN = 0.2, 0.15  # taking so much of a trace should put so much more of it in events
-_COHERENT = 0.55  # share of a result in events that is enough in any case
+_BLENDED, _GAIN = 0.2, 1.25  # taking so much of a trace should multiply its share in events so
+_COHERENT = 0.06, 0.55  # shares of a result in events: what chance gives, and what is enough
+_GAIN_PERIODS = 8  # over which a gain evens out the amplitude
 _STILL_NOISY = (
     "some traces are still far stronger than the shot explains; if that is noise, try "
     "denoise --config erratic, with a lower solver.threshold if need be"
@@ -68,6 +70,12 @@ def _by_cell(values: Array) -> Array:
 
 def _is_more_coherent(gather: Gather, before: Array, after: Array) -> bool:
     period, rows = Spectrum.of(gather).period / gather.dt, sampled(len(before))
-    energies = [in_events(each[rows], period) for each in (before, after)]
+    energies = [in_events(_gained(each[rows], period), period) for each in (before, after)]
     first, last = (coherent / (total or 1) for coherent, total in energies)
-    return last >= min(_COHERENT, first + _GAIN)
+    return last >= np.clip(_GAIN * first, *_COHERENT)
+
+
+def _gained(traces: Array, period: float) -> Array:
+    """Or a few loud traces beside the source would speak for all."""
+    level = local_power(traces, round(_GAIN_PERIODS * period))
+    return traces / np.sqrt(level + 1e-6 * level.max() + 1e-30)

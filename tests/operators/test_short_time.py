@@ -36,3 +36,13 @@ def test_a_mirrored_trace_is_rebuilt_and_its_ends_spread_far_less():
     np.testing.assert_allclose(mirrored.synthesise(mirrored.analyse(trace)), trace, atol=1e-5)
     leaks = [np.abs(each.analyse(trace)[..., 16:]).max() for each in (plain, mirrored)]
     assert leaks[1] < leaks[0] / 5
+
+
+def test_delayed_windows_undo_the_delays_and_still_rebuild_the_traces():
+    delays = np.array([0, 2, -3.4, 0.5])
+    time = np.arange(100) - 50 - delays[:, None]
+    traces = np.exp(-((time / 6) ** 2)) * np.cos(0.7 * time)
+    transform = ShortTimeFourier(100, 32, 0.3, delays=delays)
+    spectra = transform.analyse(traces)
+    np.testing.assert_allclose(spectra, spectra[[0] * 4], atol=0.01 * np.abs(spectra).max())
+    np.testing.assert_allclose(transform.synthesise(spectra), traces, atol=0.01)

@@ -5,6 +5,7 @@ from support.gathers import CLEAN, TIMES
 
 import seisrobust as sr
 from seisrobust.jobs.synth import events
+from seisrobust.operators.blending import delayed
 
 
 def test_deblend_between_samples_and_in_any_order():
@@ -61,3 +62,48 @@ def test_firing_between_samples_does_not_diverge(seed):
     times = (shot + 1 + np.random.default_rng(seed).uniform(-0.5, 0.5, len(shot))) * 150 * DT
     pseudo = pseudodeblended(clean, times)
     assert snr(clean, sr.deblend(pseudo, DT, times, overrides=["solver.iterations=100"])) > 18
+
+
+@pytest.mark.parametrize("on_grid", [True, False])
+def test_deblend_finds_shot_statics_and_keeps_them(caplog, on_grid):
+    rng = np.random.default_rng(1)
+    clean = delayed(CLEAN, rng.uniform(-3.5, 3.5, len(CLEAN)))
+    times = dithered_times(rng, *CLEAN.shape, on_grid=on_grid)
+    assert snr(clean, sr.deblend(pseudodeblended(clean, times), DT, times)) > 22
+    assert not caplog.records
+
+
+def test_weak_late_arrivals_come_through_beside_loud_incoherent_ones():
+    rng, shot, time = np.random.default_rng(2), np.arange(64), np.arange(400)
+    early = events(rng.uniform(0.1, 0.3, (6, 64)), np.full(6, 100), 400)
+    clean = early + events(np.array([[0.7], [1.0], [1.3]]) + shot / 900, np.ones(3), 400)
+    times = (shot + rng.uniform(0, 1, 64)).round(2) * 300 * DT
+    result = sr.deblend(pseudodeblended(clean, times), DT, times)
+    assert snr(clean[:, time > 150], result[:, time > 150]) > 3
+
+
+def swell(count):
+    time, rng = np.arange(count), np.random.default_rng(4)
+    centres = rng.uniform(0, count, (count // 1000, 1))
+    bursts = np.exp(-(((time - centres) / 60) ** 2)) * np.sin(2 * np.pi * 4 * DT * (time - centres))
+    return 3 * bursts.sum(axis=0)
+
+
+def test_deblend_takes_swell_out_of_the_recording_only_when_asked():
+    pseudo = pseudodeblended(CLEAN, TIMES, swell)
+    assert snr(pseudo, pseudodeblended(sr.deblend(pseudo, DT, TIMES), TIMES)) > 50
+    assert snr(CLEAN, pseudo) < -3
+    assert snr(CLEAN, sr.deblend(pseudo, DT, TIMES, denoise=True)) > 18
+
+
+def test_a_loud_trace_is_no_spike(caplog):
+    clean = CLEAN * np.where(np.arange(len(CLEAN)) == 20, 100, 1)[:, None]
+    sr.deblend(pseudodeblended(clean, TIMES), DT, TIMES)
+    assert "spike" not in caplog.text
+
+
+def test_shots_in_no_order_draw_a_warning_that_blames_nothing(caplog):
+    positions = np.random.default_rng(0).permutation(len(CLEAN))
+    sr.deblend(pseudodeblended(CLEAN, TIMES), DT, TIMES, positions=positions)
+    assert "may not be well separated" in caplog.text
+    assert "firing times" not in caplog.text

@@ -1,37 +1,25 @@
-"""Deblending by inversion: alternate f-k coherency with projection onto the recording."""
+"""Deblending by iterative thresholding: f-k coherency, then projection onto the recording."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energy
-from seisrobust.estimates import tails, wavenumbers
-from seisrobust.methods.projection import sources
-from seisrobust.methods.projection.outliers import find_outliers, without_nyquist
-from seisrobust.methods.projection.patches import Patch
+from seisrobust.arrays import Array
+from seisrobust.estimates import statics, tails
+from seisrobust.methods.projection import envelope, outliers
+from seisrobust.methods.projection.coherency import Coherency, Shape
+from seisrobust.methods.projection.patches import Patch, along_lines
 from seisrobust.methods.projection.recording import Recording
-from seisrobust.operators import shrinkage
-from seisrobust.operators.blending import delayed
 from seisrobust.operators.jit import kernel
-from seisrobust.operators.smoothing import smooth
-from seisrobust.operators.windowed_fourier import WindowedFourier
 
-_MOMENTUM = np.float32(0.6)
-_SPILL = 5  # samples
-_QUIET = 0.1  # quantile over time of the noise power
-# Times the noise power, for faint noise and for loud. More leaves weak arrivals unseparated.
-_NOISE_SHARES, _NOISE_MARGINS = (0, 0.02, 0.2), (0.3, 1.5, 3)
-_HEADROOM = 4  # times the peak power of a line in one window, that another shape may gather
-_SOURCE_THRESHOLD = 0.07  # keeps what shots have in common, and none of how they differ
-_FAVOUR = 0.1  # power of a time's weakness by which it gains: shrinkage slights weak arrivals
-# When each step is taken, as shares of the iterations.
+_MOMENTUM = np.float32(0.6)  # share of the last step that is taken again: from 0.85 it diverges
+_MEMORY = np.float32(0.3)  # share of the last residual that is added again, with the same risk
+_PILOT = 0.07  # threshold that keeps what shots have in common, and none of how they differ
+# When each estimate is made, as shares of the iterations.
 _NOISE_AT = 0, 0.25, 0.5, 0.75
 _EXTEND_AT = 0.15, 0.3, 0.45, 0.6
-_DESPIKE_AT = 0.3, 0.5
+_STATICS_AT = 0.3
 _ADAPT_AT = 0.4
-
-Shape = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -40,6 +28,7 @@ class Deblended:
     tail: int  # samples that were modelled after the end of each record
     last_threshold: float  # as a fraction of the largest coefficient
     had_spikes: bool
+    statics: float  # rms, in samples; 0 if none were found
 
 
 def solve(
@@ -51,206 +40,178 @@ def solve(
     tail: int | None,
     stop_at_noise: bool,
     despike: bool,
+    denoise: bool,
 ) -> Deblended:
-    """x ← m + Γᴴ (b − Γ m) / fold, where m is the coherent part of x under a falling threshold.
+    """x ← m + Γᴴ (b − Γ A m) / Γ A, where m is the coherent part of x under a falling threshold.
 
-    Shot s lies in `cells`[s] of the patches. Cells with no shot follow the model freely; held at
-    zero they would look like an edge in the wavefield. Windows take each of the `shapes` in turn.
-    With no `tail` given, the model grows for as long as what it leaves over is coherent.
+    The shots are A x, where A is their envelope. Shot s lies in `cells`[s] of the patches. Cells
+    with no shot follow the model freely; held at zero they would look like an edge in the
+    wavefield. Windows take each of the `shapes` in turn. With no `tail` given, the model grows for
+    as long as what it leaves over is coherent.
     """
 
     def is_due(*shares: float) -> bool:
         return turn in [int(share * len(thresholds)) for share in shares]
 
-    state = _State(recording, patches, cells, tail or 0, despike)
-    peak = state.find_peaks(shapes[0])
-    turn, has_grown = 0, False
+    coherency = Coherency(patches, cells, shapes[0], recording.fractions)
+    state = _State(recording, coherency, patches, cells, shapes[0], tail or 0, despike, denoise)
+    coherency.find_statics(state.model)
+    coherency.find_peaks(state.model)
+    turn, has_restarted = 0, False
     while turn < len(thresholds):
-        if is_due(*_NOISE_AT):
-            noise = stop_at_noise * state.noise_threshold(shapes[0])
-        if despike and is_due(*_DESPIKE_AT):
-            state.distrust_spikes()
         if is_due(_ADAPT_AT):
-            state.adapt(shapes[0], peak * _SOURCE_THRESHOLD**2)
-        threshold = np.maximum(noise, np.float32(peak * thresholds[turn] ** 2))
+            state.adapt()
+        if is_due(*_NOISE_AT):
+            noise = coherency.noise_threshold(state.model) if stop_at_noise else np.zeros(1)
+        threshold = np.maximum(noise, coherency.peak * thresholds[turn] ** 2)
         residual = state.step(shapes[turn % len(shapes)], turn, threshold)
-        grew = tail is None and is_due(*_EXTEND_AT) and state.extend(residual, shapes[0][2])
-        if grew and not has_grown and turn < _ADAPT_AT * len(thresholds):
-            state.restart()  # a loud tail has by now been given to the wrong shots
-            turn = -1
-        turn, has_grown = turn + 1, has_grown or grew
-    last = float(np.sqrt(threshold.max() / max(peak, 1e-30)))
-    return Deblended(state.shots(), state.stop - recording.samples, last, state.had_spikes)
+        has_learnt = tail is None and is_due(*_EXTEND_AT) and state.extend(residual)
+        if coherency.has_statics and is_due(_STATICS_AT):
+            coherency.find_statics(state.model)
+            has_learnt = True
+        if has_learnt and not has_restarted and turn < _ADAPT_AT * len(thresholds):
+            state.restart()  # what was modelled wrongly has by now been given to the wrong shots
+            turn, has_restarted = -1, True
+        turn += 1
+    last = float(np.sqrt(threshold.max() / max(coherency.peak, 1e-30)))
+    static = float(np.std(coherency.delays() - recording.fractions)) * coherency.has_statics
+    tail = state.stop - recording.samples
+    return Deblended(state.records(), tail, last, state.had_spikes, static)
 
 
 class _State:
-    _continuous: Array
-    _trusted: Mask
-    _share: Array  # of a sample's residual that goes to each shot
-    _own: Array | float  # how each shot differs from the coherent model
+    model: Array  # x, with a row for each cell
     had_spikes: bool
-    peaks: Array  # the greatest power at each frequency
+    _envelope: Array
+    _share: Array  # of a sample's residual that goes to each shot's x
+    _remembered: Array  # what earlier residuals added to the last one
 
     def __init__(
-        self, recording: Recording, patches: list[Patch], cells: Array, tail: int, despike: bool
+        self,
+        recording: Recording,
+        coherency: Coherency,
+        patches: list[Patch],
+        cells: Array,
+        shape: Shape,
+        tail: int,
+        despike: bool,
+        denoise: bool,
     ) -> None:
-        self._recording, self._patches, self._cells = recording, patches, cells
-        self._gain, self._despike = np.ones(recording.samples + tail, np.float32), despike
-        self._sources: Array | None = None
-        self._start_span(0, recording.samples + tail)
+        self._recording, self._coherency, self._shape = recording, coherency, shape
+        self._patches, self._cells = patches, cells
+        self._despike, self._denoise = despike, denoise
+        self._around = along_lines(patches, cells, envelope.SHOTS)
+        self._span(0, recording.samples + tail)
         self.restart()
 
     def restart(self) -> None:
-        self._model = np.zeros((self._patches[-1].cells.stop, len(self._gain)), np.float32)
-        self._model[self._cells] = self._blending.adjoint(self._share * self._continuous)
-        self._ahead = self._model.copy()
+        residual = self._believed(self._continuous)
+        pseudo = self._blending.adjoint(residual)
+        self._weigh(envelope.envelope(pseudo, self._around, self._shape[2]))
+        self.model = np.zeros((self._patches[-1].cells.stop, pseudo.shape[1]), np.float32)
+        self.model[self._cells] = self._blending.adjoint(self._share * residual)
+        self._ahead, self._added = self.model.copy(), np.zeros_like(residual)
 
     def step(self, shape: Shape, turn: int, threshold: Array) -> Array:
         """Returns what the coherent part leaves unexplained in the recording."""
-        model = self._coherent(self._ahead, shape, turn, threshold)
-        shots = model[self._cells]
-        self._own = 0 if self._sources is None else sources.apply(self._sources, shots)
-        shots += self._own
-        shots *= self._gain
-        residual = self._continuous - self._blending.forward(shots)
-        _add_to_cells(
-            self._blending.adjoint(self._share * residual), self._gain, self._cells, model
-        )
-        _carry_on(model, self._model)
-        self._model, self._ahead = model, self._model
+        model = self._coherency.of(self._ahead, shape, turn, threshold)
+        residual = self._believed(self._continuous - self._blending.forward(self._shots(model)))
+        self._remembered = _MEMORY * self._added
+        self._added = residual + self._remembered
+        _add_to_cells(self._blending.adjoint(self._share * self._added), self._cells, model)
+        _carry_on(model, self.model)
+        self.model, self._ahead = model, self.model
         return residual
 
-    def shots(self) -> Array:
-        shots = (self._model[self._cells] + self._own) * self._gain
-        if (late := self._recording.starts - self._recording.cuts).any():
-            shots = delayed(shots, late)
-        return shots[:, -self._first : self._recording.samples - self._first]
+    def records(self) -> Array:
+        shots = self.model[self._cells] - self._blending.adjoint(self._share * self._remembered)
+        shots *= self._envelope
+        shots = envelope.reshared(shots, self._blending, self._around, self._shape[2])
+        return self._recording.records(shots, self._first)
 
-    def find_peaks(self, shape: Shape) -> float:
-        """Of one line at a time, so that a threshold means the same however many a window spans."""
-        cubes = (patch.of(self._model) for patch in self._patches)
-        each = [wavenumbers.peak_powers(_frame(cube, (1, *shape[1:])), cube) for cube in cubes]
-        self.peaks = np.max(each, axis=0) * shape[0]
-        return float(np.max(each))
+    def adapt(self) -> None:
+        """With the strong arrivals separated, learn each shot's envelope, strength and timing."""
+        shots, coherency = self._shots(self.model), self._coherency
+        if self._despike:
+            self._distrust_spikes(shots)
+        self._rescale(envelope.envelope(shots, self._around, self._shape[2]))
+        coherency.find_peaks(self.model)
+        pilots = coherency.of(self.model, self._shape, 0, np.full(1, coherency.peak * _PILOT**2))
+        gains, delays = statics.against(self.model[self._cells], pilots[self._cells])
+        gains = (gains / gains[self._around].mean(axis=1)).clip(0.5, 2)
+        self._rescale(self._envelope * gains[:, None].astype(np.float32))
+        coherency.delay((delays - delays[self._around].mean(axis=1)).clip(-1, 1))
 
-    def noise_threshold(self, shape: Shape) -> Array:
-        """For each frequency, from the quieter times of the largest patch."""
-        patch = max(self._patches, key=lambda patch: patch.live.sum())
-        cube = patch.of(self._model)
-        noise = np.quantile(
-            wavenumbers.noise_power(_frame(cube, shape), cube, patch.live), _QUIET, 0
-        )
-        share = noise.mean() * patch.live.sum() * cube.shape[2] / (energy(cube) or 1)
-        return noise * np.interp(share, _NOISE_SHARES, _NOISE_MARGINS)
-
-    def distrust_spikes(self) -> None:
-        shots = self._model[self._cells] * self._gain
-        spikes, found = find_outliers(
-            self._blending, self._continuous, self._recording.trusted, shots
-        )
-        self._trusted, self.had_spikes = (
-            self._trusted & ~spikes,
-            self.had_spikes or self._matter(found),
-        )
-        self._span(self._first, self.stop)
-
-    def adapt(self, shape: Shape, threshold: float) -> None:
-        """With the strong arrivals separated, learn how shots differ and which times are weak."""
-        shots = self._model[self._cells]
-        common = self._coherent(self._model, shape, 0, np.full(1, threshold))[self._cells]
-        self._sources = sources.variations(shots, common)
-        for each in (self._model, self._ahead):
-            each[self._cells] -= sources.apply(self._sources, common)
-        if shape[0] > 1:  # across lines, weak arrivals have support enough
-            return
-        level = smooth(np.mean(shots**2, axis=0)[:, None], 2 * shape[2] + 1, 0)[:, 0]
-        gain = (level / (level.max() or 1)).clip(1e-3) ** (-_FAVOUR / 2)
-        self._gain = (gain / np.median(gain)).astype(np.float32)
-        self._model /= self._gain
-        self._ahead /= self._gain
-        self._span(self._first, self.stop)
-
-    def extend(self, residual: Array, window: int) -> bool:
-        recording, residual = self._recording, residual * self._trusted
+    def extend(self, residual: Array) -> bool:
+        recording, window = self._recording, self._shape[2]
         before, after = recording.room
         spans = (-before, self._first), (self.stop, recording.samples + after)
         more = [0, 0]
         for side, (first, stop) in enumerate(spans):
             if stop - first >= window:
-                beyond = np.zeros((len(self._model), stop - first), np.float32)
+                beyond = np.zeros((len(self.model), stop - first), np.float32)
                 beyond[self._cells] = recording.blending(first, stop).adjoint(residual)
                 outward = [patch.of(beyond)[..., :: 2 * side - 1] for patch in self._patches]
                 more[side] = min(tails.coherent_length(outward, window), stop - first)
         if any(more):
-            self._model, self._ahead = (
-                np.pad(each, ((0, 0), more)) for each in (self._model, self._ahead)
+            self.model, self._ahead = (
+                np.pad(each, ((0, 0), more)) for each in (self.model, self._ahead)
             )
-            self._gain, self._own = np.pad(self._gain, more, "edge"), 0
-            self._start_span(self._first - more[0], self.stop + more[1])
+            self._span(self._first - more[0], self.stop + more[1])
+            self._weigh(np.pad(self._envelope, ((0, 0), more), "edge"))
         return any(more)
 
-    def _start_span(self, first: int, stop: int) -> None:
-        """Spikes are sought afresh, since a tail that was not modelled may have passed for some."""
-        continuous, trusted = self._recording.continuous, self._recording.trusted
-        self.had_spikes = False
-        if self._despike:
-            blending = self._recording.blending(first, stop)
-            spikes, found = find_outliers(
-                blending, continuous, trusted, blending.adjoint(continuous)
-            )
-            self.had_spikes = self._matter(found)
-            if len(found) and blending.is_fractional:
-                continuous = without_nyquist(continuous)
-                spikes, _ = find_outliers(
-                    blending, continuous, trusted, blending.adjoint(continuous)
-                )
-            trusted = trusted & ~spikes
-        self._continuous, self._trusted = continuous, trusted
-        self._span(first, stop)
+    def _shots(self, model: Array) -> Array:
+        shots = model[self._cells]
+        shots *= self._envelope
+        return shots
 
-    def _matter(self, spikes: Array) -> bool:
-        """At the edge of a tile, the end of a shot that lies outside it can pass for a spike."""
-        return bool(self._recording.wanted.flat[spikes].any())
+    def _believed(self, residual: Array) -> Array:
+        """The part that the shots must explain."""
+        residual = residual * self._trusted
+        if self._denoise:
+            residual -= outliers.erratic_part(residual, self._blending, 2 * self._shape[2])
+        return residual
 
     def _span(self, first: int, stop: int) -> None:
-        self._first, self.stop = first, stop
+        """Spikes are sought afresh, since a tail that was not modelled may have passed for some."""
+        self._first, self.stop, self.had_spikes = first, stop, False
         self._blending = self._recording.blending(first, stop)
-        # A delay between samples spills past a shot's ends. Unless the shot counts there too, the
-        # step overshoots and the iteration diverges.
-        spill = _SPILL * self._blending.is_fractional
-        powers = np.tile(np.pad(self._gain**2, spill, "edge"), (len(self._cells), 1))
-        fold = self._recording.blending(first - spill, stop + spill).overlay(powers)
-        self._share = self._trusted / np.maximum(fold, self._gain.min() ** 2)
+        self._continuous, self._trusted = self._recording.continuous, self._recording.trusted
+        if self._despike:
+            self._distrust_spikes(self._blending.adjoint(self._continuous))
 
-    def _coherent(self, cells: Array, shape: Shape, turn: int, threshold: Array) -> Array:
-        """`threshold` is a power at even steps from zero frequency to Nyquist."""
-        frequencies = np.linspace(0, len(threshold) - 1, shape[2] // 2 + 1)
-        powers = np.interp(frequencies, np.arange(len(threshold)), threshold).astype(np.float32)
-        # No frequency above the last that can reach the threshold need be transformed.
-        peaks = np.interp(
-            np.linspace(0, 1, len(powers)), np.linspace(0, 1, len(self.peaks)), self.peaks
+    def _distrust_spikes(self, shots: Array) -> None:
+        recording, rings = self._recording, self._recording.is_interpolated
+        spoiled, found = outliers.find_spikes(
+            self._blending, recording.continuous, recording.trusted, shots, rings
         )
-        reach = np.flatnonzero(_HEADROOM * peaks > powers).max(initial=0) + 2
-        powers = powers[: -(-reach // (step := len(powers) // 6 + 1)) * step]
-        coherent = np.empty_like(cells)
-        for patch in self._patches:
-            frame = _frame(patch.of(cells), shape, turn, len(powers))
-            by_window = np.tile(powers, frame.time_windows)
-            shrink = partial(shrinkage.shrink, threshold=by_window, across_frequency=False)
-            patch.of(coherent)[:] = frame.filter(patch.of(cells), shrink)
-        return coherent
+        self._trusted = self._trusted & ~spoiled
+        # At the edge of a tile, the end of a shot that lies outside it can pass for a spike.
+        self.had_spikes |= bool(recording.wanted.flat[found].any())
+        if len(found) and rings:
+            self._continuous = outliers.without_nyquist(recording.continuous)
 
+    def _weigh(self, weights: Array) -> None:
+        self._envelope = weights
+        self._share = self._trusted * envelope.per(weights, self._blending)
 
-def _frame(cube: Array, shape: Shape, turn: int = 0, bins: int | None = None) -> WindowedFourier:
-    return WindowedFourier(cube.shape, (shape[0] if len(cube) > 1 else 1, *shape[1:]), turn, bins)
+    def _rescale(self, weights: Array) -> None:
+        """The same shots under another envelope. An empty cell goes with the next shot's."""
+        order = np.argsort(self._cells)
+        following = np.searchsorted(self._cells[order], np.arange(len(self.model)))
+        ratio = (self._envelope / weights)[order[following.clip(max=len(order) - 1)]]
+        self.model *= ratio
+        self._ahead *= ratio
+        self._weigh(weights)
 
 
 @kernel
-def _add_to_cells(shots: Array, gain: Array, cells: Array, model: Array) -> None:
+def _add_to_cells(shots: Array, cells: Array, model: Array) -> None:
     for s in range(len(shots)):
-        row = model[cells[s]]
-        for t in range(len(gain)):
-            row[t] += gain[t] * shots[s, t]
+        row, shot = model[cells[s]], shots[s]
+        for t in range(len(row)):
+            row[t] += shot[t]
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from seisrobust.arrays import Array, energy
+from seisrobust.arrays import Array
 from seisrobust.estimates import tails
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
@@ -14,19 +14,21 @@ from seisrobust.gather.windows import Windowing, window_size
 from seisrobust.machine import require_memory
 from seisrobust.methods.base import Method
 from seisrobust.methods.projection import iteration, patches
+from seisrobust.methods.projection.coherency import Shape
 from seisrobust.methods.projection.recording import Recording
 from seisrobust.operators.fft import fast_length
+from seisrobust.operators.smoothing import local_power
 from seisrobust.sections import Auto, Count, Fraction, NonNegative, given
 from seisrobust.transforms.fourier import Fourier
 
-# Thresholds, as shares of the largest coefficient of one line. Lower ones change nothing more.
-_FIRST_THRESHOLD = {1: 0.3, 2: 0.6}  # by the number of axes
-_FLOOR = {1: 0.0002, 2: 0.001}
-_LINGER = 0.85  # under 1, more of the iterations go to low thresholds, which weak arrivals need
+# Thresholds, as shares of the largest coefficient of one line.
+_FIRST_THRESHOLD = {1: 0.3, 2: 0.6}  # by the axes; less lets crosstalk in for good at high fold
+_FLOOR = 0.0004  # less fits the crosstalk of loud arrivals; more leaves weak ones unseparated
+_LINGER = 0.7  # under 1, more of the iterations go to low thresholds, which weak arrivals need
 _WINDOW_PERIODS = 4
 _FEWEST_SAMPLES = 256  # that are worth decimating to
 # Windows as lines, shots and a multiple of the usual length. Each suits other events.
-_ON_A_LINE = ((1, 20, 1), (1, 32, 2), (1, 64, 0.5))
+_ON_A_LINE = ((1, 32, 1), (1, 20, 2), (1, 64, 0.5))
 _OVER_LINES = ((12, 20, 1),)
 
 
@@ -37,6 +39,7 @@ class Projection(Method, frozen=True, tag="projection"):
     receivers: Count | Auto = "auto"
     tail: NonNegative | Auto = "auto"
     check_times: bool = True
+    denoise: bool = False
 
     transforms: ClassVar = (Fourier,)
     why: ClassVar = "its coherency step thresholds windowed f-k coefficients"
@@ -51,12 +54,13 @@ class Projection(Method, frozen=True, tag="projection"):
             return self._separate(gather, times, window, halo)
         coarse = decimated(gather, factor)
         outcome = self._separate(coarse, times, window, halo)
-        # What little lies above the band keeps the share that the band kept.
-        share = min(energy(outcome.samples) / (energy(coarse.samples) or 1), 1) * (
-            not outcome.notices
-        )
-        outcome.samples = at_rate(outcome.samples - share * coarse.samples, 1, factor, samples)
-        outcome.samples += share * gather.samples
+        # What little lies above the band keeps the share that the band kept around that time.
+        length = 2 * round(spectrum.period / coarse.dt) + 1
+        kept, given = (local_power(each, length) for each in (outcome.samples, coarse.samples))
+        share = np.minimum(kept / (given + np.float32(1e-30)), 1) * (not outcome.notices)
+        above = gather.samples - at_rate(coarse.samples, 1, factor, samples)
+        outcome.samples = at_rate(outcome.samples, 1, factor, samples)
+        outcome.samples += above * share.take(np.arange(samples) // factor, axis=1, mode="clip")
         return outcome
 
     def _separate(
@@ -78,22 +82,25 @@ class Projection(Method, frozen=True, tag="projection"):
         room = (0, tail) if tail is not None else _room(starts, cells, samples, spectrum)
         needed = 40.0 * laid[-1].cells.stop * (samples + sum(room))
         require_memory(needed, "the grid of this gather", "check --axis and --gather")
-        first, floor = _FIRST_THRESHOLD[2 - is_line], _FLOOR[2 - is_line]
-        floor = given(self.floor, floor)
+        first = _FIRST_THRESHOLD[2 - is_line]
+        fall = given(self.floor, _FLOOR) / first
         result = iteration.solve(
             Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted),
             laid,
             cells,
             shapes,
-            first * (floor / first) ** (np.linspace(0, 1, self.iterations) ** _LINGER),
+            first * fall ** (np.linspace(0, 1, self.iterations) ** _LINGER),
             tail,
             stop_at_noise=self.floor == "auto",
             despike=self.despike,
+            denoise=self.denoise,
         )
         outcome = Outcome(result.shots * gather.live[:, None], iterations=self.iterations)
         outcome.chosen = window_size(shapes[0][1], shapes[0][2] * gather.dt)
         outcome.chosen["solver.floor"] = result.last_threshold
         outcome.chosen["solver.tail"] = result.tail * gather.dt
+        if result.statics:
+            outcome.chosen["statics"] = result.statics * gather.dt
         if result.had_spikes:
             outcome.notices.append("spikes in the recording were left out")
         return outcome
@@ -101,7 +108,7 @@ class Projection(Method, frozen=True, tag="projection"):
 
 def _shapes(
     window: Windowing, spectrum: Spectrum, lines: int, stations: int, samples: int
-) -> list[iteration.Shape]:
+) -> list[Shape]:
     even = geometry.even_window
     length = spectrum.window_samples(window, _WINDOW_PERIODS, samples)
     if window == "none":

@@ -1,14 +1,20 @@
-"""Spikes and bursts in a continuous recording, which no shot should be made to explain."""
+"""Spikes and erratic noise in a continuous recording, which no shot should be made to explain."""
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, spans
+from seisrobust.arrays import Array, Mask, power, spans
 from seisrobust.operators.blending import REACH, Blending
+from seisrobust.operators.short_time import ShortTimeFourier
+from seisrobust.operators.smoothing import ranked_among, smooth
 
 _STRETCH = 16  # samples that share a bound
+_LOUD = 3  # times the bound
+_BROADBAND = 0.15  # of a spike's height lies in the top fifth of the band; a lone sample has 0.2
 _RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
 _LAGS = np.arange(-_RINGING, _RINGING + 1)
 _LOWPASS = (0.8 * np.sinc(0.8 * _LAGS) * np.kaiser(len(_LAGS), 8)).astype(np.float32)
+_NEIGHBOURS, _RANK = 11, 3  # shots, and which of them from the quietest up is taken for typical
+_ERRATIC = 10  # times the expected power: less removes more noise, and more signal
 
 
 def without_nyquist(recording: Array) -> Array:
@@ -17,12 +23,13 @@ def without_nyquist(recording: Array) -> Array:
     return filtered[_RINGING:-_RINGING].reshape(recording.shape)
 
 
-def find_outliers(
-    blending: Blending, recording: Array, known: Mask, shots: Array
+def find_spikes(
+    blending: Blending, recording: Array, known: Mask, shots: Array, rings: bool
 ) -> tuple[Mask, Array]:
-    """Samples louder than the shots around their own account for, and where the spikes are.
+    """The samples that spikes spoil, and where the spikes are.
 
-    The others may be wavelets of shots that fired before the first or after the last.
+    A spike is louder than the shots around its own account for, and reaches Nyquist. In a
+    recording that was interpolated it `rings`.
     """
     count, samples = shots.shape
     peaks = np.maximum.reduceat(np.abs(shots), np.arange(0, samples, _STRETCH), axis=1)
@@ -30,27 +37,39 @@ def find_outliers(
     peaks = np.maximum(np.maximum(peaks[:, :-2], peaks[:, 2:]), peaks[:, 1:-1])
     around = spans(count, 5)
     typical = np.sort(peaks[around], axis=1)[:, around.shape[1] // 2]
-    bound = blending.overlay(np.repeat(typical, _STRETCH, axis=1)[:, :samples]).ravel()
-    level = np.abs(recording).ravel()
+    bound = blending.forward(np.repeat(typical, _STRETCH, axis=1)[:, :samples]).ravel()
+    level, spoiled = np.abs(recording).ravel(), np.zeros(recording.size, bool)
 
     def near(places: Array, reach: int) -> Array:
         return np.clip(places[:, None] + np.arange(-reach, reach + 1), 0, len(level) - 1)
 
     faint = 0.01 * np.median(typical.max(axis=1))  # the error of fractional delays reaches this
-    loud = np.flatnonzero((level > 3 * bound) & (level > faint) & (bound > 0))
-    if not len(loud):
-        return np.zeros(recording.shape, bool), loud
-    # A wavelet can be louder than its neighbours, but is not so brief, nor reaches Nyquist.
-    brief = level[loud] > 5 * np.median(level[near(loud, 4)], axis=1)
-    if blending.is_fractional:
-        highest = np.abs(recording - without_nyquist(recording)).ravel()
-        brief |= highest[near(loud, 3)].max(axis=1) > 0.15 * level[near(loud, 3)].max(axis=1)
-    # Where the recording starts or ends, a wavelet that is cut short is brief too.
-    brief &= known.ravel()[near(loud, 8)].all(axis=1)
-    found = loud[brief | (level[loud] > 30 * bound[loud])]
-    beside = near(found, 2 * REACH).ravel()
-    outliers = np.zeros(len(level), bool)
-    outliers[near(beside[level[beside] > bound[beside]], 1)] = True
-    if blending.is_fractional:
-        outliers[near(found, _RINGING)] = True
-    return outliers.reshape(recording.shape), loud[brief]
+    found = np.flatnonzero((level > _LOUD * bound) & (level > faint) & (bound > 0))
+    # Where the recording starts or ends, a wavelet that is cut short reaches Nyquist too.
+    found = found[known.ravel()[near(found, 8)].all(axis=1)]
+    if len(found):
+        highest, peak = np.abs(recording - without_nyquist(recording)).ravel(), near(found, 3)
+        found = found[highest[peak].max(axis=1) > _BROADBAND * level[peak].max(axis=1)]
+        beside = near(found, 2 * REACH).ravel()
+        spoiled[near(beside[level[beside] > bound[beside]], 1)] = True
+        spoiled[near(found, _RINGING * rings)] = True
+    return spoiled.reshape(recording.shape), found
+
+
+def erratic_part(residual: Array, blending: Blending, window: int) -> Array:
+    """What is far stronger, at its time and frequency, than the shots that were heard account for.
+
+    Each shot is taken to leave what the quieter of its neighbours leave at the same delay.
+    """
+    transform = ShortTimeFourier(residual.size, window)
+    spectra = transform.analyse(residual.reshape(1, -1))
+    found, hop = smooth(power(spectra[0]), 1, 0.5), window // 2
+    count, samples = blending.model_shape
+    heard = (blending.starts[:, None] + hop // 2) // hop + np.arange(samples // hop + 2)
+    heard = heard.clip(0, len(found) - 1)
+    by_shot = found[heard].reshape(1, count, -1)
+    typical = ranked_among(by_shot, spans(count, _NEIGHBOURS), _RANK)
+    expected = np.zeros_like(found)
+    np.add.at(expected, heard, typical.reshape(*heard.shape, -1))
+    kept = np.minimum(_ERRATIC * smooth(expected, 3, 0) / (found + np.float32(1e-30)), 1)
+    return transform.synthesise(spectra * (1 - kept)).reshape(residual.shape)

@@ -38,6 +38,33 @@ def lay_out(
     return patches, cells
 
 
+def adjacent(patches: list[Patch], cells: Array) -> Array:
+    """Pairs of shots that lie side by side, along a line or across the lines."""
+    grids = _shot_grids(patches, cells)
+    pairs = np.concatenate([
+        np.column_stack([grid[:-1].ravel(), grid[1:].ravel()])
+        for grid in grids + [grid.T for grid in grids]
+    ])  # fmt: skip
+    return pairs[pairs.min(axis=1) >= 0]
+
+
+def along_lines(patches: list[Patch], cells: Array, count: int) -> Array:
+    """For each shot, the `count` around it on its line, which is mirrored at its ends."""
+    around = np.empty((len(cells), count), np.int64)
+    for line in (line for grid in _shot_grids(patches, cells) for line in grid):
+        if len(shots := line[line >= 0]):
+            mirrored = np.pad(shots, count // 2, "symmetric")
+            around[shots] = np.lib.stride_tricks.sliding_window_view(mirrored, count)
+    return around
+
+
+def _shot_grids(patches: list[Patch], cells: Array) -> list[Array]:
+    """The shot in each cell, or −1."""
+    shot_in = np.full((patches[-1].cells.stop, 1), -1)
+    shot_in[cells, 0] = np.arange(len(cells))
+    return [patch.of(shot_in)[..., 0] for patch in patches]
+
+
 def _parted(places: Array, shots: Array) -> Iterator[Array]:
     for along in places[shots].T:
         order = np.argsort(along, kind="stable")

@@ -3,11 +3,13 @@
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
-from seisrobust.operators.blending import REACH, Blending, within
+from seisrobust.operators.blending import REACH, Blending, delayed, within
+
+_SAME_SAMPLE = 1e-4  # of a sample
 
 
 class Recording:
-    """With the span of a shot's model in it.
+    """With the span of a shot's model in it. A model lies on the recording's own samples.
 
     `starts` are the firing times, and `cuts` the times of each record's first sample, in samples.
     `room` is the most that a model may reach before and after its record.
@@ -22,19 +24,41 @@ class Recording:
         room: tuple[int, int],
         wanted: Mask | None,
     ) -> None:
-        self.starts, self.cuts, self.room, self.samples = starts, cuts, room, pseudo.shape[1]
-        guard = REACH + 2
-        self._widest = Blending(starts - room[0] - guard, self.samples + sum(room) + 2 * guard)
-        cutting = within(self._widest, cuts, self.samples)
+        self.room, self.samples, self._cuts = room, pseudo.shape[1], cuts
+        self._starts, guard = np.round(starts), REACH + 2
+        self.fractions = _off_sample(starts)  # by which each shot fired after its model begins
+        self._widest = Blending(
+            self._starts - room[0] - guard, self.samples + sum(room) + 2 * guard
+        )
+        cutting = within(self._widest, np.round(cuts), self.samples)
         weights = recorded.astype(np.float32)
-        copies = cutting.overlay(weights)
-        self.wanted = cutting.overlay(weights * (1 if wanted is None else wanted[:, None])) > 0
-        share = (copies > 0) / np.maximum(copies, 1)
-        self.continuous, self.trusted = np.zeros_like(copies), copies > 0
-        for _ in range(3):  # later rounds mend what fractional delays blur at the ends of copies
-            misfit = weights * (pseudo - cutting.adjoint(self.continuous))
-            self.continuous += share * cutting.forward(misfit)
+        self.wanted = cutting.forward(weights * (1 if wanted is None else wanted[:, None])) > 0
+        self.is_interpolated = bool(_off_sample(cuts).any())
+        if self.is_interpolated:
+            # Interpolation blurs the ends of a record, so there its neighbours count for more.
+            inward = np.minimum(np.arange(self.samples), np.arange(self.samples)[::-1]) + 1
+            weights *= np.minimum(inward / (REACH + 1), 1) ** 8
+            pseudo = _moved(pseudo, _off_sample(cuts))
+        copies = cutting.forward(weights)
+        self.trusted = copies > 0
+        self.continuous = cutting.forward(weights * pseudo) / np.where(self.trusted, copies, 1)
 
     def blending(self, first: int, stop: int) -> Blending:
         """Of the samples from `first` to `stop` after each firing."""
-        return within(self._widest, self.starts + first, stop - first)
+        return within(self._widest, self._starts + first, stop - first)
+
+    def records(self, shots: Array, first: int) -> Array:
+        """The models of shots, which begin at sample `first`, on the samples of their records."""
+        if np.abs(late := self._starts - self._cuts).max() > _SAME_SAMPLE:
+            shots = _moved(shots, late)
+        return shots[:, -first : self.samples - first]
+
+
+def _off_sample(times: Array) -> Array:
+    fractions = times - np.round(times)
+    return np.where(np.abs(fractions) < _SAME_SAMPLE, 0, fractions)
+
+
+def _moved(traces: Array, delays: Array) -> Array:
+    carried_on = np.pad(traces, ((0, 0), (REACH, REACH)), "reflect", reflect_type="odd")
+    return delayed(carried_on, delays)[:, REACH:-REACH]

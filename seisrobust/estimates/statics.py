@@ -1,0 +1,88 @@
+"""How much later, and how much stronger, each trace is than its neighbours."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.operators.jit import kernel
+
+_DAMPING = 0.02  # of a pair's weight: more takes longer wavelengths for structure, not statics
+_REWEIGHTS = 4
+_SKIP = 0.15  # of the reach: a lag that misses by this much counts for half
+_ROUNDS = 30  # of conjugate gradients
+_DOUBT = 200  # times the unexplained power: more keeps noise from passing for a variation
+
+
+def from_neighbours(traces: Array, pairs: Array, known: Array, reach: int) -> Array:
+    """Delays in samples, beyond the `known` ones, that best explain the lags between `pairs`."""
+    lags, weights = _peaks(_correlations(traces, pairs, reach))
+    lags -= known[pairs[:, 1]] - known[pairs[:, 0]]
+    weights, delays = weights**2 / (np.mean(weights**2) or 1), np.zeros(len(traces))
+    trust = np.ones(len(pairs))
+    for _ in range(_REWEIGHTS):  # a lag that skipped a cycle disagrees with the others
+        delays = _least_squares(pairs, lags, weights * trust, len(traces))
+        trust = 1 / (1 + ((np.diff(delays[pairs])[:, 0] - lags) / (_SKIP * reach)) ** 2)
+    return delays
+
+
+def _least_squares(pairs: Array, lags: Array, weights: Array, count: int) -> Array:
+    def at_traces(values: Array) -> Array:
+        first, second = (np.bincount(each, weights * values, count) for each in pairs.T)
+        return second - first
+
+    delays = np.zeros(count)
+    direction = residual = at_traces(lags)
+    for _ in range(_ROUNDS):
+        if (size := residual @ residual) < 1e-12:
+            break
+        image = at_traces(np.diff(direction[pairs])[:, 0]) + _DAMPING * direction
+        step = size / (direction @ image)
+        delays, residual = delays + step * direction, residual - step * image
+        direction = residual + (residual @ residual) / size * direction
+    return delays
+
+
+def against(traces: Array, pilots: Array) -> tuple[Array, Array]:
+    """The gain and the small delay, in samples, that best turn each pilot into its trace."""
+    along, pilot, late, slope, misfit = _products(traces, pilots).T
+    doubt = _DOUBT * misfit / traces.shape[1] + 1e-30
+    return 1 + along / (pilot + doubt), -late / (slope + doubt)
+
+
+def _peaks(correlations: Array) -> tuple[Array, Array]:
+    """The lag and the height of each row's maximum, between samples."""
+    best = correlations[:, 1:-1].argmax(axis=1) + 1
+    before, at, after = np.take_along_axis(correlations, best[:, None] + np.arange(-1, 2), 1).T
+    shift = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-9)
+    return best - correlations.shape[1] // 2 + shift.clip(-1, 1), at.clip(0)
+
+
+@kernel
+def _correlations(traces: Array, pairs: Array, reach: int) -> Array:
+    result = np.zeros((len(pairs), 2 * reach + 1), np.float32)
+    for n in range(len(pairs)):
+        first, second = traces[pairs[n, 0]], traces[pairs[n, 1]]
+        norm = np.sqrt(np.float64(_dot(first, first)) * _dot(second, second)) + 1e-30
+        for lag in range(-reach, reach + 1):
+            result[n, reach + lag] = _dot(first[max(-lag, 0) :], second[max(lag, 0) :]) / norm
+    return result
+
+
+@kernel
+def _dot(first: Array, second: Array) -> np.float32:
+    total = np.float32(0)
+    for t in range(min(len(first), len(second))):
+        total += first[t] * second[t]
+    return total
+
+
+@kernel
+def _products(traces: Array, pilots: Array) -> Array:
+    products, slope = np.empty((len(traces), 5)), np.zeros_like(traces[0])
+    for x in range(len(traces)):
+        pilot, own = pilots[x], traces[x] - pilots[x]
+        for t in range(len(pilot) - 2):
+            slope[t + 1] = np.float32(0.5) * (pilot[t + 2] - pilot[t])
+        products[x, 0], products[x, 1] = _dot(own, pilot), _dot(pilot, pilot)
+        products[x, 2], products[x, 3] = _dot(own, slope), _dot(slope, slope)
+        products[x, 4] = _dot(own, own)
+    return products
