@@ -5,11 +5,10 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.operators.jit import kernel
 
-_DAMPING = 0.02  # of a pair's weight: more takes longer wavelengths for structure, not statics
 _REWEIGHTS = 4
 _SKIP = 0.15  # of the reach: a lag that misses by this much counts for half
-_ROUNDS = 30  # of conjugate gradients
-_DOUBT = 200  # times the unexplained power: more keeps noise from passing for a variation
+_ROUNDS = 30  # of conjugate gradients: more take longer wavelengths for statics
+_DOUBT = 150  # times the unexplained power: more keeps noise from passing for a variation
 
 
 def from_neighbours(traces: Array, pairs: Array, known: Array, reach: int) -> Array:
@@ -34,7 +33,7 @@ def _least_squares(pairs: Array, lags: Array, weights: Array, count: int) -> Arr
     for _ in range(_ROUNDS):
         if (size := residual @ residual) < 1e-12:
             break
-        image = at_traces(np.diff(direction[pairs])[:, 0]) + _DAMPING * direction
+        image = at_traces(np.diff(direction[pairs])[:, 0])
         step = size / (direction @ image)
         delays, residual = delays + step * direction, residual - step * image
         direction = residual + (residual @ residual) / size * direction

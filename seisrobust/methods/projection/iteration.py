@@ -20,6 +20,7 @@ _NOISE_AT = 0, 0.25, 0.5, 0.75
 _EXTEND_AT = 0.15, 0.3, 0.45, 0.6
 _STATICS_AT = 0.3
 _ADAPT_AT = 0.4
+_RETIME_UNTIL = 0.5  # later, the coherent part holds all that a shot does
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ def solve(
         if is_due(*_NOISE_AT):
             noise = coherency.noise_threshold(state.model) if stop_at_noise else np.zeros(1)
         threshold = np.maximum(noise, coherency.peak * thresholds[turn] ** 2)
-        residual = state.step(shapes[turn % len(shapes)], turn, threshold)
+        retime = turn < _RETIME_UNTIL * len(thresholds)
+        residual = state.step(shapes[turn % len(shapes)], turn, threshold, retime)
         has_learnt = tail is None and is_due(*_EXTEND_AT) and state.extend(residual)
         if coherency.has_statics and is_due(_STATICS_AT):
             coherency.find_statics(state.model)
@@ -112,13 +114,19 @@ class _State:
         self.model[self._cells] = self._blending.adjoint(self._share * residual)
         self._ahead, self._added = self.model.copy(), np.zeros_like(residual)
 
-    def step(self, shape: Shape, turn: int, threshold: Array) -> Array:
-        """Returns what the coherent part leaves unexplained in the recording."""
+    def step(self, shape: Shape, turn: int, threshold: Array, retime: bool) -> Array:
+        """Returns what the coherent part leaves unexplained in the recording.
+
+        With `retime`, each shot's delay follows its lag behind that part.
+        """
         model = self._coherency.of(self._ahead, shape, turn, threshold)
         residual = self._believed(self._continuous - self._blending.forward(self._shots(model)))
         self._remembered = _MEMORY * self._added
         self._added = residual + self._remembered
+        pilots = model[self._cells] if retime else None
         _add_to_cells(self._blending.adjoint(self._share * self._added), self._cells, model)
+        if pilots is not None:
+            self._coherency.delay(statics.against(model[self._cells], pilots)[1].clip(-1, 1))
         _carry_on(model, self.model)
         self.model, self._ahead = model, self.model
         return residual
@@ -130,17 +138,16 @@ class _State:
         return self._recording.records(shots, self._first)
 
     def adapt(self) -> None:
-        """With the strong arrivals separated, learn each shot's envelope, strength and timing."""
+        """With the strong arrivals separated, learn each shot's envelope and strength."""
         shots, coherency = self._shots(self.model), self._coherency
         if self._despike:
             self._distrust_spikes(shots)
         self._rescale(envelope.envelope(shots, self._around, self._shape[2]))
         coherency.find_peaks(self.model)
         pilots = coherency.of(self.model, self._shape, 0, np.full(1, coherency.peak * _PILOT**2))
-        gains, delays = statics.against(self.model[self._cells], pilots[self._cells])
+        gains, _ = statics.against(self.model[self._cells], pilots[self._cells])
         gains = (gains / gains[self._around].mean(axis=1)).clip(0.5, 2)
         self._rescale(self._envelope * gains[:, None].astype(np.float32))
-        coherency.delay((delays - delays[self._around].mean(axis=1)).clip(-1, 1))
 
     def extend(self, residual: Array) -> bool:
         recording, window = self._recording, self._shape[2]
