@@ -9,14 +9,16 @@ from seisrobust.cli import launch, solving
 @click.command("denoise")
 @solving.options("erratic")
 def command(**given: Any) -> None:
-    """Remove erratic, blending or random noise, or ground roll.
+    """Remove erratic, blending, random or coherent noise.
 
     \b
-    erratic      swell, hum, spikes and bad traces; changes only what it finds to be noise
-    blending     interference from other shots; run it on receiver, offset or CMP gathers
-    random       incoherent and ambient noise, before or after stack
-    das          fibre records: common-mode noise, faded channels, bursts and random noise
-    ground-roll  surface waves on land shots
+    erratic       swell, hum, spikes and bad traces; changes only what it finds to be noise
+    blending      interference from other shots; run it on receiver, offset or CMP gathers
+    random        incoherent and ambient noise, before or after stack
+    das           fibre records: common-mode noise, faded channels, bursts and random noise
+    ground-roll   surface waves on land shots
+    linear        tug, strum and air blast: noise that runs along the spread at one speed
+    interference  another vessel's shots, channel by channel, in files of any order
 
     Reads the gather and axis keys, trid and delrt. Changes no header. Dead traces and mutes stay
     as they are.

@@ -53,6 +53,7 @@ def solve(
     from seisrobust.survey.gathers import Grouping
 
     axis, select = shared.keys(given["axis"]) or (), tuple(map(Selection.parse, given["select"]))
+    gather = gather or settings.solver.usual_gather
     grouping = Grouping(shared.keys(given["gather"], gather), axis, select)
     if both := set(grouping.axis) & set(grouping.gather or ()):
         raise SettingsError(
@@ -68,8 +69,8 @@ def solve(
     is_piped = given["source"] == PIPE
     if is_piped and (given["resume"] or given["scheduler"]):
         raise SettingsError("--resume and --scheduler need their input in a file")
-    # Deblending and templates need all of the input at once.
-    streams = is_piped and not (settings.solver.uses_times or given.get("like"))
+    # Gathers across shots, and templates, need all of the input at once.
+    streams = is_piped and not (gather or given.get("like"))
     if streams:
         stream = shared.open_stream(given, grouping)
         file = next(filter(None, parts := stream.parts()))

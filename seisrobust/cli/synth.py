@@ -26,17 +26,20 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     """Write a synthetic survey or gather, sampled at 4 ms.
 
     \b
-    survey       64 shots into a fixed spread of 32 receivers
-    blended      64 overlapping records at 16 nodes, with tails, uneven shots and ambient noise
-    unblended    the same shots, each alone
-    recording    the nodes' own continuous traces, which those records were cut from
-    shot         one marine shot of 120 channels
-    shot-swell   the same with swell, spikes and a bad trace
-    shot-gaps    the same with half its traces dead
-    cmp          an NMO-corrected CMP gather with multiples
-    primaries    the same without them
-    cube         a faulted stack of 24 by 40 traces
-    cube-noisy   the same with random noise at 0 dB
+    survey               64 shots into a fixed spread of 32 receivers
+    survey-interference  the same with another vessel's shots
+    blended              64 overlapping records at 16 nodes, with tails and ambient noise
+    unblended            the same shots, each alone
+    recording            the nodes' own continuous traces, which those records were cut from
+    shot                 one marine shot of 120 channels
+    shot-swell           the same with swell, spikes and a bad trace
+    shot-ground-roll     the same with a dispersive, aliased surface wave
+    shot-tug             the same with tug noise from both ends
+    shot-gaps            the same with half its traces dead
+    cmp                  an NMO-corrected CMP gather with multiples
+    primaries            the same without them
+    cube                 a faulted stack of 24 by 40 traces
+    cube-noisy           the same with random noise at 0 dB
 
     Writes tracl, tracr, trid and each name's geometry (fldr, tracf, cdp, offset, sx, gx, or
     iline, xline, cdpx, cdpy), in metres.

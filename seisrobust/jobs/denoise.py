@@ -104,6 +104,7 @@ def plan_denoise(
         ]
 
     job, survey = DenoiseJob(file, encoders, method, domain), Survey(file, grouping)
+    survey.is_radial = method.is_radial
     survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
     reach = method.reach(domain, len(grouping.axis) or 1)
     return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded)

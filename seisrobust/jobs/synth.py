@@ -129,6 +129,41 @@ def _shot_swell(rng: Generator) -> Synthetic:
     return traces, fields
 
 
+def _with_noise(synthetic: Synthetic, noise: Array, times_as_loud: float) -> Synthetic:
+    traces, fields = synthetic
+    return traces + noise * (times_as_loud * traces.std() / noise.std()), fields
+
+
+def _shot_ground_roll(rng: Generator) -> Synthetic:
+    """One dispersive mode, which slows from 800 to 400 m/s with frequency."""
+    traces, fields = shot = _shot(rng)
+    hertz, distance = np.fft.rfftfreq(8 * traces.shape[1], DT), fields["offset"][:, None]
+    speed = 400 + 400 / (1 + (hertz / 12) ** 2)
+    source = (hertz / 12) ** 4 * np.exp(-2 * (hertz / 12) ** 2) / np.sqrt(distance)
+    roll = np.fft.irfft(source * np.exp(-2j * np.pi * hertz * (distance / speed + 0.1)))
+    return _with_noise(shot, roll[:, : traces.shape[1]], 3)
+
+
+def _shot_tug(rng: Generator) -> Synthetic:
+    """From both ends of the streamer, fading on its way."""
+    traces, fields = shot = _shot(rng)
+    hertz, along = np.fft.rfftfreq(4 * traces.shape[1], DT), fields["offset"][:, None] - 100
+    spectra = sum(
+        np.exp(2j * np.pi * (rng.random(len(hertz)) - hertz * distance / 1450) - distance / 1500)
+        for distance in (along, along[::-1])
+    )
+    tug = np.fft.irfft(spectra * np.exp(-(((hertz - 7) / 3) ** 2)))
+    return _with_noise(shot, tug[:, : traces.shape[1]], 2)
+
+
+def _survey_interference(rng: Generator) -> Synthetic:
+    """Another vessel's shot crosses the spread at a random time in each record."""
+    traces, fields = survey = _survey(rng)
+    arrivals = rng.uniform(0, _RECORD * DT, _SHOTS)[fields["fldr"] - 1] + fields["tracf"] / 90
+    lags, amplitudes = _reflectivity(rng, 6, 0.1, 0.4)
+    return _with_noise(survey, events(arrivals + lags - 0.4, amplitudes, traces.shape[1], 35), 2)
+
+
 def _shot_gaps(rng: Generator) -> Synthetic:
     traces, fields = _shot(rng)
     live = rng.permuted(np.tile([True, False], (len(traces) // 2, 1)), axis=1).ravel()
@@ -164,6 +199,9 @@ _RECIPES: dict[str, Callable[[Generator], Synthetic]] = {
     "recording": lambda rng: _acquired(rng, "recording"),
     "shot": _shot,
     "shot-swell": _shot_swell,
+    "shot-ground-roll": _shot_ground_roll,
+    "shot-tug": _shot_tug,
+    "survey-interference": _survey_interference,
     "shot-gaps": _shot_gaps,
     "cmp": lambda rng: _cmp(rng, multiples=1),
     "primaries": lambda rng: _cmp(rng, multiples=0),

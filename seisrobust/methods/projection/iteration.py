@@ -20,7 +20,7 @@ _NOISE_AT = 0, 0.25, 0.5, 0.75
 _EXTEND_AT = 0.15, 0.3, 0.45, 0.6
 _STATICS_AT = 0.3
 _ADAPT_AT = 0.4
-_RETIME_UNTIL = 0.5  # later, the coherent part holds all that a shot does
+_RETIME_UNTIL = 0.4  # later, the coherent part holds all that a shot does
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ _OVER_LINES = ((12, 20, 1),)
 
 
 class Projection(Method, frozen=True, tag="projection"):
-    iterations: Count = 40
+    iterations: Count = 32
     floor: Fraction | Auto = "auto"
     despike: bool = True
     receivers: Count | Auto = "auto"

@@ -17,7 +17,7 @@ from seisrobust.methods.group_radon.fits import known_noise
 from seisrobust.methods.surface_waves.modes import Side
 from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import BandSpectra, spectral_power
-from seisrobust.operators.smoothing import ranked_among, smooth
+from seisrobust.operators.smoothing import local_power, ranked_among, smooth
 from seisrobust.sections import Auto, Count, Positive, given
 from seisrobust.transforms.linear import Linear
 
@@ -29,6 +29,8 @@ _AROUND, _QUIET = (
     0.25,
 )  # traces that give a typical power, and the quantile that is free of noise
 _ONSET = 0.01  # of a trace's greatest power, that marks its first arrival
+_FIRST_BREAK = 1e-3  # of that power, before which nothing is changed
+_CLEAR = 24  # Hz, below which ground roll may pass for reflections; more misses their steep dips
 _COHERENT = 0.7  # between adjacent traces, that marks an event
 _LOUD, _MARGIN = 5, 2  # times the reflections' power: to mark noise, and to leave unquestioned
 
@@ -45,6 +47,7 @@ class SurfaceWaves(Method, frozen=True, tag="surface-waves"):
         ("interpolate", "demultiple", "radon"), "it models only noise"
     )
     most_axes: ClassVar = 1
+    is_radial: ClassVar = True
 
     def reach(self, domain: Domain, axes: int = 1) -> None:
         return None
@@ -75,6 +78,9 @@ class SurfaceWaves(Method, frozen=True, tag="surface-waves"):
             cone = np.abs(along - source) / fastest - gather.start
             top = given(domain.band.high, spectrum.band(domain.band, 0.4)[1])
             outcome.samples[gather.live] -= _scattered(rest, cone, top, 0.5 / fastest)
+        removed = (gather.samples - outcome.samples)[gather.live]
+        removed *= _after_first_breaks(live, spectrum.period)
+        outcome.samples[gather.live] = live.samples - removed * _harmless(live.samples, removed)
         outcome.chosen = {"solver.fastest": fastest, "solver.slowest": slowest, "band.high": high}
         if energy(gather.samples - outcome.samples) < 1e-3 * energy(gather.samples):
             outcome.notices.append(
@@ -93,11 +99,23 @@ def _loudest(gather: Gather) -> float:
     ]
 
 
+def _after_first_breaks(gather: Gather, period: float) -> Array:
+    """From where each trace first reaches a small share of its greatest power."""
+    level = local_power(gather.samples, round(period / gather.dt / 2))
+    return np.maximum.accumulate(level > _FIRST_BREAK * level.max(axis=1, keepdims=True), axis=1)
+
+
+def _harmless(traces: Array, noise: Array) -> Array:
+    """The share of each trace's noise, up to all, that can be subtracted without adding energy."""
+    shared, own = np.einsum("xt,xt->x", traces, noise), np.einsum("xt,xt->x", noise, noise)
+    return (2 * shared / (own + np.float32(1e-20))).clip(0, 1)[:, None]
+
+
 def _steepest_reflection(gather: Gather, spectrum: Spectrum) -> float:
     """The slowness that bounds most events of the upper band, with every time made as loud."""
     step, samples = geometry.spacings(gather.positions)[0], gather.samples.shape[1]
     top = spectrum.band(Band(), 0.02)[1]
-    bottom = min(1.6 / spectrum.period, top / 2)
+    bottom = min(max(min(1.6 / spectrum.period, top / 2), _CLEAR), 0.25 / gather.dt)
     length = fast_length(round(8 / bottom / gather.dt))
     spectra = BandSpectra(samples, length, gather.dt, (bottom, max(top, 2.5 * bottom)))
     data = spectra.analyse(gather.samples)

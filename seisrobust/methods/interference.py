@@ -1,0 +1,29 @@
+"""Another vessel's shots: on a channel gather they are loud, brief, and fit no event."""
+
+from typing import ClassVar
+
+from seisrobust.gather.traces import Expectation, Gather, Outcome
+from seisrobust.methods.base import Domain, Method
+from seisrobust.methods.group_radon.blending import blending
+from seisrobust.sections import Count, Positive
+from seisrobust.transforms.linear import Linear
+
+
+class Interference(Method, frozen=True, tag="interference"):
+    loud: Positive = 5.0
+    threshold: Positive = 1.5
+    iterations: Count = 8
+
+    transforms: ClassVar = (Linear,)
+    why: ClassVar = "it fits plane waves in small windows"
+    refusals: ClassVar = dict.fromkeys(
+        ("interpolate", "demultiple", "radon"), "it works only on channel gathers"
+    )
+    most_axes: ClassVar = 1
+    usual_gather: ClassVar = ("tracf",)
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        return blending(gather, domain, self.threshold, self.iterations, self.loud)
+
+    def expects(self, outcome: Outcome) -> Expectation:
+        return Expectation("check that --gather names a channel, or raise solver.loud")

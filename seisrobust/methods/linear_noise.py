@@ -1,0 +1,137 @@
+"""Noise that runs along the spread: a few plane waves, whose amplitudes change slowly."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from seisrobust.arrays import Array, power
+from seisrobust.errors import SettingsError
+from seisrobust.estimates.spectrum import Spectrum
+from seisrobust.gather import geometry
+from seisrobust.gather.traces import Expectation, Gather, Outcome
+from seisrobust.gather.windows import tapered
+from seisrobust.machine import require_memory
+from seisrobust.methods.base import Domain, Method
+from seisrobust.operators import fft
+from seisrobust.operators.smoothing import smooth
+from seisrobust.sections import Auto, Count, Positive, given
+from seisrobust.transforms.linear import Linear
+
+_FASTEST, _SLOWEST = 1700, 200  # m/s: from sound in water to below sound in air
+_APERTURE = 48  # traces that are stacked to find a speed
+_WIDTH = 12  # traces over which an amplitude may change: fewer take more of the reflections
+_HERTZ = 3  # over which a wave's share of the power is averaged
+_SHARES = 0.12, 0.25  # of a frequency's power, from which a wave is subtracted in part, and whole
+_WORTH = 0.03  # of the gather's energy, that a wave must hold
+_REFITS = 3
+_SEARCHED = 96  # frequencies
+
+
+class LinearNoise(Method, frozen=True, tag="linear-noise"):
+    fastest: Positive | Auto = "auto"
+    slowest: Positive | Auto = "auto"
+    waves: Count = 4
+
+    transforms: ClassVar = (Linear,)
+    why: ClassVar = "its noise is plane waves"
+    refusals: ClassVar = dict.fromkeys(
+        ("interpolate", "demultiple", "radon"), "it models only noise"
+    )
+    most_axes: ClassVar = 1
+
+    def reach(self, domain: Domain, axes: int = 1) -> None:
+        return None
+
+    def expects(self, outcome: Outcome) -> Expectation:
+        return Expectation("lower solver.fastest or band.high", stray=False)
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        live, outcome = gather.take(gather.live), Outcome(gather.samples.copy())
+        fastest, slowest = given(self.fastest, _FASTEST), given(self.slowest, _SLOWEST)
+        if slowest >= fastest:
+            raise SettingsError(f"solver.slowest must be under solver.fastest, {fastest:.4g}")
+        if self.fastest == "auto" and geometry.spacings(live.positions)[0] <= 1:
+            outcome.notices.append(
+                "its traces have no offsets, or lie a metre apart or less: passed through; "
+                "set solver.fastest and solver.slowest, in units of the axis a second"
+            )
+            return outcome
+
+        samples = live.samples.shape[1]
+        fourier = fft.planned((len(live.samples), length := fft.fast_length(2 * samples)))
+        hertz = np.fft.rfftfreq(length, live.dt)
+        band = slice(*np.searchsorted(hertz, Spectrum.of(live).band(domain.band, 0.02)))
+        spectra = fourier.forward_padded(live.samples)[:, band].copy()
+        spread = _Spread(spectra, hertz[band], live.positions[:, 0], hertz[1])
+        waves = spread.waves(1 / fastest, 1 / slowest, self.waves) if spectra.size else {}
+        if not waves:
+            outcome.notices.append("no linear noise was found; check --gather and solver.fastest")
+            return outcome
+
+        fourier.spectrum[:] = 0
+        fourier.spectrum[:, band] = sum(waves.values()) / length
+        outcome.samples[gather.live] -= fourier.inverse()[:, :samples]
+        outcome.chosen["speeds"] = ", ".join(f"{1 / slowness:.0f}" for slowness in waves)
+        outcome.iterations = len(waves)
+        return outcome
+
+
+class _Spread:
+    """The spectra of traces along a line, at frequencies `step` apart."""
+
+    def __init__(self, spectra: Array, hertz: Array, along: Array, step: float) -> None:
+        self._spectra, self._hertz, self._along = spectra, hertz, along - along[0]
+        self._bins = round(_HERTZ / step) | 1
+
+    def waves(self, least: float, most: float, count: int) -> dict[float, Array]:
+        """By their slownesses. Each is fitted to what the others leave, and then all again."""
+        waves, rest = dict[float, Array](), self._spectra.copy()
+        for _ in range(count):
+            slowness = self._strongest(rest, least, most)
+            wave = self._wave(rest, slowness)
+            if slowness in waves or power(wave).sum() < _WORTH * power(self._spectra).sum():
+                break
+            waves[slowness] = wave
+            rest -= wave
+            for each in [*waves] * _REFITS:
+                rest += waves[each]
+                waves[each] = self._wave(rest, each)
+                rest -= waves[each]
+        return waves
+
+    def _strongest(self, spectra: Array, least: float, most: float) -> float:
+        """The slowness, of either sign, along which most energy stacks."""
+        powers = power(spectra).sum(axis=0)
+        chosen = np.argsort(powers)[-2 * _SEARCHED :][::2]
+        spans = [span for span, _ in tapered(len(spectra), _APERTURE)]
+        aperture = max(np.ptp(self._along[span]) for span in spans)
+        step = 1 / (8 * aperture * max(self._hertz[chosen].max(), 1))
+        require_memory(most / step * 32 * len(spectra), "these speeds", "raise solver.slowest")
+        slownesses = np.outer([1, -1], np.arange(least, most, step)).ravel()
+        delays, stacked = np.outer(self._along, slownesses).astype(np.float32), 0 * slownesses
+        for f in chosen:
+            angles = np.float32(2 * np.pi * self._hertz[f]) * delays
+            aligned = spectra[:, f, None] * (np.cos(angles) + 1j * np.sin(angles))
+            stacked += sum(power(aligned[span].sum(axis=0)) for span in spans)
+        return float(slownesses[stacked.argmax()])
+
+    def _wave(self, spectra: Array, slowness: float) -> Array:
+        """The running mean along this slowness, at the frequencies where it holds much."""
+        turns = np.exp(2j * np.pi * slowness * np.outer(self._along, self._hertz))
+        turns = turns.astype(np.complex64)
+        mean = _running_mean(spectra * turns)
+        held, whole = (
+            smooth(power(each).sum(axis=0)[:, None], self._bins, 0)[:, 0]
+            for each in (mean, spectra)
+        )
+        # Chance alone leaves one trace's share of the power in a mean of few.
+        share = held / (whole + np.float32(1e-20)) - 1 / min(len(spectra), 3 * _WIDTH)
+        return mean * turns.conj() * np.interp(share, _SHARES, (0, 1)).astype(np.float32)
+
+
+def _running_mean(spectra: Array) -> Array:
+    parts = spectra.view(np.float32)
+    for _ in range(2):
+        padded = np.pad(parts, ((_WIDTH, _WIDTH), (0, 0)), "symmetric")
+        parts = smooth(padded, 2 * _WIDTH + 1, 0)[_WIDTH:-_WIDTH]
+    return parts.view(np.complex64)

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from support import DT, read, snr, write
+from support.field_noise import dense_shot, surface_wave
+
+import seisrobust as sr
+from seisrobust.jobs.synth import events
+
+
+@pytest.mark.parametrize(
+    ("noisy", "clean", "preset", "least"),
+    [
+        ("shot-tug", "shot", "linear", 8),
+        ("shot-ground-roll", "shot", "ground-roll", 8),
+        ("survey-interference", "survey", "interference", 10),
+    ],
+)
+def test_each_preset_removes_its_noise(cli, noisy, clean, preset, least):
+    cli(f"synth {noisy} noisy.sgy")
+    cli(f"synth {clean} clean.sgy")
+    cli(f"denoise noisy.sgy out.sgy --config {preset}")
+    assert snr(read("clean.sgy"), read("noisy.sgy")) < -5
+    assert snr(read("clean.sgy"), read("out.sgy")) > least
+
+
+def test_an_air_blast_from_within_the_spread():
+    offsets = 5.0 * np.arange(-60, 60) + 2
+    clean = dense_shot(offsets, 400)
+    blast = events(np.abs(offsets)[None] / 340 + 0.05, np.ones(1), 400, 30)
+    noisy = clean + blast * 3 * clean.std() / blast.std()
+    assert snr(clean, sr.denoise(noisy, DT, positions=offsets, config="linear")) > 0
+
+
+def test_linear_noise_needs_offsets_or_speeds(caplog):
+    clean = dense_shot(60 + 25.0 * np.arange(48)).astype(np.float32)
+    assert np.array_equal(sr.denoise(clean, DT, config="linear"), clean)
+    assert "no offsets" in caplog.text
+
+
+def test_ground_roll_adds_no_energy_and_nothing_before_the_first_breaks():
+    offsets, rng = 600 + 25.0 * np.arange(48), np.random.default_rng(0)
+    clean = dense_shot(offsets, 800, hertz=30)
+    noisy = clean + 3 * clean.std() * surface_wave(offsets, 800)
+    noisy = (noisy + 1e-4 * rng.normal(0, noisy.std(), noisy.shape)).astype(np.float32)
+    result = sr.denoise(noisy, DT, positions=offsets, config="ground-roll")
+    assert snr(clean, result) > 8
+    assert np.array_equal(result[:, :25], noisy[:, :25])
+    assert (np.sum(result**2, axis=1) <= 1.0001 * np.sum(noisy**2, axis=1)).all()
+
+
+def test_ground_roll_on_lines_that_pass_the_source_at_a_distance(cli):
+    line, station = np.divmod(np.arange(3 * 80), 80)
+    gx, gy = 25.0 * station - 990, 200.0 * line + 150
+    distances = np.hypot(gx, gy)
+    clean = dense_shot(distances, 800, hertz=30)
+    noisy = clean + 3 * clean.std() * surface_wave(distances, 800)
+    where = {"sx": 5000, "sy": 5000, "gx": 5000 + gx, "gy": 5000 + gy}
+    write("in.sgy", noisy, fldr=1, tracf=np.arange(240) + 1, **where)
+    cli("denoise in.sgy out.sgy --config ground-roll")
+    assert snr(clean, read("out.sgy")) > 8
