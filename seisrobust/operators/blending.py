@@ -31,22 +31,30 @@ class Blending(Operator):
         self._fire(starts, samples)
 
     def forward(self, model: Array) -> Array:
-        recording = np.zeros(self.data_shape, np.float32)
-        shots = np.ascontiguousarray(model, np.float32)
-        _add_delayed(shots, self.starts, self._reach, self._taps, recording.reshape(-1))
-        return recording
+        return self._spread(model, self._reach, self._taps)
 
     def adjoint(self, data: Array) -> Array:
         shots = np.zeros(self.model_shape, np.float32)
         recording = np.ascontiguousarray(data, np.float32).reshape(-1)
-        _add_advanced(recording, self.starts, self._reach, self._taps, shots)
+        _add_advanced(recording, self._starts, self._reach, self._taps, shots)
         return shots
+
+    def overlay(self, values: Array) -> Array:
+        """`forward` to the nearest sample: for weights and envelopes, which must not ring."""
+        return self._spread(values, 0 * self._reach, np.ones_like(self._taps))
 
     def _fire(self, starts: Array, samples: int) -> None:
         nearest, self._reach = _on_samples(starts)
-        self.starts, self.model_shape = nearest - self._skipped, (len(starts), samples)
+        self._starts, self.model_shape = nearest - self._skipped, (len(starts), samples)
+        self.is_fractional = bool(self._reach.any())
         fractions = (starts - nearest).round(6)  # so that other spans of these shots share taps
         self._taps = np.where(self._reach[:, None], _sinc(fractions), np.float32(1))
+
+    def _spread(self, shots: Array, reach: Array, taps: Array) -> Array:
+        recording = np.zeros(self.data_shape, np.float32)
+        shots = np.ascontiguousarray(shots, np.float32)
+        _add_delayed(shots, self._starts, reach, taps, recording.reshape(-1))
+        return recording
 
 
 def within(blending: Blending, starts: Array, samples: int) -> Blending:
@@ -54,6 +62,11 @@ def within(blending: Blending, starts: Array, samples: int) -> Blending:
     inner = copy.copy(blending)
     inner._fire(starts, samples)
     return inner
+
+
+def first_samples(blending: Blending) -> Array:
+    """Where each shot begins in the recording's rows, laid end to end."""
+    return blending._starts
 
 
 def delayed(traces: Array, delays: Array) -> Array:

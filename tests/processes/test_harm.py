@@ -43,7 +43,7 @@ def test_shots_that_did_not_separate_are_warned_of(caplog):
         TIMES + np.random.default_rng(1).uniform(0, 1, 48),
         overrides=["solver.check_times=false"],
     )
-    assert "check the firing times" in caplog.text
+    assert "may not be well separated" in caplog.text
 
 
 def test_the_last_line_names_the_gathers_to_look_at_first(cli):

@@ -24,7 +24,7 @@ from seisrobust.transforms.fourier import Fourier
 # Thresholds, as shares of the largest coefficient of one line.
 _FIRST_THRESHOLD = {1: 0.3, 2: 0.6}  # by the axes; less lets crosstalk in for good at high fold
 _FLOOR = 0.0004  # less fits the crosstalk of loud arrivals; more leaves weak ones unseparated
-_LINGER = 0.7  # under 1, more of the iterations go to low thresholds, which weak arrivals need
+_LINGER = 0.8  # under 1, more of the iterations go to low thresholds, which weak arrivals need
 _WINDOW_PERIODS = 4
 _FEWEST_SAMPLES = 256  # that are worth decimating to
 # Windows as lines, shots and a multiple of the usual length. Each suits other events.
@@ -33,7 +33,7 @@ _OVER_LINES = ((12, 20, 1),)
 
 
 class Projection(Method, frozen=True, tag="projection"):
-    iterations: Count = 32
+    iterations: Count = 36
     floor: Fraction | Auto = "auto"
     despike: bool = True
     receivers: Count | Auto = "auto"

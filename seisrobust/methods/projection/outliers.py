@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, power, spans
-from seisrobust.operators.blending import REACH, Blending
+from seisrobust.operators.blending import REACH, Blending, first_samples
 from seisrobust.operators.short_time import ShortTimeFourier
 from seisrobust.operators.smoothing import ranked_among, smooth
 
@@ -65,7 +65,7 @@ def erratic_part(residual: Array, blending: Blending, window: int) -> Array:
     spectra = transform.analyse(residual.reshape(1, -1))
     found, hop = smooth(power(spectra[0]), 1, 0.5), window // 2
     count, samples = blending.model_shape
-    heard = (blending.starts[:, None] + hop // 2) // hop + np.arange(samples // hop + 2)
+    heard = (first_samples(blending)[:, None] + hop // 2) // hop + np.arange(samples // hop + 2)
     heard = heard.clip(0, len(found) - 1)
     by_shot = found[heard].reshape(1, count, -1)
     typical = ranked_among(by_shot, spans(count, _NEIGHBOURS), _RANK)
