@@ -5,17 +5,16 @@ from typing import ClassVar
 import numpy as np
 
 from seisrobust.arrays import Array, power
-from seisrobust.errors import SettingsError
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
-from seisrobust.gather.traces import Expectation, Gather, Outcome
+from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.gather.windows import tapered
 from seisrobust.machine import require_memory
-from seisrobust.methods.base import Domain, Method
+from seisrobust.methods.base import Domain
+from seisrobust.methods.slow_noise import SlowNoise, slowness_range
 from seisrobust.operators import fft
 from seisrobust.operators.smoothing import smooth
-from seisrobust.sections import Auto, Count, Positive, given
-from seisrobust.transforms.linear import Linear
+from seisrobust.sections import Count, given
 
 _FASTEST, _SLOWEST = 1700, 200  # m/s: from sound in water to below sound in air
 _APERTURE = 48  # traces that are stacked to find a speed
@@ -27,29 +26,15 @@ _REFITS = 3
 _SEARCHED = 96  # frequencies
 
 
-class LinearNoise(Method, frozen=True, tag="linear-noise"):
-    fastest: Positive | Auto = "auto"
-    slowest: Positive | Auto = "auto"
+class LinearNoise(SlowNoise, frozen=True, tag="linear-noise"):
     waves: Count = 4
 
-    transforms: ClassVar = (Linear,)
     why: ClassVar = "its noise is plane waves"
-    refusals: ClassVar = dict.fromkeys(
-        ("interpolate", "demultiple", "radon"), "it models only noise"
-    )
-    most_axes: ClassVar = 1
-
-    def reach(self, domain: Domain, axes: int = 1) -> None:
-        return None
-
-    def expects(self, outcome: Outcome) -> Expectation:
-        return Expectation("lower solver.fastest or band.high", stray=False)
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         live, outcome = gather.take(gather.live), Outcome(gather.samples.copy())
         fastest, slowest = given(self.fastest, _FASTEST), given(self.slowest, _SLOWEST)
-        if slowest >= fastest:
-            raise SettingsError(f"solver.slowest must be under solver.fastest, {fastest:.4g}")
+        slownesses = slowness_range(fastest, slowest)
         if self.fastest == "auto" and geometry.spacings(live.positions)[0] <= 1:
             outcome.notices.append(
                 "its traces have no offsets, or lie a metre apart or less: passed through; "
@@ -63,7 +48,7 @@ class LinearNoise(Method, frozen=True, tag="linear-noise"):
         band = slice(*np.searchsorted(hertz, Spectrum.of(live).band(domain.band, 0.02)))
         spectra = fourier.forward_padded(live.samples)[:, band].copy()
         spread = _Spread(spectra, hertz[band], live.positions[:, 0], hertz[1])
-        waves = spread.waves(1 / fastest, 1 / slowest, self.waves) if spectra.size else {}
+        waves = spread.waves(*slownesses, self.waves) if spectra.size else {}
         if not waves:
             outcome.notices.append("no linear noise was found; check --gather and solver.fastest")
             return outcome

@@ -6,20 +6,19 @@ from typing import ClassVar
 import numpy as np
 
 from seisrobust.arrays import Array, energy, power
-from seisrobust.errors import SettingsError
 from seisrobust.estimates import dips
 from seisrobust.estimates.spectrum import Band, Spectrum
 from seisrobust.gather import geometry
-from seisrobust.gather.traces import Expectation, Gather, Outcome
+from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.gather.windows import cover
-from seisrobust.methods.base import Domain, Method
+from seisrobust.methods.base import Domain
 from seisrobust.methods.group_radon.fits import known_noise
+from seisrobust.methods.slow_noise import SlowNoise, slowness_range
 from seisrobust.methods.surface_waves.modes import Side
 from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 from seisrobust.operators.smoothing import local_power, ranked_among, smooth
-from seisrobust.sections import Auto, Count, Positive, given
-from seisrobust.transforms.linear import Linear
+from seisrobust.sections import Count, given
 
 _FEWEST_TRACES = 6  # on one side of the source
 _SLOWEST = 8  # times the slowness of the fastest mode
@@ -35,25 +34,12 @@ _COHERENT = 0.7  # between adjacent traces, that marks an event
 _LOUD, _MARGIN = 5, 2  # times the reflections' power: to mark noise, and to leave unquestioned
 
 
-class SurfaceWaves(Method, frozen=True, tag="surface-waves"):
-    fastest: Positive | Auto = "auto"
-    slowest: Positive | Auto = "auto"
+class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
     modes: Count = 6
     scattered: bool = True
 
-    transforms: ClassVar = (Linear,)
     why: ClassVar = "each frequency of a mode is a plane wave"
-    refusals: ClassVar = dict.fromkeys(
-        ("interpolate", "demultiple", "radon"), "it models only noise"
-    )
-    most_axes: ClassVar = 1
     is_radial: ClassVar = True
-
-    def reach(self, domain: Domain, axes: int = 1) -> None:
-        return None
-
-    def expects(self, outcome: Outcome) -> Expectation:
-        return Expectation("lower solver.fastest or band.high", stray=False)
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         live, outcome = gather.take(gather.live), Outcome(gather.samples.copy())
@@ -63,12 +49,11 @@ class SurfaceWaves(Method, frozen=True, tag="surface-waves"):
             1 / _steepest_reflection(live, spectrum) if self.fastest == "auto" else self.fastest
         )
         slowest = given(self.slowest, fastest / _SLOWEST)
-        if slowest >= fastest:
-            raise SettingsError(f"solver.slowest must be under solver.fastest, {fastest:.4g}")
+        slownesses = slowness_range(fastest, slowest)
         source = 0 if along[0] < 0 < along[-1] else _loudest(live)
         for rows in (np.flatnonzero(along <= source)[::-1], np.flatnonzero(along >= source)):
             if len(np.unique(along[rows])) >= _FEWEST_TRACES:
-                side = Side(live.take(rows), (low, high), (1 / fastest, 1 / slowest))
+                side = Side(live.take(rows), (low, high), slownesses)
                 modes = side.modes(self.modes)
                 at = np.flatnonzero(gather.live)[rows]
                 outcome.samples[at] = gather.samples[at] - sum(modes)
