@@ -25,6 +25,11 @@ def energy(values: Array) -> float:
     return float(np.einsum("i,i->", flat, flat, dtype=np.float64))
 
 
+def energies(traces: Array) -> Array:
+    """`energy` of each row."""
+    return np.asarray(np.einsum("xt,xt->x", traces, traces, dtype=np.float64))
+
+
 def not_silent(traces: Array) -> Mask:
     """Which traces hold anything but zeros."""
     return np.asarray(traces.any(axis=-1))
@@ -114,3 +119,9 @@ def spans(count: int, size: int) -> Array:
     """For each of `count` places in a row, the `size` nearest."""
     size = min(size, count)
     return np.clip(np.arange(count) - size // 2, 0, count - size)[:, None] + np.arange(size)
+
+
+def spread_over(count: int, most: int) -> Array:
+    """Up to `most` of `count` places, each in the middle of an equal part."""
+    most = min(most, count)
+    return ((np.arange(most) + 0.5) * count / most).astype(int)

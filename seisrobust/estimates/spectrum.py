@@ -21,6 +21,7 @@ _LONGEST = 256  # samples in a period
 _BEYOND = 1.15  # times the frequency that holds the share asked for: flanks are not cut
 _LOST = 4e-4, 1e-2  # shares of the power that decimation may cut off, and may delay inexactly
 _EXACT = 0.85  # of Nyquist, up to which fractional delays are exact
+_HARMONIC = 3  # times the mean frequency, that is kept: less loses the skirt of a strong arrival
 _WAVELET = 1.5  # periods to each side
 
 
@@ -90,7 +91,7 @@ class Spectrum:
         nearly_all, most = self.hertz[
             np.searchsorted(below, 1 - np.array(_LOST)).clip(1, len(below) - 1)
         ]
-        return max(int(self.hertz[-1] / max(nearly_all, most / _EXACT, 3 / self.period)), 1)
+        return max(int(self.hertz[-1] / max(nearly_all, most / _EXACT, _HARMONIC / self.period)), 1)
 
     def window_samples(self, window: Windowing, periods: float, samples: int) -> int:
         """An even number of samples that transforms quickly: as set, or so many periods."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
-from seisrobust.kernels.lanes import WIDTH, fma, full, load, store
+from seisrobust.kernels.lanes import WIDTH, fma, full, load, total
 
 _REWEIGHTS = 4  # rounds against lags that skipped a cycle
 _SKIP = 0.15  # of the reach: a lag that misses by this much counts for half
@@ -74,14 +74,13 @@ def _correlations(traces: Array, pairs: Array, reach: int) -> Array:
 
 @kernel
 def _dot(first: Array, second: Array) -> np.float32:
-    count, sums, lanes = min(len(first), len(second)), full(0), np.empty(WIDTH, np.float32)
+    count, sums = min(len(first), len(second)), full(0)
     for t in range(0, count - WIDTH + 1, WIDTH):
         sums = fma(load(first, (t,)), load(second, (t,)), sums)
-    store(lanes, (0,), sums)
-    total = lanes.sum()
+    product = total(sums)
     for t in range(count - count % WIDTH, count):
-        total += first[t] * second[t]
-    return np.float32(total)
+        product += first[t] * second[t]
+    return np.float32(product)
 
 
 @kernel

@@ -6,7 +6,6 @@ from seisrobust.arrays import Array
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
 _SHOTS = 16  # in a window
-_MOST_SHOTS = 1500  # that are looked at, on some of the lines
 _CHANCE = 0.04  # excess coherence that a window must pay for: more shortens the tail
 _CERTAIN = 5  # deviations of chance coherence by which a tail must stand out
 _MOST_TURNS = 24  # later shots that may recur at a fixed time
@@ -35,27 +34,21 @@ def longest_model(starts: Array, beside: Array, period: float) -> float:
     return np.inf
 
 
-def coherent_length(cubes: list[Array], window: int) -> int:
-    """How many first samples of (lines, shots, samples) cubes hold events that cross the shots."""
-    live = [np.flatnonzero(cube.any(axis=(1, 2))) for cube in cubes]
-    step = (
-        1
-        + sum(len(lines) * cube.shape[1] for cube, lines in zip(cubes, live, strict=True))
-        // _MOST_SHOTS
+def coherent_length(cube: Array, window: int) -> int:
+    """How many first samples of a (runs, shots, samples) cube hold events that cross the shots."""
+    frame = WindowedFourier(cube.shape, (1, _SHOTS, window))
+    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), cube.shape[1])
+    found, chance = (
+        _concentration(each)[1 : frame.time_windows] for each in frame.line_powers(cube, signs)
     )
-    cubes = [
-        cube[lines[::step]] if len(lines) else cube for cube, lines in zip(cubes, live, strict=True)
-    ]
-    found, chance = np.sum([_concentration(cube, window) for cube in cubes], axis=0)
     with np.errstate(invalid="ignore"):
         excess = np.nan_to_num(found / chance - 1).clip(max=1)
     worth = np.cumsum(excess - _CHANCE)
-    windows, shots = int(worth.argmax()) + 1, sum(cube.any(axis=-1).sum() for cube in cubes)
+    windows, shots = int(worth.argmax()) + 1, cube.any(axis=-1).sum()
     deviation = 0.5 * np.sqrt(windows / max(shots, 1))
     return (windows + 1) * window // 2 if worth.max() > _CERTAIN * deviation else 0
 
 
-def _concentration(cube: Array, window: int) -> Array:
-    """For each time window, how far power gathers at few wavenumbers: as it is, and by chance."""
-    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), cube.shape[1])
-    return WindowedFourier(cube.shape, (1, _SHOTS, window)).norms(cube, signs)[:, 1:] ** 2
+def _concentration(powers: Array) -> Array:
+    """For each time window, how far power gathers at few wavenumbers."""
+    return np.sqrt(np.einsum("fxkyw,fxkyw->fxyw", powers, powers)).sum(axis=(0, 1, 2)) ** 2

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, power
+from seisrobust.arrays import Array, Mask, power, spread_over
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
-_MOST_COLUMNS = 16  # of a section; those of a cube hold many more wavenumbers each
+_SAMPLED = 6  # columns of windows that are looked at: more cost time, and change nothing
 _COVERED = 0.7  # of the fullest column's live traces, for another to count
 
 
 def peak_powers(frame: WindowedFourier, cube: Array) -> Array:
-    """For each frequency."""
-    return np.max([power(column).max(axis=(0, 1, 2)) for column in frame.columns(cube)], axis=0)
+    """For each frequency, of windows on single lines."""
+    return next(frame.line_powers(cube)).max(axis=(1, 2, 3, 4))
 
 
 def spread(frame: WindowedFourier, cube: Array) -> float:
@@ -30,9 +30,9 @@ def noise_power(frame: WindowedFourier, cube: Array, live: Mask) -> Array:
     Signal gathers at a few wavenumbers, so the lower quartile over all of them is noise, whose
     power is exponentially distributed. Muted windows do not count.
     """
-    coverage = np.array(list(frame.coverage(live)))
+    coverage = frame.coverage(live)
     full = np.flatnonzero(coverage >= _COVERED * coverage.max())
-    chosen = full[:: 1 + len(full) // (_MOST_COLUMNS if len(cube) == 1 else _MOST_COLUMNS // 4)]
+    chosen = full[spread_over(len(full), _SAMPLED)]
     powers = np.concatenate([
         power(column).reshape(-1, *column.shape[2:]) / np.float32(share)
         for share, column in zip(coverage[chosen], frame.columns(cube, chosen), strict=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, long_runs
+from seisrobust.arrays import Array, Mask, energies, long_runs
 
 SHORTEST_RUN = 8  # equal samples in a row that are no wave, but a mute, a null or a stuck recorder
 _BIASED = 0.02, 0.5  # of a trace's RMS for its mean, and of its usual swing for its median
@@ -24,8 +24,7 @@ def biases(samples: Array, recorded: Mask) -> Array:
     """The level that each trace swings about, where that is clearly not zero on it or on most."""
     counts, found = recorded.sum(axis=1), np.zeros(len(samples), np.float32)
     sums = samples.sum(axis=1, dtype=np.float64)
-    energies = np.einsum("xt,xt->x", samples, samples, dtype=np.float64)
-    for row in np.flatnonzero(sums**2 > _BIASED[0] ** 2 * counts * energies):
+    for row in np.flatnonzero(sums**2 > _BIASED[0] ** 2 * counts * energies(samples)):
         level, is_clear = _level(samples[row, recorded[row]])
         found[row] = level * is_clear
     if 2 * np.count_nonzero(found) > np.count_nonzero(counts):

@@ -9,27 +9,34 @@ from seisrobust.gather.traces import Gather
 from seisrobust.operators import fft
 
 _MIRRORED = 32  # samples at the coarse interval, added to each end so that it does not ring
+_AT_ONCE = 16  # traces, whose transforms stay in the cache
 
 
 def at_rate(traces: Array, old: int, new: int, samples: int | None = None) -> Array:
     """With `new` samples in the time of each `old`: `samples` of them, or all that fit."""
-    fewer, count = min(old, new), -(-traces.shape[1] // old)
+    fewer, given = min(old, new), traces.shape[1]
     mirrored = -(-_MIRRORED // fewer)
-    length = fft.fast_length(count + 2 * mirrored)
-    ends = old * mirrored, old * (length - mirrored) - traces.shape[1]
-    padded = np.pad(traces, ((0, 0), ends), "reflect")
-    padded[:, : ends[0]] *= np.hanning(2 * ends[0])[: ends[0]]  # or the two would meet in a jump
-    padded[:, -ends[1] :] *= np.hanning(2 * ends[1])[ends[1] :]
-    spectra = fft.planned(padded.shape).forward_padded(padded)
-    kept = spectra[:, : fewer * length // 2] / np.float32(old * length)
-    fourier = fft.planned((len(traces), new * length))
-    fourier.spectrum[:, : kept.shape[1]], fourier.spectrum[:, kept.shape[1] :] = kept, 0
-    samples = samples or -(-traces.shape[1] * new // old)
-    return fourier.inverse()[:, new * mirrored :][:, :samples].copy()
+    length = fft.fast_length(-(-given // old) + 2 * mirrored)
+    before, after = old * mirrored, old * (length - mirrored) - given
+    sources = np.pad(np.arange(given), (before, after), "reflect")
+    taper = np.r_[np.hanning(2 * before)[:before], np.hanning(2 * after)[after:]].astype(np.float32)
+    ends, kept = np.r_[:before, before + given : len(sources)], fewer * length // 2
+
+    result = np.empty((len(traces), samples or -(-given * new // old)), np.float32)
+    forth, back = fft.planned((_AT_ONCE, old * length)), fft.planned((_AT_ONCE, new * length))
+    for first in range(0, len(traces), _AT_ONCE):
+        some, made = traces[first : first + _AT_ONCE], result[first : first + _AT_ONCE]
+        forth.signal[: len(some), before : before + given] = some
+        forth.signal[: len(some), ends] = some[:, sources[ends]] * taper  # or they meet in a jump
+        forth.signal[len(some) :] = 0
+        back.spectrum[:, :kept] = forth.forward()[:, :kept] * np.float32(1 / (old * length))
+        back.spectrum[:, kept:] = 0
+        made[:] = back.inverse()[: len(some), new * mirrored :][:, : made.shape[1]]
+    return result
 
 
 def decimated(gather: Gather, old: int, new: int = 1) -> Gather:
     """Its mutes stay mutes."""
     traces = at_rate(gather.samples, old, new)
-    traces *= gather.recorded[:, np.arange(traces.shape[1]) * old // new]
+    traces *= gather.recorded.take(np.arange(traces.shape[1]) * old // new, axis=1)
     return replace(gather, samples=traces, dt=gather.dt * old / new)

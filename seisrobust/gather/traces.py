@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, long_runs, not_silent
+from seisrobust.arrays import Array, Mask, energies, long_runs, not_silent
 from seisrobust.gather.artefacts import SHORTEST_RUN, biases, stuck
 from seisrobust.points import is_one_point
 
@@ -99,12 +99,14 @@ def unworkable(gather: Gather, fewest_traces: int = 2) -> str | None:
 
 def normalised(gather: Gather) -> Gather:
     """The gather at a typical amplitude of one, so that no result depends on the file's units."""
-    live = gather.samples[gather.live]
-    levels = np.sqrt(np.einsum("xt,xt->x", live, live, dtype=np.float64) / live.shape[1])
+    levels = np.sqrt(energies(gather.samples)[gather.live] / gather.samples.shape[1])
     # In a noise-free synthetic, most traces may hold only the far tails of wavelets.
     least = 1e-4 * np.quantile(levels, 0.9, method="lower")
     unit = float(max(np.quantile(levels, 0.5, method="higher"), least))
-    samples = np.clip(gather.samples / np.float64(unit), -_LARGEST, _LARGEST).astype(np.float32)
+    samples = np.empty(gather.samples.shape, np.float32)
+    with np.errstate(over="ignore"):  # in double precision, but a few samples at a time
+        np.divide(gather.samples, np.float64(unit), out=samples, casting="same_kind")
+    np.clip(samples, -_LARGEST, _LARGEST, out=samples)
     return replace(gather, samples=samples, unit=unit)
 
 

@@ -16,6 +16,7 @@ from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.lanes import WIDTH, fma, full, get, put
 
+FORWARD, INVERSE = np.False_, np.True_  # numba would compile anew for each plain constant
 _SIN_60 = np.sqrt(0.75)
 _COS_72, _COS_144, _SIN_72, _SIN_144 = (
     function(np.radians(angle)) for function in (np.cos, np.sin) for angle in (72, 144)
@@ -42,8 +43,8 @@ def plan(length: int) -> Plan:
 
 @kernel
 def buffer(rows: int) -> Array:
-    """Each row is one line of the cache."""
-    room = np.empty((rows + 1) * 2 * WIDTH, np.float32)
+    """Of zeros. Each row is one line of the cache."""
+    room = np.zeros((rows + 1) * 2 * WIDTH, np.float32)
     skip = -np.int64(room.ctypes.data) % 64 // 4
     return room[skip : skip + rows * 2 * WIDTH].reshape(rows, 2 * WIDTH)
 
@@ -56,7 +57,7 @@ def clear(values: Array, first: int, stop: int) -> None:
 
 @kernel
 def transform(
-    plan: Plan, batch: int, values: Array, spare: Array, inverse: bool
+    plan: Plan, batch: int, values: Array, spare: Array, inverse: np.bool_
 ) -> tuple[Array, Array]:
     """Unnormalised. Both buffers are overwritten; returns that of the result, and the other."""
     re, im = (WIDTH, 0) if inverse else (0, WIDTH)  # swapping the parts reverses the turns

@@ -5,6 +5,7 @@ With these, sums stay in registers however short the rows are. The last axis mus
 and `padded` to whole lanes. Bounds are checked only under NUMBA_BOUNDSCHECK.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -112,6 +113,42 @@ def put(typing: Any, array: Any, place: Any, value: Any) -> Any:
             builder.store(part, address, align=4)
 
     return (numba.void(array, place, value), emit) if _is_plain(array) else None
+
+
+# Pairs of rows swap single lanes, then twos, then fours: each is one instruction.
+_SWAPS = (
+    ((0, 1), (2, 3), (4, 5), (6, 7)), ((0, 8, 1, 9, 4, 12, 5, 13), (2, 10, 3, 11, 6, 14, 7, 15)),
+    ((0, 2), (1, 3), (4, 6), (5, 7)), ((0, 1, 8, 9, 4, 5, 12, 13), (2, 3, 10, 11, 6, 7, 14, 15)),
+    ((0, 4), (1, 5), (2, 6), (3, 7)), ((0, 1, 2, 3, 8, 9, 10, 11), (4, 5, 6, 7, 12, 13, 14, 15)),
+)  # fmt: skip
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def transposed(typing: Any, square: Any) -> Any:
+    """Of a tuple of eight: lane i of the j-th becomes lane j of the i-th."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rows = cgutils.unpack_tuple(builder, values[0])
+        for pairs, picks in zip(_SWAPS[::2], _SWAPS[1::2], strict=True):
+            rows = [
+                builder.shuffle_vector(rows[i], rows[j], _INTEGERS(list(pick)))
+                for i, j in pairs
+                for pick in picks
+            ]
+        return context.make_tuple(builder, square, rows[::2] + rows[1::2])
+
+    return square(square), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = [builder.extract_element(values[0], ir.IntType(32)(n)) for n in range(WIDTH)]
+        return functools.reduce(builder.fadd, lanes)
+
+    return numba.float32(_LANES), emit
 
 
 def _elementwise(build: Callable[..., Any]) -> Any:

@@ -8,6 +8,7 @@ from seisrobust.arrays import Array, remembered
 from seisrobust.kernels.jit import kernel
 from seisrobust.operators.base import Operator
 
+_ALL = slice(None)
 REACH = 16  # samples to each side that the interpolator of a fractional delay spans
 
 
@@ -57,9 +58,12 @@ class Blending(Operator):
         return recording
 
 
-def within(blending: Blending, starts: Array, samples: int) -> Blending:
-    """Blending onto the same recording, of shots that lie well inside those of `blending`."""
+def within(
+    blending: Blending, starts: Array, samples: int, shots: Array | slice = _ALL
+) -> Blending:
+    """Blending onto the same recording, of spans that lie well inside those of its `shots`."""
     inner = copy.copy(blending)
+    inner._skipped = blending._skipped[shots]
     inner._fire(starts, samples)
     return inner
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
-from seisrobust.kernels.lane_fft import Plan, buffer, clear, transform
-from seisrobust.kernels.lanes import WIDTH, fma, full, get, load, maximum, put, sqrt, store
+from seisrobust.kernels.lane_fft import FORWARD, INVERSE, Plan, buffer, clear, transform
+from seisrobust.kernels.lanes import WIDTH, fma, full, get, load, maximum, put, store, total
 
-_ROWS = 192  # of a transform's buffer, that stay in the first cache
+_ROWS = 640  # of a transform's buffer: more fall out of the cache, and fewer make for short loops
 
 
 class Windows(NamedTuple):
@@ -29,60 +29,42 @@ class Windows(NamedTuple):
 def threshold(spectra: Array, across: Windows, along: Windows, powers: Array) -> None:
     """In place, c ← c max(0, 1 − power / |c|²), with one of `powers` for each frequency."""
     lines, size, groups = across.length, len(along.taper), spectra.shape[3] // WIDTH
-    most, hop = max(_ROWS // (size * lines), 1), max(size // 2, 1)
+    most = min(max(_ROWS // (size * lines), 1), groups)
     rows, few = size * lines * most, size * len(across.taper) * most
     slab, spare, kept, carried = buffer(rows), buffer(rows), buffer(rows), buffer(rows)
-    small, last = (buffer(few), buffer(few)), along.starts[-1]
+    small = buffer(few), buffer(few)
     for f in range(len(spectra)):
         for first in range(0, groups, most):
             cells = min(most, groups - first)
             batch = lines * cells
-            clear(carried, 0, hop * batch)
+            clear(carried, 0, size // 2 * batch)
             for start in along.starts:
                 _cut(spectra[f], along, (start, lines, first, cells), slab)
-                slab, spare = transform(along.plan, batch, slab, spare, False)
+                slab, spare = transform(along.plan, batch, slab, spare, FORWARD)
                 if len(across.taper) == 1:
-                    _shrink(slab, size * batch, powers[f])
+                    any_left = _shrink(slab, size * batch, powers[f])
                 else:
-                    _across(slab, kept, small, across, (size, cells), powers[f])
+                    any_left = _across(slab, kept, small, across, (size, cells), powers[f])
                     slab, kept = kept, slab
-                slab, spare = transform(along.plan, batch, slab, spare, True)
-                # No later window reads this one's first half, which is now whole.
-                for i in range(max(-start, 0), min(size, along.length - start)):
-                    weight = along.taper[i] * np.float32(hop / size)
-                    for y in range(lines):
-                        x, row = y * along.length + start + i, i * batch + y * cells
-                        for g in range(cells):
-                            a, b = get(slab, (row + g, 0, WIDTH))
-                            a, b = a * weight, b * weight
-                            if i < hop:
-                                c, d = get(carried, (row + g, 0, WIDTH))
-                                a, b = a + c, b + d
-                            if i < hop or start == last:
-                                store(spectra, (f, 0, x, (first + g) * WIDTH), a)
-                                store(spectra, (f, 1, x, (first + g) * WIDTH), b)
-                            else:
-                                put(carried, (row + g - hop * batch, 0, WIDTH), (a, b))
+                if any_left:
+                    slab, spare = transform(along.plan, batch, slab, spare, INVERSE)
+                _paste(slab, carried, along, (start, lines, first, cells), spectra[f])
 
 
 @kernel
-def norms(spectra: Array, lines: int, along: Windows) -> Array:
-    """For each time window, the 2-norm of the powers over wavenumbers, summed over all else."""
+def powers(spectra: Array, lines: int, along: Windows) -> Array:
+    """Of windows along each line, as (frequency, place on the line, wavenumber, line, window)."""
     size, groups = len(along.taper), spectra.shape[3] // WIDTH
     slab, spare = buffer(size * lines * groups), buffer(size * lines * groups)
-    total = np.zeros((1, spectra.shape[3]), np.float32)
+    found = np.empty((len(spectra), len(along.starts), len(slab) * WIDTH), np.float32)
     for f in range(len(spectra)):
-        for start in along.starts:
+        for n, start in enumerate(along.starts):
             _cut(spectra[f], along, (start, lines, 0, groups), slab)
-            slab, spare = transform(along.plan, lines * groups, slab, spare, False)
-            for y, g in np.ndindex(lines, groups):
-                squares = full(0)
-                for k in range(size):
-                    real, imaginary = get(slab, ((k * lines + y) * groups + g, 0, WIDTH))
-                    power = fma(real, real, imaginary * imaginary)
-                    squares = fma(power, power, squares)
-                store(total, (0, g * WIDTH), load(total, (0, g * WIDTH)) + sqrt(squares))
-    return total[0]
+            slab, spare = transform(along.plan, lines * groups, slab, spare, FORWARD)
+            for row in range(len(slab)):
+                real, imaginary = get(slab, (row, 0, WIDTH))
+                store(found, (f, n, row * WIDTH), fma(real, real, imaginary * imaginary))
+    return found.reshape(len(spectra), len(along.starts), size, lines, -1)
 
 
 @kernel
@@ -97,11 +79,34 @@ def _cut(spectra: Array, along: Windows, place: tuple[int, int, int, int], slab:
         for y in range(lines):
             x, row = y * along.length + start + i, i * batch + y * cells
             for g in range(cells):
-                real, imaginary = (
-                    load(spectra, (0, x, (first + g) * WIDTH)),
-                    load(spectra, (1, x, (first + g) * WIDTH)),
-                )
+                w = (first + g) * WIDTH
+                real, imaginary = load(spectra, (0, x, w)), load(spectra, (1, x, w))
                 put(slab, (row + g, 0, WIDTH), (real * weight, imaginary * weight))
+
+
+@kernel
+def _paste(
+    slab: Array, carried: Array, along: Windows, place: tuple[int, int, int, int], spectra: Array
+) -> None:
+    """Undoes `_cut`. No later window reads the first half, which is whole with what was `carried`.
+
+    The second half is carried on to the next window, if there is one.
+    """
+    (start, lines, first, cells), size = place, len(along.taper)
+    hop, batch, is_last = max(size // 2, 1), lines * cells, start == along.starts[-1]
+    for i in range(max(-start, 0), min(size, along.length - start)):
+        weight = along.taper[i] * np.float32(hop / size)
+        for y in range(lines):
+            x, row = y * along.length + start + i, i * batch + y * cells
+            for g in range(cells):
+                a, b = get(slab, (row + g, 0, WIDTH))
+                c, d = get(carried, (row + g, 0, WIDTH)) if i < hop else (full(0), full(0))
+                a, b, w = fma(a, weight, c), fma(b, weight, d), (first + g) * WIDTH
+                if i < hop or is_last:
+                    store(spectra, (0, x, w), a)
+                    store(spectra, (1, x, w), b)
+                else:
+                    put(carried, (row + g - hop * batch, 0, WIDTH), (a, b))
 
 
 @kernel
@@ -112,41 +117,45 @@ def _across(
     across: Windows,
     sizes: tuple[int, int],
     power: np.float32,
-) -> None:
-    """The rows of `slab` and `kept` go by wavenumber, line and cell."""
+) -> bool:
+    """The rows of `slab` and `kept` go by wavenumber, line and cell. Says if anything is left."""
     (size, cells), height, (values, spare) = sizes, len(across.taper), small
-    batch, stride = size * cells, across.length * cells
+    batch, stride, any_left = size * cells, across.length * cells, False
     clear(kept, 0, size * stride)
     for start in across.starts:
         low, high = max(-start, 0), min(height, across.length - start)
         clear(values, 0, low * batch)
         clear(values, high * batch, height * batch)
         for j in range(low, high):
+            weight = across.taper[j]
             for g in range(cells):
-                weight, source, target = (
-                    across.taper[j],
-                    (start + j) * cells + g,
-                    j * batch + g * size,
-                )
+                source, target = (start + j) * cells + g, j * batch + g * size
                 for k in range(size):
                     real, imaginary = get(slab, (k * stride + source, 0, WIDTH))
                     put(values, (target + k, 0, WIDTH), (real * weight, imaginary * weight))
-        values, spare = transform(across.plan, batch, values, spare, False)
-        _shrink(values, height * batch, power)
-        values, spare = transform(across.plan, batch, values, spare, True)
+        values, spare = transform(across.plan, batch, values, spare, FORWARD)
+        if not _shrink(values, height * batch, power):
+            continue
+        values, spare = transform(across.plan, batch, values, spare, INVERSE)
+        any_left = True
         for j in range(low, high):
+            weight = across.taper[j] * np.float32(0.5)
             for g in range(cells):
-                weight = across.taper[j] * np.float32(0.5)
                 source, target = j * batch + g * size, (start + j) * cells + g
                 for k in range(size):
                     at = k * stride + target, 0, WIDTH
                     (a, b), (c, d) = get(values, (source + k, 0, WIDTH)), get(kept, at)
                     put(kept, at, (fma(a, weight, c), fma(b, weight, d)))
+    return any_left
 
 
 @kernel
-def _shrink(values: Array, rows: int, power: np.float32) -> None:
+def _shrink(values: Array, rows: int, power: np.float32) -> bool:
+    """Says if anything is left."""
+    gains = full(0)
     for row in range(rows):
         real, imaginary = get(values, (row, 0, WIDTH))
         gain = maximum(1 - power / fma(real, real, fma(imaginary, imaginary, 1e-30)), full(0))
         put(values, (row, 0, WIDTH), (real * gain, imaginary * gain))
+        gains += gain
+    return bool(total(gains) > 0)

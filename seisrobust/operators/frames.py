@@ -1,170 +1,163 @@
-"""Kernels of the short-time transform. Windows are the lanes, and two traces make one signal.
+"""Kernels of the short-time transform. Windows are the lanes.
+
+A window's even and odd samples are the real and imaginary parts of a signal half as long, whose
+transform Z gives the window's own: X[k] = a[k] Z[k] + b[k] Z*[−k].
 
 Spectra are (frequency, real or imaginary, trace, window).
 """
+
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
-from seisrobust.kernels.lane_fft import Plan, buffer, clear, transform, turned
-from seisrobust.kernels.lanes import WIDTH, full, get, load, maximum, put, store
+from seisrobust.kernels.lane_fft import FORWARD, INVERSE, Plan, buffer, clear, transform
+from seisrobust.kernels.lanes import WIDTH, fma, get, load, put, store, transposed
 
-_ROWS = 256  # of a transform's buffer, that stay in the first cache
+_ROWS = 192  # of a transform's buffer, that stay in the first cache
 
 
-@kernel
-def analyse(
-    traces: Array,
-    leads: Array,
-    fractions: Array,
-    mirrored: bool,
-    plan: Plan,
-    low: int,
-    spectra: Array,
-) -> None:
+class Frames(NamedTuple):
     """A trace's first window begins `leads` samples before it, less its `fractions` of one."""
-    length, groups = len(plan.roots), spectra.shape[3] // WIDTH
-    hop, most = length // 2, max(_ROWS // length, 1)
-    values, spare = buffer(length * most), buffer(length * most)
-    padded, hops = np.empty((groups * WIDTH + 1) * hop, np.float32), _hops(hop, groups)
-    tapers, ramps, sines = _shapes(length)
-    for first in range(0, len(traces), 2):
-        pair = first, min(first + 1, len(traces) - 1)
-        for n in range(2):
-            _pad(traces[pair[n]], leads[pair[n]], mirrored, padded)
-            for i in range(hop):
-                row, every = hops[n, i], padded[i:]
-                for w in range(groups * WIDTH + 1):
-                    row[w] = every[np.uint32(w * hop)]
-            down, up = _scales(hops[n].reshape(1, 1, 1, -1), 0)
-            _delay(sines, fractions[pair[n]], (down, up), tapers[n], ramps[n])
-        for start in range(0, groups, most):
-            batch = min(most, groups - start)
-            for i in range(length):
-                row, later, one, other = i % hop, i // hop, tapers[0, i], tapers[1, i]
-                for g in range(batch):
-                    w = (start + g) * WIDTH + later
-                    both = load(hops, (0, row, w)) * one, load(hops, (1, row, w)) * other
-                    put(values, (i * batch + g, 0, WIDTH), both)
-            values, spare = transform(plan, batch, values, spare, False)
+
+    plan: Plan  # for a hop, which is half of a window
+    leads: Array
+    fractions: Array
+    mirrored: bool
+
+
+@kernel
+def analyse(traces: Array, frames: Frames, low: int, spectra: Array) -> None:
+    """From frequency `low` up."""
+    hop, groups = len(frames.plan.roots), spectra.shape[3] // WIDTH
+    padded, (values, spare), shapes, most = _room(frames, groups)
+    taper, weights = shapes[:2]
+    for x in range(len(traces)):
+        _pad(traces[x], frames.leads[x], frames.mirrored, padded)
+        if not x or frames.fractions[x] != frames.fractions[x - 1]:
+            _delay(frames.fractions[x], shapes)
+        for first in range(0, groups, most):
+            batch = min(most, groups - first)
+            for g in range(batch):
+                for t in range(0, 2 * hop, WIDTH):
+                    block = _columns(padded, (first + g) * WIDTH * hop + t, hop)
+                    for n in range(0, WIDTH, 2):
+                        pair = block[n] * taper[t + n], block[n + 1] * taper[t + n + 1]
+                        put(values, ((t + n) // 2 * batch + g, 0, WIDTH), pair)
+            values, spare = transform(frames.plan, batch, values, spare, FORWARD)
             for f in range(len(spectra)):
                 k = low + f
-                turns = (ramps[0, k, 0], ramps[0, k, 1]), (ramps[1, k, 0], ramps[1, k, 1])
-                opposite = (length - k if k else 0) * batch
+                own, opposite = (k * batch, (hop - k) * batch) if 0 < k < hop else (0, 0)
+                a, b, c, d = weights[k, 0], weights[k, 1], weights[k, 2], weights[k, 3]
                 for g in range(batch):
-                    (a, b), (c, d) = (
-                        get(values, (k * batch + g, 0, WIDTH)),
-                        get(values, (opposite + g, 0, WIDTH)),
-                    )
-                    w, even, odd = (
-                        (start + g) * WIDTH,
-                        turned(a + c, b - d, turns[0]),
-                        turned(b + d, c - a, turns[1]),
-                    )
-                    store(spectra, (f, 0, pair[1], w), odd[0])
-                    store(spectra, (f, 1, pair[1], w), odd[1])
-                    store(spectra, (f, 0, pair[0], w), even[0])
-                    store(spectra, (f, 1, pair[0], w), even[1])
+                    both = get(values, (own + g, 0, WIDTH)) + get(values, (opposite + g, 0, WIDTH))
+                    store(spectra, (f, 0, x, (first + g) * WIDTH), _dot(both, (a, -b, c, d)))
+                    store(spectra, (f, 1, x, (first + g) * WIDTH), _dot(both, (b, a, d, -c)))
 
 
 @kernel
-def synthesise(
-    spectra: Array, leads: Array, fractions: Array, plan: Plan, low: int, traces: Array
-) -> None:
-    """At 0 Hz and Nyquist only real parts count."""
-    length, groups = len(plan.roots), spectra.shape[3] // WIDTH
-    hop, most = length // 2, max(_ROWS // length, 1)
-    values, spare = buffer(length * most), buffer(length * most)
-    padded, halves = np.zeros((groups * WIDTH + 1) * hop, np.float32), _hops(length, groups)
-    tapers, ramps, sines = _shapes(length)
-    for first in range(0, len(traces), 2):
-        pair = first, min(first + 1, len(traces) - 1)
-        for n in range(2):
-            down, up = _scales(spectra, pair[n])
-            _delay(sines, fractions[pair[n]], (up, down), tapers[n], ramps[n])
-        for start in range(0, groups, most):
-            batch = min(most, groups - start)
-            clear(values, 0, low * batch)
-            clear(values, (low + len(spectra)) * batch, (length - low - len(spectra) + 1) * batch)
-            clear(values, (length - low + 1) * batch, length * batch)
+def synthesise(spectra: Array, frames: Frames, low: int, traces: Array) -> None:
+    """The transpose of `analyse`, with each frequency but 0 Hz and Nyquist counted twice."""
+    hop, groups = len(frames.plan.roots), spectra.shape[3] // WIDTH
+    padded, (values, spare), shapes, most = _room(frames, groups)
+    taper, weights = shapes[:2]
+    for x in range(len(traces)):
+        padded[:] = 0
+        if not x or frames.fractions[x] != frames.fractions[x - 1]:
+            _delay(frames.fractions[x], shapes)
+        for first in range(0, groups, most):
+            batch = min(most, groups - first)
+            clear(values, 0, hop * batch)
             for f in range(len(spectra)):
                 k = low + f
-                turns = (ramps[0, k, 0], -ramps[0, k, 1]), (ramps[1, k, 0], -ramps[1, k, 1])
+                own, opposite = (k * batch, (hop - k) * batch) if 0 < k < hop else (0, 0)
+                count = np.float32(1 if own else 0.5)
+                a, b, c, d = weights[k, 0], weights[k, 1], weights[k, 2], weights[k, 3]
+                a, b, c, d = count * a, count * b, count * c, count * d
                 for g in range(batch):
-                    w = (start + g) * WIDTH
-                    a, b = turned(
-                        load(spectra, (f, 0, pair[0], w)),
-                        load(spectra, (f, 1, pair[0], w)),
-                        turns[0],
+                    w = (first + g) * WIDTH
+                    value = load(spectra, (f, 0, x, w)), load(spectra, (f, 1, x, w))
+                    _add(values, own + g, value, (a, b, -b, a))
+                    _add(values, opposite + g, value, (c, d, d, -c))
+            values, spare = transform(frames.plan, batch, values, spare, INVERSE)
+            for g in range(batch):
+                for t in range(0, 2 * hop, WIDTH):
+                    row, shape = t // 2 * batch + g, load(taper, (t,))
+                    block = transposed(
+                        get(values, (row, 0, WIDTH))
+                        + get(values, (row + batch, 0, WIDTH))
+                        + get(values, (row + 2 * batch, 0, WIDTH))
+                        + get(values, (row + 3 * batch, 0, WIDTH))
                     )
-                    c, d = turned(
-                        load(spectra, (f, 0, pair[1], w)),
-                        load(spectra, (f, 1, pair[1], w)),
-                        turns[1],
-                    )
-                    if 0 < k < hop:
-                        put(values, (k * batch + g, 0, WIDTH), (a - d, b + c))
-                        put(values, ((length - k) * batch + g, 0, WIDTH), (a + d, c - b))
-                    else:
-                        put(values, (k * batch + g, 0, WIDTH), (a, c))
-            values, spare = transform(plan, batch, values, spare, True)
-            for i in range(length):
-                later, one, other = i // hop, tapers[0, i], tapers[1, i]
-                for g in range(batch):
-                    a, b = get(values, (i * batch + g, 0, WIDTH))
-                    store(halves, (0, i, (start + g) * WIDTH + later), a * one)
-                    store(halves, (1, i, (start + g) * WIDTH + later), b * other)
-        for n in range(1 + pair[1] - pair[0]):
-            for i in range(hop):
-                early, late, every = halves[n, i], halves[n, i + hop], padded[i:]
-                for w in range(groups * WIDTH + 1):
-                    every[np.uint32(w * hop)] = early[w] + late[w]
-            trace, inside = traces[pair[n]], padded[leads[pair[n]] :]
-            for t in range(len(trace)):
-                trace[t] = inside[t]
+                    for n in range(WIDTH):
+                        at = (((first + g) * WIDTH + n) * hop + t,)
+                        store(padded, at, fma(block[n], shape, load(padded, at)))
+        trace, inside = traces[x], padded[frames.leads[x] :]
+        for t in range(len(trace)):
+            trace[t] = inside[t]
 
 
 @kernel
-def _scales(values: Array, trace: int) -> tuple[float, float]:
-    """To a peak of one, and back: or the rounding of a strong trace would leak into its partner."""
-    most, lanes = full(0), np.empty(WIDTH, np.float32)
-    for f, part in np.ndindex(values.shape[:2]):
-        for w in range(0, values.shape[3], WIDTH):
-            value = load(values, (f, part, trace, w))
-            most = maximum(most, maximum(value, -value))
-    store(lanes, (0,), most)
-    peak = np.float64(lanes.max())
-    return (1 / peak, peak) if peak > 1e-30 else (0.0, 0.0)
+def _columns(trace: Array, at: int, hop: int) -> Any:
+    """Eight samples from `at` on, with those of the next windows in their other lanes."""
+    return transposed((
+        load(trace, (at,)), load(trace, (at + hop,)),
+        load(trace, (at + 2 * hop,)), load(trace, (at + 3 * hop,)),
+        load(trace, (at + 4 * hop,)), load(trace, (at + 5 * hop,)),
+        load(trace, (at + 6 * hop,)), load(trace, (at + 7 * hop,)),
+    ))  # fmt: skip
 
 
 @kernel
-def _hops(rows: int, groups: int) -> Array:
-    """For two traces: a row for each place in a hop, and a column for each hop."""
-    return np.zeros((2, rows, (groups + 1) * WIDTH), np.float32)
+def _dot(values: Any, weights: Any) -> Any:
+    first = fma(values[0], weights[0], values[1] * weights[1])
+    return fma(values[2], weights[2], fma(values[3], weights[3], first))
 
 
 @kernel
-def _shapes(length: int) -> tuple[Array, Array, Array]:
-    """Room for two traces' tapers and phase ramps, and the waves that tapers are made of."""
-    angles = np.pi * (np.arange(length) + 0.5) / length
-    sines = np.stack((np.sin(angles), np.cos(angles))).astype(np.float32)
-    return np.empty((2, length), np.float32), np.empty((2, length // 2 + 1, 2), np.float32), sines
+def _add(values: Array, row: int, value: Any, matrix: Any) -> None:
+    real, imaginary = get(values, (row, 0, WIDTH))
+    real = fma(value[0], matrix[0], fma(value[1], matrix[1], real))
+    imaginary = fma(value[0], matrix[2], fma(value[1], matrix[3], imaginary))
+    put(values, (row, 0, WIDTH), (real, imaginary))
 
 
 @kernel
-def _delay(
-    sines: Array, fraction: float, scales: tuple[float, float], taper: Array, ramp: Array
-) -> None:
-    """The taper later by a `fraction` of a sample, and the phases that move its contents back."""
-    turn = np.exp(1j * np.pi * fraction / len(taper))
-    scale = scales[0] * np.sqrt(0.5 / len(taper))
-    along, back = np.float32(turn.real * scale), np.float32(turn.imag * scale)
-    for t in range(len(taper)):
-        taper[t] = along * sines[0, t] - back * sines[1, t]
-    now, step = scales[1] + 0j, turn * turn
-    for k in range(len(ramp)):
-        ramp[k, 0], ramp[k, 1], now = now.real, now.imag, now * step
+def _room(frames: Frames, groups: int) -> Any:
+    """For a trace, for transforms and for `_delay`; and how many `groups` of lanes go at once."""
+    hop = len(frames.plan.roots)
+    most, rows = max(_ROWS // hop, 1), hop + WIDTH // 2
+    padded, taper = (
+        np.zeros(groups * WIDTH * hop + 2 * rows, np.float32),
+        np.zeros(2 * rows, np.float32),
+    )
+    weights, waves = np.empty((hop + 1, 4), np.float32), np.empty((2, hop + 1), np.complex128)
+    for n in range(hop + 1):
+        waves[0, n], waves[1, n] = _turn((n + 0.5) / (4 * hop)), _turn(-n / (2 * hop))
+    return padded, (buffer(rows * most), buffer(rows * most)), (taper, weights, waves), most
+
+
+@kernel
+def _delay(fraction: float, shapes: Any) -> None:
+    """The taper later by a `fraction` of a sample, and the a and b that move its contents back."""
+    taper, weights, waves = shapes
+    hop = len(weights) - 1
+    turn = _turn(fraction / (4 * hop))
+    for t in range(hop):
+        wave = waves[0, t] * turn.conjugate()
+        taper[t], taper[hop + t] = wave.imag, wave.real
+    phase = 0.5 / math.sqrt(hop) + 0j
+    for k in range(hop + 1):
+        a, b = phase * (1 - 1j * waves[1, k]), phase * (1 + 1j * waves[1, k])
+        weights[k, 0], weights[k, 1], weights[k, 2], weights[k, 3] = a.real, a.imag, b.real, b.imag
+        phase *= turn * turn
+
+
+@kernel
+def _turn(cycles: float) -> complex:
+    return complex(math.cos(2 * math.pi * cycles), math.sin(2 * math.pi * cycles))
 
 
 @kernel

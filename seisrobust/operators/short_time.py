@@ -1,7 +1,5 @@
 """The short-time Fourier transform of each trace."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
@@ -43,55 +41,47 @@ class ShortTimeFourier:
         windows = -(-(samples + reach + early) // hop) + 1
         self.starts = (np.arange(windows) - 1) * hop - early
 
-    def analyse(self, traces: Array, bins: int | None = None) -> Array:
-        """(traces, samples) to (traces, windows, frequencies), or only the first `bins`."""
-        bins = bins or self.window // 2 + 1
+    def analyse(self, traces: Array, bins: int | None = None, only: Mask | None = None) -> Array:
+        """(traces, samples) to (traces, windows, frequencies), or to the first `bins` of those.
+
+        If `only` some traces are wanted, the spectra of the others are left unset.
+        """
+        bins, step = bins or self.window // 2 + 1, 1 + _IN_CACHE // self.samples
         spectra = np.empty((len(traces), len(self.starts), bins), np.complex64)
-        for rows in self._batches(len(traces)):
-            _from_parts(self.to_parts(traces, range(bins), rows), spectra[rows])
+        wanted = np.arange(len(traces)) if only is None else np.flatnonzero(only)
+        for rows in np.split(wanted, range(step, len(wanted), step)):
+            _from_parts(self.to_parts(traces, range(bins), rows), rows, spectra)
         return spectra
 
     def synthesise(self, spectra: Array) -> Array:
         """Frequencies that `spectra` lacks at the top are taken as zero."""
         traces = np.empty((len(spectra), self.samples), np.float32)
-        spectra = np.ascontiguousarray(spectra, np.complex64)
-        for rows in self._batches(len(traces)):
+        spectra, step = np.ascontiguousarray(spectra, np.complex64), 1 + _IN_CACHE // self.samples
+        for rows in (slice(first, first + step) for first in range(0, len(traces), step)):
             parts = np.zeros(self._parts_shape(spectra.shape[2], len(traces[rows])), np.float32)
             _to_parts(spectra[rows], parts)
             self.from_parts(parts, 0, traces[rows], rows)
         return traces
 
-    def to_parts(self, traces: Array, bins: range, rows: slice = _ALL) -> Array:
+    def to_parts(self, traces: Array, bins: range, rows: Array | slice = _ALL) -> Array:
         """As (frequency, real or imaginary, trace, window), padded to whole lanes."""
         some = np.ascontiguousarray(traces[rows], np.float32)
         parts = np.empty(self._parts_shape(len(bins), len(some)), np.float32)
-        frames.analyse(
-            some,
-            *self._leads(len(some), rows),
-            self._mirrored,
-            plan(self.window),
-            bins.start,
-            parts,
-        )
-        parts[..., len(self.starts) :] = 0
+        frames.analyse(some, self._frames(len(some), rows), bins.start, parts)
         return parts
 
     def from_parts(self, parts: Array, low: int, traces: Array, rows: slice = _ALL) -> None:
         """Into `traces`, from frequencies that begin at bin `low`."""
-        frames.synthesise(
-            padded(parts), *self._leads(len(traces), rows), plan(self.window), low, traces
-        )
+        frames.synthesise(padded(parts), self._frames(len(traces), rows), low, traces)
 
     def _parts_shape(self, bins: int, traces: int) -> tuple[int, ...]:
         return bins, 2, traces, len(self.starts) + -len(self.starts) % WIDTH
 
-    def _leads(self, count: int, rows: slice) -> tuple[Array, Array]:
+    def _frames(self, count: int, rows: Array | slice) -> frames.Frames:
         delays = np.zeros(count) if self._delays is None else self._delays[rows]
-        return (-self.starts[0] - np.round(delays)).astype(np.int64), delays - np.round(delays)
-
-    def _batches(self, count: int) -> Iterator[slice]:
-        step = 2 + _IN_CACHE // (2 * self.samples) * 2
-        return (slice(first, first + step) for first in range(0, count, step))
+        leads, fractions = -self.starts[0] - np.round(delays), delays - np.round(delays)
+        half = plan(self.window // 2)
+        return frames.Frames(half, leads.astype(np.int64), fractions, self._mirrored)
 
 
 class BandSpectra:
@@ -153,7 +143,8 @@ def _to_parts(spectra: Array, parts: Array) -> None:
 
 
 @kernel
-def _from_parts(parts: Array, spectra: Array) -> None:
-    for x, f in np.ndindex(len(spectra), len(parts)):
-        for w in range(spectra.shape[1]):
-            spectra[x, w, f] = complex(parts[f, 0, x, w], parts[f, 1, x, w])
+def _from_parts(parts: Array, rows: Array, spectra: Array) -> None:
+    for n, f in np.ndindex(len(rows), len(parts)):
+        own = spectra[rows[n]]
+        for w in range(len(own)):
+            own[w, f] = complex(parts[f, 0, n, w], parts[f, 1, n, w])

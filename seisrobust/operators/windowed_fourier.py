@@ -49,26 +49,24 @@ class WindowedFourier:
 
     def columns(self, cube: Array, chosen: Array | slice = _ALL) -> Iterator[Array]:
         """The coefficients of `cube`. Each column's buffer is reused for the next."""
-        spectra = self._time.analyse(cube.reshape(-1, self._shape[2]), self._bins)
+        needed, (height, width) = np.full(self._shape[:2], self._mirrored), self._taper.shape
+        for y, x in self._corners[chosen]:
+            needed[max(y, 0) : y + height, max(x, 0) : x + width] = True
+        spectra = self._time.analyse(cube.reshape(-1, self._shape[2]), self._bins, needed.ravel())
         fourier, taper = self._fft(), self._taper / self._norm
         spectra = _as_floats(spectra.reshape(*self._shape[:2], -1))
         for y, x in self._corners[chosen]:
             _cut_column(spectra, y, x, self._mirrored, taper, _as_floats(fourier.signal))
             yield fourier.forward()
 
-    def coverage(self, live: Array) -> Iterator[float]:
+    def coverage(self, live: Array) -> Array:
         """For each column, the share of its taper's energy that falls on `live` traces."""
-        column = np.empty((*self._taper.shape, 1), np.float32)
+        column, shares = np.empty((*self._taper.shape, 1), np.float32), []
+        cube, taper = live[..., None].astype(np.float32), self._taper / self._norm
         for y, x in self._corners:
-            _cut_column(
-                live[..., None].astype(np.float32),
-                y,
-                x,
-                self._mirrored,
-                self._taper / self._norm,
-                column,
-            )
-            yield float(np.sum(column**2))
+            _cut_column(cube, y, x, self._mirrored, taper, column)
+            shares.append(float(np.vdot(column, column)))
+        return np.array(shares)
 
     def filter(self, cube: Array, change: Callable[[Array], None]) -> Array:
         """The cube rebuilt after `change` has altered each column of coefficients in place."""
@@ -89,18 +87,17 @@ class WindowedFourier:
         fk_threshold.threshold(parts, self._windows(0, live), self._windows(1, live), powers)
         self._time.from_parts(parts, 0, out.reshape(-1, cube.shape[2]))
 
-    def norms(self, cube: Array, signs: Array) -> Array:
-        """Of the powers over the wavenumbers along lines, summed for each time window.
+    def line_powers(self, cube: Array, *signs: Array) -> Iterator[Array]:
+        """Of windows on single lines, as (frequency, place, wavenumber, line, time window).
 
-        A row for the cube, and one for it with each trace of a line times its sign.
+        First for the cube, and then with each line's traces times each of `signs` in turn.
         """
         parts = self._time.to_parts(cube.reshape(-1, cube.shape[2]), range(self._bins))
         along = self._windows(1, np.ones(cube.shape[:2], bool))
-        plain = fk_threshold.norms(parts, len(cube), along)
-        parts *= np.tile(signs, len(cube))[:, None]
-        return np.array([plain, fk_threshold.norms(parts, len(cube), along)])[
-            :, : self.time_windows
-        ]
+        yield fk_threshold.powers(parts, len(cube), along)
+        for each in signs:
+            parts *= np.tile(each, len(cube))[:, None]
+            yield fk_threshold.powers(parts, len(cube), along)
 
     def _windows(self, axis: int, live: Array) -> fk_threshold.Windows:
         held, taper = np.flatnonzero(live.any(axis=1 - axis)), self._tapers[axis]

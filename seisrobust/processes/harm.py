@@ -5,7 +5,7 @@ Each sign is a measure over its limit, so that from 1 it is a notice, and gather
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, energies
 from seisrobust.averages import local_power
 from seisrobust.estimates.coherence import in_events, sampled
 from seisrobust.estimates.residue import Residue
@@ -32,7 +32,7 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     """The outcome for a normalised, sorted gather, with a notice for each sign."""
     before, after = gather.samples[gather.live], outcome.samples[gather.live]
     removed = before - after
-    share = float(np.median(_levels(np.diff(removed)) / _levels(np.diff(before))))
+    share = float(np.median(energies(np.diff(removed)) / (energies(np.diff(before)) + 1e-30)))
     lost = left = 0.0
     if not expects.stray:
         lost = _leakage(after, removed) / _LEAKAGE if share > _NOTICEABLE else 0
@@ -53,10 +53,6 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     return outcome
 
 
-def _levels(traces: Array) -> Array:
-    return np.einsum("xt,xt->x", traces, traces, dtype=np.float64) + 1e-30
-
-
 def _leakage(kept: Array, removed: Array) -> float:
     shared, first, second = (_by_cell(each) for each in (kept * removed, kept**2, removed**2))
     return float(np.abs(shared).sum() / (np.sqrt(first * second).sum() or 1))
@@ -70,8 +66,8 @@ def _by_cell(values: Array) -> Array:
 
 def _is_more_coherent(gather: Gather, before: Array, after: Array) -> bool:
     period, rows = Spectrum.of(gather).period / gather.dt, sampled(len(before))
-    energies = [in_events(_gained(each[rows], period), period) for each in (before, after)]
-    first, last = (coherent / (total or 1) for coherent, total in energies)
+    parts = [in_events(_gained(each[rows], period), period) for each in (before, after)]
+    first, last = (coherent / (total or 1) for coherent, total in parts)
     return last >= np.clip(_GAIN * first, *_COHERENT)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, energies
 from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather
 
@@ -15,7 +15,7 @@ _SILENT = 1e-3  # of the median RMS
 
 def gross_gains(gather: Gather) -> Array:
     """For each trace, its RMS over that of its neighbours where that is far from one; else one."""
-    levels = np.sqrt(np.einsum("xt,xt->x", gather.samples, gather.samples, dtype=float))
+    levels = np.sqrt(energies(gather.samples))
     around = geometry.neighbours(gather.positions, gather.live, _AROUND)
     usual = np.median(levels[around], axis=1)
     ratios = np.where(gather.live, levels / usual, 1)

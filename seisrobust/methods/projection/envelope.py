@@ -10,8 +10,8 @@ from seisrobust.operators.blending import Blending
 SHOTS = 7  # whose median is the usual power: fewer let crosstalk in, more miss a strong near offset
 _BALANCE = np.float32(0.15)  # exponent of that power: 0 slights weak arrivals, 0.5 strong ones
 _RANGE = np.float32(1e-8)  # of the powers that are told apart
-_STEPS = 12  # in the length that power is averaged over, at which it is computed
-_EXCESS = 1.3  # times the usual power that a shot may keep without question
+_STEPS = 6  # at which power is computed, in the length that it is averaged over: more are slower
+_EXCESS = 1.5  # times the usual power that a shot keeps: less takes true variation for crosstalk
 
 
 def envelope(shots: Array, around: Array, length: int) -> Array:
@@ -42,10 +42,15 @@ def per(claims: Array, blending: Blending) -> Array:
     return 1 / np.where(total > 0, total, np.inf)
 
 
+def power(shots: Array, stride: int, steps: int) -> Array:
+    """Once in each `stride` samples, averaged over so many `steps` of those."""
+    return local_power(_sizes(shots, stride), steps)
+
+
 def _powers(shots: Array, around: Array, length: int) -> tuple[Array, Array]:
     """Each shot's, and the median around it, at steps of a `_stride`."""
     stride = _stride(length)
-    own = local_power(_sizes(shots, stride), length // stride)
+    own = power(shots, stride, length // stride)
     own = own / (own.max() or 1) + _RANGE
     return own, median_among(own[None], around)[0]
 
@@ -55,7 +60,7 @@ def _stride(length: int) -> int:
 
 
 def _fine(coarse: Array, shots: Array, length: int) -> Array:
-    return _interpolated(np.ascontiguousarray(coarse, np.float32), _stride(length), shots.shape[1])
+    return interpolated(np.ascontiguousarray(coarse, np.float32), _stride(length), shots.shape[1])
 
 
 @kernel
@@ -71,7 +76,8 @@ def _sizes(shots: Array, stride: int) -> Array:
 
 
 @kernel
-def _interpolated(coarse: Array, stride: int, samples: int) -> Array:
+def interpolated(coarse: Array, stride: int, samples: int) -> Array:
+    """From one value in each `stride` samples to all."""
     places = ((np.arange(samples) + 0.5) / stride - 0.5).clip(0, coarse.shape[1] - 1)
     before = places.astype(np.uint32)
     after, shares = np.ceil(places).astype(np.uint32), (places - before).astype(np.float32)

@@ -9,7 +9,6 @@ from typing import ClassVar
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.averages import local_power
 from seisrobust.estimates import tails
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
@@ -18,26 +17,30 @@ from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.gather.windows import Windowing, window_size
 from seisrobust.machine import require_memory
 from seisrobust.methods.base import Method
-from seisrobust.methods.projection import iteration, patches
+from seisrobust.methods.projection import envelope, patches
 from seisrobust.methods.projection.coherency import Shape
+from seisrobust.methods.projection.iteration import Schedule, solve
 from seisrobust.methods.projection.recording import Recording
+from seisrobust.methods.projection.shots import Shots
 from seisrobust.operators.fft import fast_length
 from seisrobust.sections import Auto, Count, Fraction, NonNegative, given
 from seisrobust.transforms.fourier import Fourier
 
 # Thresholds, as shares of the largest coefficient of one line.
-_FIRST_THRESHOLD = {1: 0.3, 2: 0.6}  # by the axes; less lets crosstalk in for good at high fold
-_FLOOR = 0.0004  # less fits the crosstalk of strong arrivals; more leaves weak ones unseparated
-_LINGER = 0.8  # under 1, more of the iterations go to low thresholds, which weak arrivals need
-_WINDOW_PERIODS = 4
+_FIRST_THRESHOLD = 0.6  # less lets crosstalk in for good, at high fold and on land
+_FLOOR = 0.00025  # less fits the crosstalk of strong arrivals; more leaves weak ones unseparated
+_LINGER = 0.77  # exponent: less gives weak arrivals more of the iterations, and strong ones fewer
+_ITERATIONS = {1: 28, 2: 32}  # by the axes: fewer are faster, and leave bursts on land records
+_WINDOW_PERIODS = 4  # more resolve frequencies, and mix weak arrivals with strong ones
 _FEWEST_SAMPLES = 256  # that are worth decimating to
 # Windows as lines, shots and a multiple of the usual length. Each suits other events.
 _ON_A_LINE = ((1, 32, 1), (1, 20, 2), (1, 64, 0.5))
 _OVER_LINES = ((12, 20, 1),)
+_BYTES = 40.0  # that the iteration holds for each sample of the grid
 
 
 class Projection(Method, frozen=True, tag="projection"):
-    iterations: Count = 36
+    iterations: Count | Auto = "auto"
     floor: Fraction | Auto = "auto"
     despike: bool = True
     receivers: Count | Auto = "auto"
@@ -55,26 +58,32 @@ class Projection(Method, frozen=True, tag="projection"):
         """`halo` is the lines at each side that only help the others."""
         samples, spectrum = gather.samples.shape[1], Spectrum.of(gather)
         if (factor := spectrum.spare_factor()) == 1 or samples < _FEWEST_SAMPLES * factor:
-            return self._separate(gather, times, window, halo)
+            return self._separate(gather, spectrum, times, window, halo)
         coarse = decimated(gather, factor)
-        outcome = self._separate(coarse, times, window, halo)
+        outcome = self._separate(coarse, Spectrum.of(coarse), times, window, halo)
         # What little lies above the band keeps the share that the band kept around that time.
-        length = 2 * round(spectrum.period / coarse.dt) + 1
-        kept, given = (local_power(each, length) for each in (outcome.samples, coarse.samples))
-        share = np.minimum(kept / (given + np.float32(1e-30)), 1) * (not outcome.notices)
-        above = gather.samples - at_rate(coarse.samples, 1, factor, samples)
-        outcome.samples = at_rate(outcome.samples, 1, factor, samples)
-        outcome.samples += above * share.take(np.arange(samples) // factor, axis=1, mode="clip")
+        stride = max(round(spectrum.period / coarse.dt), 1)
+        kept, recorded = (
+            envelope.power(each, stride, 2) for each in (outcome.samples, coarse.samples)
+        )
+        share = np.minimum(kept / (recorded + np.float32(1e-30)), 1) * (not outcome.notices)
+        in_band = envelope.interpolated(share, stride, coarse.samples.shape[1]) * coarse.samples
+        outcome.samples = at_rate(outcome.samples - in_band, 1, factor, samples)
+        outcome.samples += envelope.interpolated(share, stride * factor, samples) * gather.samples
         return outcome
 
     def _separate(
-        self, gather: Gather, times: Array, window: Windowing, halo: tuple[int, int]
+        self,
+        gather: Gather,
+        spectrum: Spectrum,
+        times: Array,
+        window: Windowing,
+        halo: tuple[int, int],
     ) -> Outcome:
         samples, is_line = gather.samples.shape[1], gather.positions.shape[1] == 1
         lines, stations = (
             geometry.cells(gather.positions, samples) if is_line else gather.positions.T
         )
-        spectrum = Spectrum.of(gather)
         shapes = _shapes(
             window, spectrum, int(np.ptp(lines)) + 1, int(np.ptp(stations)) + 1, samples
         )
@@ -84,28 +93,22 @@ class Projection(Method, frozen=True, tag="projection"):
         starts, cuts = times.T / gather.dt
         tail = None if self.tail == "auto" else min(round(self.tail / gather.dt), 4 * samples)
         room = (0, tail) if tail is not None else _room(starts, cells, samples, spectrum)
-        needed = 40.0 * laid[-1].cells.stop * (samples + sum(room))
+        needed = _BYTES * laid[-1].cells.stop * (samples + sum(room))
         require_memory(needed, "the grid of this gather", "check --axis and --gather")
-        first = _FIRST_THRESHOLD[2 - is_line]
-        fall = given(self.floor, _FLOOR) / first
-        result = iteration.solve(
-            Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted),
-            laid,
-            cells,
-            shapes,
-            first * fall ** (np.linspace(0, 1, self.iterations) ** _LINGER),
-            tail,
-            stop_at_noise=self.floor == "auto",
-            despike=self.despike,
-            denoise=self.denoise,
-        )
-        outcome = Outcome(result.shots * gather.live[:, None], iterations=self.iterations)
+        recording = Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted)
+        shots = Shots(recording, laid, cells, shapes[0], tail or 0, self.despike, self.denoise)
+
+        iterations = given(self.iterations, _ITERATIONS[2 - is_line])
+        fall = given(self.floor, _FLOOR) / _FIRST_THRESHOLD
+        thresholds = _FIRST_THRESHOLD * fall ** (np.linspace(0, 1, iterations) ** _LINGER)
+        floor = solve(shots, Schedule(thresholds, shapes, self.floor == "auto", tail is None))
+
+        outcome = Outcome(shots.records() * gather.live[:, None], iterations=iterations)
         outcome.chosen = window_size(shapes[0][1], shapes[0][2] * gather.dt)
-        outcome.chosen["solver.floor"] = result.last_threshold
-        outcome.chosen["solver.tail"] = result.tail * gather.dt
-        if result.statics:
-            outcome.chosen["statics"] = result.statics * gather.dt
-        if result.had_spikes:
+        outcome.chosen |= {"solver.floor": floor, "solver.tail": shots.tail * gather.dt}
+        if shots.statics:
+            outcome.chosen["statics"] = shots.statics * gather.dt
+        if shots.had_spikes:
             outcome.notices.append("spikes in the recording were left out")
         return outcome
 

@@ -1,13 +1,16 @@
 """Shots laid out on grids, with room around them, for filters that work across shots."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, spread_over
 
 _APART = 9  # empty lines or stations that part two patches: nearer shots still help each other
+_RUN = 64  # adjacent shots in a sample: fewer are mostly edge
+_SAMPLED_SHOTS, _SAMPLED_SHARE = 180, 0.2  # the least that is sampled: less misses a faint tail
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,19 @@ def along_lines(patches: list[Patch], cells: Array, count: int) -> Array:
             mirrored = np.pad(shots, count // 2, "symmetric")
             around[shots] = np.lib.stride_tricks.sliding_window_view(mirrored, count)
     return around
+
+
+def sampled_runs(patches: list[Patch], cells: Array) -> Array:
+    """Rows of adjacent shots from all over the lines, with −1 where there is none."""
+    runs = [
+        np.pad(run, (0, _RUN - len(run)), constant_values=-1)
+        for grid in _shot_grids(patches, cells)
+        for line in grid
+        if len(held := np.flatnonzero(line >= 0))
+        for run in np.array_split(line[held[0] : held[-1] + 1], 1 + np.ptp(held) // _RUN)
+    ]
+    share = max(_SAMPLED_SHOTS / len(cells), _SAMPLED_SHARE)
+    return np.array(runs)[spread_over(len(runs), math.ceil(share * len(runs)))]
 
 
 def _shot_grids(patches: list[Patch], cells: Array) -> list[Array]:

@@ -5,6 +5,7 @@ import numpy as np
 from seisrobust.arrays import Array, Mask
 from seisrobust.operators.blending import REACH, Blending, delayed, within
 
+_ALL = slice(None)
 _SAME_SAMPLE = 1e-4  # of a sample
 
 
@@ -43,9 +44,9 @@ class Recording:
         self.trusted = copies > 0
         self.continuous = cutting.forward(weights * pseudo) / np.where(self.trusted, copies, 1)
 
-    def blending(self, first: int, stop: int) -> Blending:
+    def blending(self, first: int, stop: int, shots: Array | slice = _ALL) -> Blending:
         """Of the samples from `first` to `stop` after each firing."""
-        return within(self._widest, self._starts + first, stop - first)
+        return within(self._widest, self._starts[shots] + first, stop - first, shots)
 
     def records(self, shots: Array, first: int) -> Array:
         """The models of shots, which begin at sample `first`, on the samples of their records."""

@@ -64,6 +64,6 @@ def _undimmed(cube: Array, signal: Array, period: float) -> Array:
     return signal * (1 + np.clip((left - chance) / (kept + np.float32(_DAMPING)), 0, 2))
 
 
-def _coverage(frame: WindowedFourier, cube: Array) -> list[float]:
+def _coverage(frame: WindowedFourier, cube: Array) -> Array:
     """Windows that hang over an edge hold less noise."""
-    return list(frame.coverage(np.ones(cube.shape[:2], bool)))
+    return frame.coverage(np.ones(cube.shape[:2], bool))
