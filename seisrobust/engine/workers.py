@@ -2,6 +2,7 @@
 
 import importlib.util
 import itertools
+import math
 import multiprocessing
 import os
 import pickle
@@ -12,7 +13,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from multiprocessing.process import BaseProcess
-from typing import Any, cast
+from typing import Any, TypeVar
 
 from seisrobust._version import __version__
 from seisrobust.engine.task import NOT_YET, Result, Task
@@ -20,7 +21,9 @@ from seisrobust.errors import InputError, SeisrobustError, SettingsError
 
 Work = Callable[[Task], Result]
 Results = Generator[tuple[Task, Result], None, None]
+Done = TypeVar("Done")
 _IN_FLIGHT = 4  # tasks for each worker: enough to hide a slow one, and bounded in memory
+_BATCH_SECONDS, _MOST_IN_BATCH = 1.0, 16  # Dask spends some hundredths of a second on each
 _CONNECT_SECONDS = 10
 _WAKE_SECONDS = 0.25
 _INSTALL = "install the same version on every node"
@@ -47,8 +50,8 @@ def _in_order(
     tasks: Iterator[Task],
     workers: Callable[[], int],
     lost: tuple[type[BaseException], ...],
-    result_of: Callable[[Any], Result] = lambda future: future.result(),
-) -> Results:
+    result_of: Callable[[Any], Done] = lambda future: future.result(),
+) -> Generator[tuple[Task, Done], None, None]:
     pending: deque[tuple[Task, Any]] = deque()
     try:
         while True:
@@ -140,8 +143,10 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
 
     lost = InputError(f"the Dask scheduler at {address} was lost")
 
-    def submit(task: Task) -> Any:
-        return client.submit(_with_version, __version__, shared, task, pure=False)
+    def submit(first: Task) -> tuple[list[Task], Any]:
+        """As bytes, so that the scheduler need not import the solvers."""
+        batch = [first, *itertools.islice(tasks, at_once - 1)]
+        return batch, client.submit(_do_batch, __version__, shared, pickle.dumps(batch), pure=False)
 
     def threads() -> int:
         try:
@@ -149,9 +154,9 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
         except OSError:
             raise lost from None
 
-    def result_of(future: Any) -> Result:
+    def result_of(sent: tuple[list[Task], Any]) -> list[tuple[Task, Result]]:
         try:
-            return cast(Result, future.result())
+            return list(zip(sent[0], sent[1].result(), strict=True))
         except ImportError:
             raise InputError(
                 f"a Dask worker lacks seisrobust or what it needs; {_INSTALL}"
@@ -167,8 +172,14 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
             raise InputError(f"Dask has no seisrobust on {', '.join(lacking)}; {_INSTALL}")
         # The result of a task, and not scattered, so that it is made again if its worker is lost.
         shared = client.submit(pickle.loads, pickle.dumps(work), pure=False)
+        at_once = 1
         try:
-            yield from _in_order(submit, tasks, threads, (distributed.KilledWorker,), result_of)
+            for _, done in _in_order(
+                submit, tasks, threads, (distributed.KilledWorker,), result_of
+            ):
+                slowest = max(result.seconds for _, result in done) + 1e-3
+                at_once = min(math.ceil(_BATCH_SECONDS / slowest), _MOST_IN_BATCH)
+                yield from done
         except Exception as cause:
             if isinstance(cause, SeisrobustError) or (
                 client.status == "running" and client.scheduler
@@ -177,7 +188,7 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
             raise lost from None
 
 
-def _with_version(version: str, work: Work, task: Task) -> Result:
+def _do_batch(version: str, work: Work, batch: bytes) -> list[Result]:
     if version != __version__:
         raise InputError(f"a Dask worker has seisrobust {__version__}, and this is {version}")
-    return work(task)
+    return [work(task) for task in pickle.loads(batch)]

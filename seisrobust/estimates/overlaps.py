@@ -16,14 +16,16 @@ Records = Callable[[Array], Array]
 MATCH = np.dtype([(name, float) for name in ("lag", "residual", "power", "evidence", "apart")])
 
 SHORTEST = 48  # samples: a shorter overlap proves nothing
-_BATCH_SAMPLES = 2**17  # of one receiver
+_BATCH_SAMPLES = 2**15  # of one receiver: more fall out of the cache
 _REACH = 8  # of the interpolator
 _BAND = 0.7  # of Nyquist: above it a delay between samples is not exact
 _BLOCK = 8  # samples that give one piece of evidence
 _SUREST = 9  # the most that one piece counts, as a log of power over residual
 _FAINT = 1e-7  # of the strongest block's power: fainter ones may be rounding alone
 _CANDIDATES = 3  # peaks of the correlation that are looked at closely
-_GAIN_SAMPLES = 16
+_GAIN_SAMPLES = 16  # over which the amplitude is evened out
+_SLIGHT = 0.01  # of a sample's energy, and of a correlation: less tells apart what is rounding
+_BY_LENGTH = 0.25  # power of an overlap's energy in its score: more prefers long, loose matches
 _ECHO_SHOTS, _ECHO_LAGS, _ECHO_MISFIT = 3, 4, 0.2  # to each side; unrelated records give 1
 _FINER = 4  # lags to a sample in the correlation
 _AMPLE = 30  # evidence, beyond which a longer overlap is no better a candidate
@@ -53,7 +55,7 @@ def search(records: Records, pairs: Array, samples: int) -> Array:
     for batch in _batches(len(pairs), samples):
         both = records(pairs[batch])
         tried = np.zeros((_CANDIDATES, len(both), 2), MATCH)
-        for lags, matches in zip(np.array([*map(_peaks, both)]).T.copy(), tried, strict=True):
+        for lags, matches in zip(_peaks(both).T.copy(), tried, strict=True):
             _match(both, lags, 3, _columns(matches))
         found = tried[..., 1]
         # Adjacent shots look alike over a whole record, but less closely than copies do.
@@ -87,28 +89,29 @@ def _batches(count: int, samples: int) -> list[slice]:
     return [slice(first, first + step) for first in range(0, count, step)]
 
 
-def _peaks(pair: Array) -> Array:
-    """The lags of highest correlation, with every time of the records made about as strong."""
-    _, receivers, samples = pair.shape
-    steps = np.diff(pair / (np.abs(pair).max() or 1), axis=2, prepend=0).ravel()
-    steps = np.convolve(steps, np.array([1, 2, 1], np.float32), "same")
+def _peaks(both: Array) -> Array:
+    """For each pair, the lags of highest correlation, with all its times made about as strong."""
+    samples, length = both.shape[3], fft.fast_length(2 * both.shape[3])
+    largest = np.abs(both).max(axis=(1, 2, 3), keepdims=True)
+    steps = np.diff(both / np.where(largest > 0, largest, 1), axis=3, prepend=np.float32(0))
+    steps = np.convolve(steps.ravel(), np.array([1, 2, 1], np.float32), "same")
     level = np.convolve(steps * steps, np.ones(_GAIN_SAMPLES + 1, np.float32), "same")
-    known = (pair != 0).astype(np.float32)
-    even = (steps / np.sqrt(level + np.float32(1e-7))).reshape(pair.shape) * known
-    length = fft.fast_length(2 * samples)
-    spectra = fft.planned((3, 2, receivers, length)).forward_padded(
-        np.stack([even, even**2, known])
-    )
-    products = (spectra[[0, 1, 2], 0] * spectra[[0, 2, 1], 1].conj()).sum(axis=1)
-    fine = np.fft.irfft(products[0], _FINER * length).reshape(length, _FINER) * _FINER
-    energies = np.fft.irfft(products[1] + products[2])
-    correlation = 2 * fine.max(axis=1) / (energies + 0.01)
+    known = (both != 0).astype(np.float32)
+    even = (steps / np.sqrt(level + np.float32(1e-7))).reshape(both.shape) * known
+    spectra = np.fft.rfft(np.stack([even, even**2, known]), length)
+    products = (spectra[[0, 1, 2], :, 0] * spectra[[0, 2, 1], :, 1].conj()).sum(axis=2)
+    # The correlation at each fraction of a lag, and the energy of what overlaps then.
+    turns = np.outer(np.arange(_FINER) / _FINER, np.fft.rfftfreq(length))[:, None]
+    fine = np.fft.irfft(products[0] * np.exp(2j * np.pi * turns).astype(np.complex64))
+    energies = np.fft.irfft(products[1] + products[2]).clip(0)
+    correlation = (2 * fine.max(axis=0) / (energies + _SLIGHT)).clip(0, 1)
+
     lags = np.r_[: length // 2, -(length // 2) : 0]
-    score = -np.log(1.01 - correlation.clip(0, 1)) * energies.clip(0) ** 0.25
+    score = -np.log(1 + _SLIGHT - correlation) * energies**_BY_LENGTH
     score *= samples - np.abs(lags) >= SHORTEST
-    score *= (score > np.roll(score, 1)) & (score >= np.roll(score, -1))
-    best = np.argpartition(-score, _CANDIDATES)[:_CANDIDATES]
-    return lags[best] + fine[best].argmax(axis=1) / _FINER
+    score *= (score > np.roll(score, 1, axis=1)) & (score >= np.roll(score, -1, axis=1))
+    best = np.argpartition(-score, _CANDIDATES)[:, :_CANDIDATES]
+    return lags[best] + np.take_along_axis(fine, best[None], 2).argmax(axis=0) / _FINER
 
 
 @kernel

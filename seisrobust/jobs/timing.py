@@ -57,17 +57,22 @@ class _Records:
         scattered = np.argsort(np.argsort((np.arange(len(groups)) * 0.618 + 0.5) % 1))[receivers]
         usable = np.flatnonzero(live & (delays == self.delays[shot]))
         usable = usable[np.lexsort((scattered[usable], shot[usable]))]
-        self._rows, self._receivers = rows[usable], scattered[usable]
+        self._rows, self._receivers = rows[usable], np.append(scattered[usable], -1)
         self._first = np.searchsorted(shot[usable], np.arange(len(numbers) + 1))
         self._count = min(1 + len(groups) // _FOR_EACH, _RECEIVERS)
 
     def of(self, pairs: Array) -> Array:
-        rows = np.full((len(pairs), 2, self._count), -1)
-        for chosen, firsts, stops in zip(
-            rows, self._first[pairs], self._first[pairs + 1], strict=True
-        ):
-            one, other = (self._receivers[a:b] for a, b in zip(firsts, stops, strict=True))
+        firsts, stops = self._first[pairs], self._first[pairs + 1]
+        # Mostly two shots have the same first receivers.
+        places = firsts[..., None] + np.arange(self._count)
+        receivers = self._receivers.take(places, mode="clip")
+        is_plain = (places < stops[..., None]).all(axis=(1, 2))
+        is_plain &= (receivers[:, 0] == receivers[:, 1]).all(axis=1)
+        rows = np.full(places.shape, -1)
+        rows[is_plain] = self._rows[places[is_plain]]
+        for n in np.flatnonzero(~is_plain):
+            one, other = (self._receivers[a:b] for a, b in zip(firsts[n], stops[n], strict=True))
             shared = np.array(np.intersect1d(one, other, True, True)[1:])[:, : self._count]
-            chosen[:, : shared.shape[1]] = self._rows[firsts[:, None] + shared]
+            rows[n, :, : shared.shape[1]] = self._rows[firsts[n, :, None] + shared]
         distinct, slots = np.unique(rows, return_inverse=True)
         return self._file.read_or_blank(distinct).live_samples()[0][slots.reshape(rows.shape)]

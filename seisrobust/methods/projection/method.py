@@ -31,6 +31,7 @@ _FIRST_THRESHOLD = 0.6  # less lets crosstalk in for good, at high fold and on l
 _FLOOR = 0.00025  # less fits the crosstalk of strong arrivals; more leaves weak ones unseparated
 _LINGER = 0.77  # exponent: less gives weak arrivals more of the iterations, and strong ones fewer
 _ITERATIONS = {1: 28, 2: 32}  # by the axes: fewer are faster, and leave bursts on land records
+_FOLDS = 2, 4  # shots heard at once, between which the iterations grow in proportion
 _WINDOW_PERIODS = 4  # more resolve frequencies, and mix weak arrivals with strong ones
 _FEWEST_SAMPLES = 256  # that are worth decimating to
 # Windows as lines, shots and a multiple of the usual length. Each suits other events.
@@ -98,7 +99,8 @@ class Projection(Method, frozen=True, tag="projection"):
         recording = Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted)
         shots = Shots(recording, laid, cells, shapes[0], tail or 0, self.despike, self.denoise)
 
-        iterations = given(self.iterations, _ITERATIONS[2 - is_line])
+        slower = float(np.clip(recording.fold, *_FOLDS)) / _FOLDS[0]
+        iterations = given(self.iterations, round(_ITERATIONS[2 - is_line] * slower))
         fall = given(self.floor, _FLOOR) / _FIRST_THRESHOLD
         thresholds = _FIRST_THRESHOLD * fall ** (np.linspace(0, 1, iterations) ** _LINGER)
         floor = solve(shots, Schedule(thresholds, shapes, self.floor == "auto", tail is None))

@@ -42,6 +42,7 @@ class Recording:
             pseudo = _moved(pseudo, _off_sample(cuts))
         copies = cutting.forward(weights)
         self.trusted = copies > 0
+        self.fold = float(weights.sum() / max(self.trusted.sum(), 1))  # records that hold a sample
         self.continuous = cutting.forward(weights * pseudo) / np.where(self.trusted, copies, 1)
 
     def blending(self, first: int, stop: int, shots: Array | slice = _ALL) -> Blending:
