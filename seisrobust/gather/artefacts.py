@@ -25,17 +25,23 @@ def biases(samples: Array, recorded: Mask) -> Array:
     counts, found = recorded.sum(axis=1), np.zeros(len(samples), np.float32)
     sums = samples.sum(axis=1, dtype=np.float64)
     for row in np.flatnonzero(sums**2 > _BIASED[0] ** 2 * counts * energies(samples)):
-        level, is_clear = _level(samples[row, recorded[row]])
-        found[row] = level * is_clear
+        found[row] = _level(samples[row, recorded[row]], if_clear=True)
     if 2 * np.count_nonzero(found) > np.count_nonzero(counts):
         for row in np.flatnonzero((found == 0) & (counts > 0)):
-            found[row] = _level(samples[row, recorded[row]])[0]
+            found[row] = _level(samples[row, recorded[row]], if_clear=False)
     return found
 
 
-def _level(values: Array) -> tuple[float, bool]:
-    """And whether it is clear of zero. A tapered mean is finer, unless spikes pull it."""
-    middle = float(np.median(values))
+def _level(values: Array, if_clear: bool) -> float:
+    """Or 0, if it must be clear of zero and is not. A tapered mean is finer, but spikes pull it."""
+    middle = _median(values)
+    swing = _median(np.abs(values - middle))
+    if if_clear and not abs(middle) > _BIASED[1] * swing > 0:
+        return 0
     mean = float(np.average(values, weights=np.hanning(len(values) + 2)[1:-1]))
-    swing = float(np.median(np.abs(values - middle)))
-    return mean if abs(mean - middle) < swing else middle, abs(middle) > _BIASED[1] * swing > 0
+    return mean if abs(mean - middle) < swing else middle
+
+
+def _median(values: Array) -> float:
+    """NumPy's own takes several times as long on one trace."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])

@@ -33,7 +33,7 @@ _RAMP = 3  # iterations that each early round adds
 _DAMPING = 0.42  # times the residual, at a trade-off of 1: more spares primaries and multiples
 # Low frequencies and near offsets say little of moveout, and would take most of the iterations.
 _WHITENING, _BY_OFFSET = 0.4, 0.12
-_COARSE, _CLOSE = Detail(1e-3, 0.33), 0.004  # and the misfit under which a finer one is worth it
+_COARSE, _CLOSE = Detail(1e-3, 0.37), 0.004  # and the misfit under which a finer one is worth it
 _OF_EVERY, _HEADROOM = 16, 1.1  # samples, of which enough are kept for so many times the band
 _FEWEST_SAMPLES = 64  # that are worth decimating to
 _NEAREST, _LOWEST = 0.05, 0.1  # of the far offset squared, and of the mean frequency: still weighed

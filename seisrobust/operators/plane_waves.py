@@ -50,10 +50,10 @@ class PlaneWaves:
         _stack(*phases, lanes, model)
         return model[..., : traces.shape[-1]]
 
-    def spread(self, positions: Array, model: Array) -> Array:
-        """L m, the adjoint of `stack`."""
+    def spread(self, positions: Array, model: Array, weights: Array | int = 1) -> Array:
+        """L m, the adjoint of `stack`, with m times real `weights`."""
         phases = self.phases(positions)
-        traces, turned = (covariances(*phases, padded(model[:, part])) for part in range(2))
+        traces, turned = (covariances(*phases, padded(weights * model[:, part])) for part in range(2))
         traces[:, 0] -= turned[:, 1]
         traces[:, 1] += turned[:, 0]
         return traces[..., : model.shape[-1]]

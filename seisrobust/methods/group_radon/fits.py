@@ -117,7 +117,7 @@ class _Fit:
 
     def predict(self) -> Array:
         stack = self._waves.stack(self._sources, self.solution)
-        return self._waves.spread(self._targets, self._prior[:, None] * stack)
+        return self._waves.spread(self._targets, stack, self._prior)
 
 
 @kernel
