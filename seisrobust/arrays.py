@@ -12,6 +12,7 @@ Array = NDArray[Any]
 Mask = NDArray[np.bool_]
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
+GOLDEN = 0.618  # its multiples fill the unit interval evenly, in a scattered order
 
 
 def power(values: Array) -> Array:

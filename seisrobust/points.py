@@ -6,6 +6,13 @@ import numpy as np
 
 from seisrobust.arrays import Array
 
+FOOT = 0.3048  # metres
+
+
+def heading(vectors: Array) -> complex:
+    """The unit step along the line that east + i north `vectors` lie nearest, either way."""
+    return complex(np.exp(0.5j * np.angle(np.sum(vectors**2))))
+
 
 def spacing(coordinate: Array) -> float:
     """The usual step between distinct values."""

@@ -13,8 +13,11 @@ from seisrobust.averages import median_among, ranked_among, smooth
 _WINDOWS = 7  # over which a level is a median: more are steadier, and follow its drift less
 _MEDIAN_TO_MEAN = 1.1  # for the power of noise, as it is averaged here
 _FALL = 10  # times that the noise may fall for good, from any time to a later one
-_BURST = 7  # times both the trace's level and its neighbours' power
-_RECORDED = 0.5  # share of a window that must be outside the mutes, for it to count
+# Times both the trace's level and its neighbours' power: less takes scattered arrivals for bursts.
+_BURST = 7
+# Share of a window that must be outside the mutes, for it to count: less lets a mute lower the
+# level.
+_RECORDED = 0.5
 _TINY = np.float32(1e-12)
 
 

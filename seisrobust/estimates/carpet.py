@@ -4,19 +4,27 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 
-_NEAREST = 12  # shots around each, among which is the next of its line
-_MOST_SAMPLED = 2000
-_LATER = 24  # shots within which a source fires again
+_NEAREST = 12  # shots around each, among which is the next of its line: more are slower
+_MOST_SAMPLED = 2000  # shots that give the step: more are slower
+_LATER = 24  # shots within which a source fires again: fewer miss it where many sources take turns
 _ON_LINE = 0.45  # of the distance between lines: further off starts another line
-_FULL = 0.5  # share of shots that must have the next station filled for there to be lines
+# Share of shots that must have the next station filled for there to be lines: less finds lines in
+# scattered shots.
+_FULL = 0.5
 _WIDEST_GAP = 12  # empty lines or stations: more only cost memory
-_AT_A_STATION = 0.6  # how far a squared offset, in steps, may be from 1 and be the next station
-_STRIP_STEP = (
-    1.2  # stations to the width of a strip: more leaves empty cells, fewer displaces shots
-)
-_MOST_CANDIDATES = 500  # steps that are tried
-_SAME_STEP, _COMMON = 0.25, 0.75  # of the nearest distance; and of the commonest step's count
-_SLACK = 0.3  # of a step, or of the lines' distance, that a position may be out
+# How far a squared offset, in steps, may be from 1 and be the next station: more finds lines in
+# scattered shots.
+_AT_A_STATION = 0.6
+_STRIP_STEP = 1.2  # stations to a strip's width: more leaves empty cells, fewer displaces shots
+_MOST_CANDIDATES = 500  # steps that are tried: more are slower
+# A share of the nearest distance; and of the commonest step's count: more blurs steps together, and
+# less of the count admits rarer ones.
+_SAME_STEP, _COMMON = 0.25, 0.75
+# A share of a step, or of the lines' distance, that a position may be out: more bears poor
+# navigation, and merges close lines.
+_SLACK = 0.3
+_WIDER = 1.5  # times a tolerance, beyond which two things surely differ: less splits one in two
+_PHASES = 8  # fractions of a step at which stations are tried: more are slower
 
 
 def grid(points: Array, times: Array) -> Array:
@@ -57,10 +65,10 @@ def _step(in_turn: Array, around: Array) -> complex:
     counts = KDTree(np.column_stack([moves.real, moves.imag])).query_ball_point(
         np.column_stack([candidates.real, candidates.imag]), radius, return_length=True
     )
-    common = candidates[(counts >= _COMMON * counts.max()) & (np.abs(candidates) > 1.5 * radius)]
+    common = candidates[(counts >= _COMMON * counts.max()) & (np.abs(candidates) > _WIDER * radius)]
     step = common[np.abs(common).argmin()] if len(common) else around[0, -1]
     for _ in range(3):
-        step = moves[np.abs(moves - step) <= 1.5 * radius].mean()
+        step = moves[np.abs(moves - step) <= _WIDER * radius].mean()
     return complex(-step if (step.real, step.imag) < (0, 0) else step)
 
 
@@ -105,7 +113,9 @@ def _rows(lines: Array, along: Array, across: Array) -> Array:
         if sharing:
             gap = middle[line] - middle[sharing[-1]]
             clashes = ((first[sharing] < last[line]) & (last[sharing] > first[line])).any()
-            rows[line] = rows[sharing[-1]] + max(int(gap + _SLACK), clashes or gap > _ON_LINE * 1.5)
+            rows[line] = rows[sharing[-1]] + max(
+                int(gap + _SLACK), clashes or gap > _WIDER * _ON_LINE
+            )
         sharing = [each for each in sharing if rows[each] == rows[line]] + [line]
     return rows[lines]
 
@@ -118,7 +128,9 @@ def _stations(lines: Array, along: Array) -> Array:
         counted[shots] = np.cumsum(np.round(np.diff(along[shots], prepend=0)).clip(1))
         first[shots] = np.median(along[shots] - counted[shots])
     # Lines staggered by half a step must all round the same way.
-    phase = min(np.arange(8) / 8, key=lambda phase: np.var(np.round(first + phase) - first))
+    phase = min(
+        np.arange(_PHASES) / _PHASES, key=lambda phase: np.var(np.round(first + phase) - first)
+    )
     return counted + np.round(first + phase)
 
 

@@ -4,10 +4,12 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 
-NEGLIGIBLE = 0.02  # samples of error
-_MOST_MEETINGS = 12
-_AGREEING = 5 * NEGLIGIBLE  # samples, within which two times are the same
-_ANCHORS = 0.1  # of a chain's shots that must agree with the table, for its clock to be kept
+NEGLIGIBLE = 0.02  # samples of error: less moves shots for the noise in a lag
+_MOST_MEETINGS = 12  # overlaps that test the join of two chains: more are surer, and slower
+AGREEING = 5 * NEGLIGIBLE  # samples, within which two times are the same
+# A share of a chain's shots that must agree with the table, for its clock to be kept: less trusts a
+# chance agreement.
+_ANCHORS = 0.1
 _ROUNDING, _ROUNDED = 1.1, 0.3  # samples that rounding spreads cuts over; least share that it moves
 
 
@@ -67,11 +69,11 @@ class Chains:
         shifts, sizes = self._guess - given + self._shifts, np.bincount(blocks)[blocks]
         for shots in filter(None, self._members):
             anchor = shots[sizes[shots].argmax()]
-            agreeing = np.abs(shifts[shots] - shifts[anchor]) < _AGREEING
+            agreeing = np.abs(shifts[shots] - shifts[anchor]) < AGREEING
             is_firm = agreeing.sum() >= max(_ANCHORS * len(shots), min(3, len(shots)))
             shifts[shots] -= shifts[anchor] if is_firm else np.median(shifts[shots])
         return np.where(
-            np.abs(shifts) < np.where(sizes > 1, _AGREEING, NEGLIGIBLE), given, given + shifts
+            np.abs(shifts) < np.where(sizes > 1, AGREEING, NEGLIGIBLE), given, given + shifts
         )
 
     def on_samples(self, given: Array) -> Array | None:
@@ -80,7 +82,7 @@ class Chains:
         for shots in filter(None, self._members):
             shifts, starts = self._shifts[shots], (self._guess + self._shifts)[shots]
             off = np.abs((np.diff(np.sort(starts)) + 0.5) % 1 - 0.5)
-            if np.ptp(shifts) > _ROUNDING or (off > _AGREEING).any():
+            if np.ptp(shifts) > _ROUNDING or (off > AGREEING).any():
                 return None
             cuts[shots] = starts - (shifts.max() + shifts.min()) / 2
         return cuts if np.mean(np.abs(self._shifts) > NEGLIGIBLE) > _ROUNDED else None

@@ -8,7 +8,9 @@ from seisrobust.estimates.dips import agreement
 from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 
+# More are steadier, and slower.
 _MOST_TRACES, _RUN = 48, 16  # that are looked at, in runs of adjacent ones
+# More tell events from noise, and miss curved ones.
 _PERIODS, _SPAN = 5, 9  # in a window, along time and across traces
 _EVENT = 0.75  # agreement between neighbours that noise seldom reaches
 _TOP = 2.5  # times the mean frequency: above it there is little signal to align

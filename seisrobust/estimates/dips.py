@@ -10,14 +10,16 @@ from seisrobust.operators.plane_waves import PlaneWaves
 from seisrobust.operators.short_time import spectral_power
 
 _SCOUTING_WINDOWS = 8  # more find rare dips, and take longer
-# By the number of axes: periods between adjacent slownesses, and the most there may be.
+# By the number of axes: periods between adjacent slownesses, and the most there may be; finer is
+# slower, and fits flat events more closely.
 _SAMPLING = {1: (0.33, 161), 2: (0.2, 25)}
 _WIDEST = {1: 1.5, 2: 0.75}  # periods a trace: anything steeper is too aliased to find
-_CHANCE = 0.25  # coherence that noise reaches
-_SPARE = 1.25  # for the events of the windows that were not scouted
-_BEYOND = {1: 1.5, 2: 0.7}  # periods across a window, past the steepest event, for its curvature
+_CHANCE = 0.25  # coherence that noise reaches: less lets noise widen the range
+_SPARE = 1.25  # for the events of the windows that were not scouted: more is slower
+# Periods across a window, past the steepest event, for its curvature: more is slower.
+_BEYOND = {1: 1.5, 2: 0.7}
 _BOUNDED = 0.98  # share of the coherent events that the range holds: more is slower
-_AGREEING = 9  # traces over which one dip must hold
+_AGREEING = 9  # traces over which one dip must hold: more tell noise better, and miss curved events
 
 
 def slowness_counts(ranges: Array, aperture: Array, period: float, count: int | str) -> list[int]:

@@ -6,7 +6,8 @@ from seisrobust.arrays import Array
 
 _TREND_PERIODS, _LOCAL_PERIODS = 8, 15  # that share a peak: fewer would follow single events
 _FAINTEST = 1e-4  # of the strongest peak: fainter times may hold nothing
-_DOUBTFUL, _CERTAIN = 5, 15  # falls over a record; sparse events can feign the first
+# Falls over a record; sparse events can feign the first: lower gains more gathers.
+_DOUBTFUL, _CERTAIN = 5, 15
 _SLOPE_QUANTILE = 0.4  # under the median, since too much gain harms more than too little
 _SPARED = 2  # more leaves more of the strong arrivals ungained
 _STRONG = 0.75  # quantile of the traces that gives a peak: higher follows bursts

@@ -7,17 +7,25 @@ from seisrobust.averages import smooth
 from seisrobust.gather.windows import tapered
 from seisrobust.operators import fft
 
-_MAINS, _OFF = (50, 60), 1.0  # Hz, and how far from those a generator may run
-_HARMONICS = 9
-_LONGEST = 8  # seconds over which mains holds its frequency
+# Hz, and how far from those a generator may run: more takes other lines for mains.
+_MAINS, _OFF = (50, 60), 1.0
+_HARMONICS = 9  # at most: more are slower
+# Seconds over which mains holds its frequency: more resolve a weaker line, and miss its drift.
+_LONGEST = 8
 _SHORTEST = 0.8  # seconds: in less, a line cannot be told from the spectrum around it
-_FLANK = 8  # Hz to each side that tell what the signal alone would give
-_STRETCH = 0.1  # seconds that share a weight
-# Times the flanks' power: on any trace, to prove hum; then on one trace, and on several in a row.
+# Hz to each side that tell what the signal alone would give: more are steadier, and reach where the
+# spectrum differs.
+_FLANK = 8
+_STRETCH = 0.1  # seconds that share a weight: fewer follow the arrivals, and are noisier
+# Times the flanks' power: on any trace, to prove hum; then on one trace, and on several in a row;
+# less finds weaker hum, and takes ringing for it.
 _PROOF, _ALONE, _TOGETHER = 60, 20, 5
-_IN_A_ROW = 5  # traces
-_OWN_FREQUENCY = 4  # deviations from the common one, beyond which a trace has its own
+_IN_A_ROW = 5  # traces: more miss short runs of hum
+# Deviations from the common one, beyond which a trace has its own: fewer let noise detune it.
+_OWN_FREQUENCY = 4
 _QUIETEST = np.float32(1e-3)  # of a trace's mean power: quieter times get no more weight
+_HIGHEST = 0.495  # cycles a sample: nearer to Nyquist a line has no phase to fit
+_ROUNDS = 3  # with the hum gone, quiet times can be given their due weight; more are slower
 
 
 def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
@@ -33,26 +41,15 @@ def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
 
 
 def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
-    weights = _weights(traces, recorded, dt)
-    hertz, lines = _spectra(traces * weights, dt)
-    best, fundamental, lead = float(_PROOF), 0.0, 0
-    for mains in _MAINS:
-        for order in range(1, min(int(0.49 / dt / mains), _HARMONICS) + 1):
-            inside = np.abs(hertz - order * mains) <= min(order * _OFF, _FLANK / 2)
-            ratios = lines[:, inside] / _flanks(hertz, lines, order * mains)[:, None]
-            if ratios.max(initial=0) > best:
-                peak = np.maximum(ratios - _ALONE, 0).sum(axis=0).argmax()
-                best, fundamental, lead = ratios.max(), hertz[inside][peak] / order, order
+    """Find the clearest line; then in turn tune it, and fit each harmonic to what is left."""
+    fundamental, lead = _clearest_line(traces * _weights(traces, recorded, dt), dt)
     if not lead:
         return None
-
     times = (np.arange(traces.shape[1]) - traces.shape[1] / 2) * dt
-    orders = sorted(
-        range(1, min(int(0.495 / dt / fundamental), _HARMONICS) + 1), key=lambda n: n != lead
-    )
+    orders = sorted(_orders(fundamental, dt), key=lambda order: order != lead)
     frequencies, parts = np.full(len(traces), fundamental), dict[int, Array]()
     residual = traces.copy()
-    for turn in range(3):  # with the hum gone, quiet times can be given their due weight
+    for turn in range(1, _ROUNDS + 1):
         weights = _weights(residual, recorded, dt)
         hertz, lines = _spectra(residual * weights, dt)
         for order in orders:
@@ -60,22 +57,46 @@ def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | N
             weighted, scatter = residual * weights, _flanks(hertz, lines, order * fundamental)
             if order == lead:
                 frequencies = _tuned(weighted, weights, times, frequencies * order, scatter) / order
-            waves = _waves(frequencies * order, times)
-            sums = np.einsum("xt,xt->x", weighted, waves.conj())
-            ratios = power(sums) / scatter
-            beside = np.median(ratios[spans(len(ratios), _IN_A_ROW)], axis=1)
-            humming = (ratios > _ALONE) | (ratios > 2) & (beside > _TOGETHER)
-            if humming.any() and (turn < 2 or ratios.max() > _PROOF / 2):
-                # Least squares: near Nyquist the sine and the cosine are far from orthogonal.
-                total, twice = (
-                    weights.sum(axis=1),
-                    np.einsum("xt,xt->x", weights, waves.conj() ** 2),
-                )
-                sizes = 2 * (total * sums - twice * sums.conj()) / (total**2 - power(twice) + 1e-30)
-                sizes *= humming * (1 - 1 / ratios.clip(1))
-                parts[order] = (sizes.astype(np.complex64)[:, None] * waves).real * recorded
+            waves, proof = _waves(frequencies * order, times), _PROOF / 2 * (turn == _ROUNDS)
+            if (line := _line(weighted, weights, waves, scatter, proof)) is not None:
+                parts[order] = line * recorded
                 residual -= parts[order]
     return (np.sum([*parts.values()], axis=0), float(np.median(frequencies))) if parts else None
+
+
+def _orders(fundamental: float, dt: float) -> range:
+    return range(1, min(int(_HIGHEST / dt / fundamental), _HARMONICS) + 1)
+
+
+def _clearest_line(weighted: Array, dt: float) -> tuple[float, int]:
+    """Its fundamental, and which harmonic it is; 0 if none proves hum."""
+    hertz, lines = _spectra(weighted, dt)
+    best, fundamental, lead = float(_PROOF), 0.0, 0
+    for mains in _MAINS:
+        for order in _orders(mains, dt):
+            inside = np.abs(hertz - order * mains) <= min(order * _OFF, _FLANK / 2)
+            ratios = lines[:, inside] / _flanks(hertz, lines, order * mains)[:, None]
+            if ratios.max(initial=0) > best:
+                peak = np.maximum(ratios - _ALONE, 0).sum(axis=0).argmax()
+                best, fundamental, lead = ratios.max(), hertz[inside][peak] / order, order
+    return fundamental, lead
+
+
+def _line(
+    weighted: Array, weights: Array, waves: Array, scatter: Array, proof: float
+) -> Array | None:
+    """The `waves` fitted where they stand out, if anywhere by more than `proof`."""
+    sums = np.einsum("xt,xt->x", weighted, waves.conj())
+    ratios = power(sums) / scatter
+    beside = np.median(ratios[spans(len(ratios), _IN_A_ROW)], axis=1)
+    humming = (ratios > _ALONE) | (ratios > 2) & (beside > _TOGETHER)
+    if not (humming.any() and ratios.max() > proof):
+        return None
+    # Least squares: near Nyquist the sine and the cosine are far from orthogonal.
+    total, twice = weights.sum(axis=1), np.einsum("xt,xt->x", weights, waves.conj() ** 2)
+    sizes = 2 * (total * sums - twice * sums.conj()) / (total**2 - power(twice) + 1e-30)
+    sizes *= humming * (1 - 1 / ratios.clip(1))
+    return np.asarray((sizes.astype(np.complex64)[:, None] * waves).real)
 
 
 def _tuned(weighted: Array, weights: Array, times: Array, hertz: Array, scatter: Array) -> Array:

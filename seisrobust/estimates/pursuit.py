@@ -5,12 +5,18 @@ import numpy as np
 from seisrobust.arrays import Array, energy, power
 from seisrobust.estimates.spectrum import Spectrum
 
-CHANCE = 7  # times one trace's energy, that the best plane wave through noise may explain
+# Times one trace's energy, that the best plane wave through noise may explain: less adds false
+# events.
+CHANCE = 7
 _NEAR = 200  # central traces that are scanned: fewer allow a coarser scan, and miss weak events
-_COUNT, _STEP = 9, 0.2  # slownesses an axis, and periods between them a deviation of position away
+# Slownesses an axis, and periods between them a deviation of position away: more reach steeper
+# events, slowly.
+_COUNT, _STEP = 9, 0.2
 _FREQUENCIES = 12  # that are fitted: more tell aliases apart
 _DAMPING = 1e-4  # events of nearly one slowness cannot be told apart at low frequencies
-_SPAN = 0.04, 0.96  # shares of the signal's power, between which those frequencies lie
+# Shares of the signal's power, between which those frequencies lie: wider tells aliases apart, and
+# lets in noise.
+_SPAN = 0.04, 0.96
 
 
 class Beams:

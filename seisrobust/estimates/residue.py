@@ -13,11 +13,14 @@ from seisrobust.estimates.swell import Shot
 from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 
-_PERIODS = 5  # in a window
-_WIDEST_GAIN = 1e6  # in power
-_FALLS = 3  # times, from the shot's strongest third of the record to its weakest: noise does not
+_PERIODS = 5  # in a window: more resolve frequencies, and blur times
+_WIDEST_GAIN = 1e6  # in power: more lets silence count
+# Times, from the shot's strongest third of the record to its weakest: noise does not; less gives
+# false warnings.
+_FALLS = 3
 _EVENT = 0.56  # coherence that noise seldom reaches
-# Noise is so many times stronger than this quantile of the traces, for this share of the record.
+# Noise is so many times stronger than this quantile of the traces, for this share of the record:
+# less of either warns more often.
 _STRONGER, _QUIET, _LASTS = 20, 0.3, 0.3
 
 

@@ -13,19 +13,32 @@ from seisrobust.gather.traces import Gather, normalised
 from seisrobust.kernels.jit import kernel
 
 _STEP = 0.005  # ratio between trial velocities, less one
-_GAIN_PERIODS = 8  # over which amplitudes are evened out
-_QUIET = 0.1  # of the gained power, that steadies the semblance where there is no event
-_CHANCE = 3  # times the power that unrelated traces leave in their stack
-_RESOLVED = 0.7  # periods of moveout across the live traces, under which no velocity shows
-_FASTER = 2  # weight against a path, of the events that are faster than it: those are the primaries
-_STIFFNESS = 60  # cost of a squared change in log velocity, over one period
+_GAIN_PERIODS = 8  # over which amplitudes are evened out: fewer lift the noise between events
+# A share of the gained power, that steadies the semblance where there is no event: more hides weak
+# events.
+_QUIET = 0.1
+_CHANCE = 3  # times the power that unrelated traces leave in their stack: less lets noise be picked
+# Periods of moveout across the live traces, under which no velocity shows: less admits wild picks
+# at depth.
+_RESOLVED = 0.7
+# Weight against a path, of the events that are faster than it: those are the primaries; less lets
+# it follow multiples.
+_FASTER = 2
+# Cost of a squared change in log velocity, over one period: more smooths over real steps.
+_STIFFNESS = 60
 _REVERSAL = 60  # cost of a fall in log velocity, which seldom happens but for multiples
-_APART = 8  # steps of velocity, by which two events differ
-_MEMORY = 8  # periods for which such an event tells against later ones
-_PICKED = 0.2  # of the stronger peaks, that one must reach to count
+_APART = 8  # steps of velocity, by which two events differ: fewer split one event in two
+# Periods for which such an event tells against later ones: fewer let the path fall back to
+# multiples.
+_MEMORY = 8
+_PICKED = 0.2  # of the stronger peaks, that one must reach to count: less picks noise
+# Less gives one for any gather.
 _LEAST_PICKS, _LEAST_COHERENCE = 2, 0.06  # for there to be a function
-_TIMES, _SMOOTHED = 4.5, 0.6  # scanned in a period; and periods to each side that are averaged
+# Scanned in a period; and periods to each side that are averaged: more times are slower, and more
+# periods merge events.
+_TIMES, _SMOOTHED = 4.5, 0.6
 _STRONG = 0.95, 0.85  # quantiles that stand for a strong peak: of all times, and of the picks
+_FAINTEST = 1e-3  # of a trace's mean power, that the gain lifts: less lifts the noise in a mute
 
 
 @dataclass(frozen=True)
@@ -42,7 +55,7 @@ def panel(gather: Gather, slowest: float, fastest: float) -> Panel:
     live = normalised(gather.take(gather.live))
     period = Spectrum.of(live).period
     level = local_power(live.samples, round(_GAIN_PERIODS * period / live.dt))
-    traces = live.samples / np.sqrt(level + 1e-3 * level.mean(axis=1, keepdims=True))
+    traces = live.samples / np.sqrt(level + _FAINTEST * level.mean(axis=1, keepdims=True))
     speeds = np.exp(np.arange(np.log(slowest), np.log(fastest), _STEP))
     stride = max(round(period / live.dt / _TIMES), 1)
     taus = (live.start / live.dt + np.arange(0, traces.shape[1], stride)).astype(np.float32)

@@ -16,21 +16,38 @@ from seisrobust.operators.short_time import spectral_power
 
 NEIGHBOURS = 9  # traces that tell a trace's power: more would span changes in the signal
 _SWELL_HERTZ = 20  # swell, wind and tug lie below this; the band above tells how strong the shot is
-_ABOVE_SWELL = 3  # times the evidence that is asked there, where coupling varies most
-_CHANCE = 1.5  # times that two estimates of the same power typically differ
-_COUPLING = 2  # times its neighbours' amplitude that a trace may owe to its coupling alone
-# Times the evidence that is asked beside the source, in the strongest share of the record there.
+# Times the evidence that is asked there, where coupling varies most: less takes well-coupled traces
+# for noise.
+_ABOVE_SWELL = 3
+# Times that two estimates of the same power typically differ: less takes more signal with the
+# noise.
+_CHANCE = 1.5
+# Times its neighbours' amplitude that a trace may owe to its coupling alone: more leaves weak
+# bursts.
+_COUPLING = 2
+# Times the evidence that is asked beside the source, in the strongest share of the record there:
+# less clips the nearest traces.
 _BESIDE_SOURCE, _EARLY = 16, 0.4
-_SOURCE_VARIES = 10  # times that one frequency may gain on the others, from shot to shot
-_UNLIKE = 10  # times that shots differ above the swell, beyond which one says nothing of the other
+# Times that one frequency may gain on the others, from shot to shot: more passes swell off as the
+# source.
+_SOURCE_VARIES = 10
+# Times that shots differ above the swell, beyond which one says nothing of the other: more compares
+# shots that are not alike.
+_UNLIKE = 10
 _NEGLIGIBLE = 0.01  # of the strongest frequency at that time and place: less is a skirt of it
-_REACH = 4, 2  # frequencies and windows from proven noise, within which weaker noise is sought
-_BAD_TRACE = 0.6  # share of the record over which noise is proven, for it to be on all the rest
+# Frequencies and windows from proven noise, within which weaker noise is sought: more takes its
+# flanks, and more signal.
+_REACH = 4, 2
+# Share of the record over which noise is proven, for it to be on all the rest: less cleans whole
+# traces for a long burst.
+_BAD_TRACE = 0.6
 _VAST = 1000  # bounds each factor, so that their product stays within float32
 _TINY = np.float32(1e-14)
-_AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows: more is steadier, and blurs
+AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows: more is steadier, and blurs
 _CHANGED = 0.9  # quantile of the ratios between two shots, that says how unlike they are
 _UNSPOILED = 0.4  # quantile of those ratios that gives the source's: noise only raises them
+_QUIET = 0.3  # quantile of the neighbours: lower bears more noisy ones, and falls short
+_LOWER = 1 / 6  # quantile of the neighbours that shows their scatter: lower asks for more evidence
 
 
 class Powers(NamedTuple):
@@ -42,7 +59,12 @@ class Powers(NamedTuple):
 
 def local_power(data: Array) -> Array:
     """Of short-time spectra, averaged over about seven independent values."""
-    return smooth(spectral_power(data), *_AVERAGE) + _TINY
+    return smooth(spectral_power(data), *AVERAGE) + _TINY
+
+
+def quiet_power(power: Array, neighbours: Array) -> Array:
+    """That of the quieter among each trace's neighbours."""
+    return ranked_among(power, neighbours, round(_QUIET * (neighbours.shape[1] - 1)))
 
 
 def is_swell_band(hertz: Array) -> Mask:
@@ -86,7 +108,7 @@ def _allowed(
 ) -> tuple[Array, Array]:
     """The power that is expected of the shot, and the most that could pass for it."""
     usual = median_among(power, neighbours)
-    lower = ranked_among(power[shot.band], neighbours, neighbours.shape[1] // 6)
+    lower = ranked_among(power[shot.band], neighbours, int(_LOWER * neighbours.shape[1]))
     evidence = np.where(low, threshold, _ABOVE_SWELL * threshold).astype(np.float32)[:, None, None]
     evidence *= _scatter(usual[shot.band], lower, 0.5) ** 2  # uneven coupling needs more
 

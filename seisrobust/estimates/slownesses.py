@@ -12,6 +12,7 @@ from seisrobust.arrays import Array
 
 _FLOOR = 1.5e-4  # of the power: keeps single precision well posed, and bounds the S/N
 FADED = -16  # the log of a covariance, under which products would be subnormal, and slow
+_FIRST_CENTRE, _FIRST_WIDTH = 0.1, 0.3  # slownesses: far off the truth, they cost more steps
 _LIMITS = (-7, 1), (-4, 4)  # of a log power, and of a slowness
 
 
@@ -23,8 +24,11 @@ class Groups(NamedTuple):
 
     @classmethod
     def first_guess(cls, count: int, axes: int) -> "Groups":
-        centres = np.random.default_rng(0).normal(0, 0.1, (count, axes))
-        rows = [np.r_[-j, centres[j], (0.3 + 0.3 * j) * np.eye(axes).ravel()] for j in range(count)]
+        centres = np.random.default_rng(0).normal(0, _FIRST_CENTRE, (count, axes))
+        rows = [
+            np.r_[-j, centres[j], _FIRST_WIDTH * (1 + j) * np.eye(axes).ravel()]
+            for j in range(count)
+        ]
         return cls(np.append(rows, -3), axes)
 
     @property

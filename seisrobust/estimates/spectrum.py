@@ -13,16 +13,24 @@ from seisrobust.gather.windows import Windowing
 from seisrobust.operators import fft
 from seisrobust.sections import Auto, NonNegative, Positive, Section
 
-_MOST_TRACES = 96  # that are sampled
+_MOST_TRACES = 96  # that are sampled: more are steadier, and slower
 _BINS = 128  # that are resolved up to Nyquist: more is noisier
 _NEIGHBOURS = 5  # traces that a spike must stand out from
-_QUIET, _OVER_NOISE = 0.15, 1.25  # quantile of the frequencies that is noise; times it, for signal
+# Quantile of the frequencies that is noise; times it, for signal: more of either takes the band's
+# flanks for noise.
+_QUIET, _OVER_NOISE = 0.15, 1.25
 _LONGEST = 256  # samples in a period
-_BEYOND = 1.15  # times the frequency that holds the share asked for: flanks are not cut
-_LOST = 4e-4, 1e-2  # shares of the power that decimation may cut off, and may delay inexactly
+# Times the frequency that holds the share asked for: flanks are not cut; more is slower.
+_BEYOND = 1.15
+# Shares of the power that decimation may cut off, and may delay inexactly: more is faster.
+_LOST = 4e-4, 1e-2
 _EXACT = 0.85  # of Nyquist, up to which fractional delays are exact
 _HARMONIC = 3  # times the mean frequency, that is kept: less loses the skirt of a strong arrival
-_WAVELET = 1.5  # periods to each side
+_WAVELET = 1.5  # periods to each side: more follow notches, and ring
+_OUT_OF_BAND = 1e-4  # share of the power that a band leaves out: more is faster
+_NOISE_BINS = 8  # over which the noise is averaged: fewer take a notch for its level
+_HIGHEST_LOW, _NARROWEST = 0.9, 1.5  # band.low over Nyquist, and the ratio of a band's ends
+_IN_AN_OCTAVE = 6  # values that estimates are rounded to: more are finer, and share less work
 
 
 class Band(Section, frozen=True):
@@ -52,7 +60,7 @@ class Spectrum:
         shortfall = np.sum(1 / np.arange(len(live) // 2 + 1, len(live) + 1))
         middle = np.quantile(powers, 0.5, axis=0, method="lower") / (shortfall * live.shape[1])
         typical = _running_mean(middle, width) + 1e-30
-        noise = np.quantile(_running_mean(typical, 8 * width + 1), _QUIET)
+        noise = np.quantile(_running_mean(typical, _NOISE_BINS * width + 1), _QUIET)
         signal = np.maximum(typical - _OVER_NOISE * noise, 1e-6 * typical)
         return cls(
             np.fft.rfftfreq(length, gather.dt), typical, signal, float(noise) ** 0.5, gather.dt
@@ -74,16 +82,18 @@ class Spectrum:
         mean = max(float(np.average(self.hertz, weights=self.signal)), 1 / (_LONGEST * self.dt))
         return float(coarsely(1 / mean))
 
-    def band(self, setting: Band, share: float) -> tuple[float, float]:
+    def band(self, setting: Band, share: float = _OUT_OF_BAND) -> tuple[float, float]:
         """The band as set, or up to where all but `share` of the power lies below."""
         nyquist = float(self.hertz[-1])
         low = 0.0 if setting.low == "auto" else setting.low
-        if low >= 0.9 * nyquist:
+        if low >= _HIGHEST_LOW * nyquist:
             raise SettingsError(f"band.low is {low:g} Hz, but the data ends at {nyquist:g} Hz")
         if setting.high != "auto":
             return low, min(setting.high, nyquist)
         top = self.hertz[np.searchsorted(np.cumsum(self.total), (1 - share) * self.total.sum())]
-        return low, min(float(coarsely(max(_BEYOND * top, 1.5 * low, 2 / self.period))), nyquist)
+        return low, min(
+            float(coarsely(max(_BEYOND * top, _NARROWEST * low, 2 / self.period))), nyquist
+        )
 
     def spare_factor(self) -> int:
         """By which the samples could be fewer."""
@@ -115,7 +125,7 @@ class Spectrum:
 
 def coarsely(values: Array | float) -> Array:
     """To the nearest sixth of an octave, so that gathers that are alike can share operators."""
-    return 2 ** (np.round(6 * np.log2(values)) / 6)
+    return 2 ** (np.round(_IN_AN_OCTAVE * np.log2(values)) / _IN_AN_OCTAVE)
 
 
 def _running_mean(values: Array, width: int) -> Array:

@@ -6,9 +6,12 @@ from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
 
 _ABOVE_NEIGHBOURS = 4  # times their peaks: less would clip sharp first breaks
-_AROUND, _QUIET = 13, 7  # samples, at so many of which a spike must dwarf the trace's curvature
+# Samples, at so many of which a spike must dwarf the trace's curvature: fewer clip sharp wavelets.
+_AROUND, _QUIET = 13, 7
 _SHARP = 7  # times that curvature: less clips sharp wavelets
-_AT_AN_END = 1.3  # times the curvature there, beyond which a sample is a slope and no spike
+# Times the curvature there, beyond which a sample is a slope and no spike: more clips a trace that
+# is cut short.
+_AT_AN_END = 1.3
 
 
 def spikes(residual: Array, neighbours: Array, ratio: float = _SHARP) -> Array:

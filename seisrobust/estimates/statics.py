@@ -6,8 +6,9 @@ from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.lanes import WIDTH, fma, full, load, total
 
-_REWEIGHTS = 4  # rounds against lags that skipped a cycle
-_SKIP = 0.15  # of the reach: a lag that misses by this much counts for half
+_REWEIGHTS = 4  # rounds against lags that skipped a cycle: more are slower
+# A share of the reach: a lag that misses by this much counts for half; less doubts true lags too.
+_SKIP = 0.15
 _ROUNDS = 30  # of conjugate gradients: more take longer wavelengths for statics
 _DOUBT = 150  # times the unexplained power: more keeps noise from passing for a variation
 

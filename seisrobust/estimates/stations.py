@@ -8,12 +8,18 @@ from seisrobust import points
 from seisrobust.arrays import Array, Mask
 from seisrobust.estimates.statics import lags_between
 
-_LEAST_FOLD = 4  # live traces of a typical station, for its term to be told from their noise
-_REACH = 0.9  # periods between neighbours, that are searched
-_ADJACENT = 2.2  # times the usual distance between stations, within which they are compared
+# Live traces of a typical station, for its term to be told from their noise: less takes noise for
+# statics.
+_LEAST_FOLD = 4
+# Periods between neighbours, that are searched: more skips cycles, and less misses large statics.
+_REACH = 0.9
+# Times the usual distance between stations, within which they are compared: more crosses curvature.
+_ADJACENT = 2.2
 _DAMPING = 0.09  # more leaves shorter wavelengths to the earth
-_REWEIGHTS, _SKIP = 3, 0.1  # a lag that misses by so many periods counts for half
-_NEGLIGIBLE = 0.04, 0.06  # RMS in periods and nepers, that curved events alone can feign
+# A lag that misses by so many periods counts for half: less doubts true lags too.
+_REWEIGHTS, _SKIP = 3, 0.1
+# RMS in periods and nepers, that curved events alone can feign: less finds false terms.
+_NEGLIGIBLE = 0.04, 0.06
 _COMPARED = 4  # nearest stations: more steady the terms, and cross more curvature
 
 

@@ -12,18 +12,26 @@ from seisrobust.arrays import Array, Mask
 from seisrobust.averages import median_among
 from seisrobust.estimates.dips import coherence
 
-_REFERENCES = 64  # traces, at most, that each is compared with
-_CLEAN = 0.1  # share of them that must be free of swell
-_LASTS, _PEAK = 0.3, 10  # share of the record that a patch lasts, and its peak over that level
+_REFERENCES = 64  # traces, at most, that each is compared with: more are slower
+# Share of them that must be free of swell: less finds wider swell, and trusts weak channels.
+_CLEAN = 0.1
+# Share of the record that a patch lasts, and its peak over that level: a smaller share takes
+# arrivals for swell.
+_LASTS, _PEAK = 0.3, 10
 # Times the power that clean traces allow: to prove swell in a gather, which is more than ground
-# roll reaches; and then to find a patch of it.
+# roll reaches; and then to find a patch of it; less takes ground roll for swell.
 _PROOF, _PATCH = 200, 10
 _NEGLIGIBLE = 1e-4  # of a trace's strongest frequency
-_STEADY = 0.18  # share of a frequency's power that must be incoherent and never fall
+# Share of a frequency's power that must be incoherent and never fall: less takes deep reflections.
+_STEADY = 0.18
 _UNMOVED = 8  # times that share in the shot's band: with less, the record was merely gained
 _STRONG = 0.1  # of the shot's usual level: weaker noise is ambient, and is left
-_UNDER_STEADY = 0.25  # of the power under steady swell: the first guess at the signal
-_IN_BAND = 0.01  # of the strongest frequency's power above the swell, for another to count
+# A share of the power under steady swell: the first guess at the signal; more leaves more of the
+# swell.
+_UNDER_STEADY = 0.25
+# A share of the strongest frequency's power above the swell, for another to count: less lets noise
+# speak for the shot.
+_IN_BAND = 0.01
 _UNSPOILED = 0.4  # quantile of those frequencies that tells the shot: noise only raises them
 
 

@@ -5,14 +5,15 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
-_SHOTS = 16  # in a window
+_SHOTS = 16  # in a window: more tell events from chance, and miss curved ones
 _CHANCE = 0.04  # excess coherence that a window must pay for: more shortens the tail
-_CERTAIN = 5  # deviations of chance coherence by which a tail must stand out
+# Deviations of chance coherence by which a tail must stand out: fewer find false tails.
+_CERTAIN = 5
 _MOST_TURNS = 24  # later shots that may recur at a fixed time
-_RECURRING = (
-    0.3  # share of adjacent shots that another follows at one lag, for it to pass for a tail
-)
-_SOONEST = 0.1  # quantile of those lags
+# Share of adjacent shots that another follows at one lag, for it to pass for a tail: less cuts true
+# tails short.
+_RECURRING = 0.3
+_SOONEST = 0.1  # quantile of those lags: higher lets the model reach that shot
 
 
 def longest_model(starts: Array, beside: Array, period: float) -> float:

@@ -7,33 +7,38 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import GOLDEN, Array, Mask
 from seisrobust.errors import InputError
 from seisrobust.estimates import overlaps
-from seisrobust.estimates.chains import NEGLIGIBLE, Chains
+from seisrobust.estimates.chains import AGREEING, NEGLIGIBLE, Chains
 from seisrobust.estimates.overlaps import Records, misfit
 
 _PROOF = 30  # evidence for a lag: about four blocks of exact copies, more than one wavelet gives
-_SURE = 120  # evidence that needs no other overlap to bear it out
-_LOOSEST = 0.02  # misfit of any match
+# Evidence that needs no other overlap to bear it out: less joins shots on a chance likeness.
+_SURE = 120
+_LOOSEST = 0.02  # misfit of any match: more bears noise, and admits false matches
 _EXACT = 1e-5  # misfit that only copies reach
 _BETTER = 3  # times less misfit by which another lag must beat the table's
-_ALIKE = 0.04  # of a record: at smaller lags adjacent shots resemble each other with no overlap
-_NEIGHBOURS = 3  # to each side, that are searched
-_SAMPLED = 12  # pairs that are searched to learn how closely true overlaps agree
+# A share of a record: at smaller lags adjacent shots resemble each other with no overlap; more
+# misses shots that fire nearly together.
+_ALIKE = 0.04
+_NEIGHBOURS = 3  # to each side, that are searched: more are slower
+_SAMPLED = 12  # pairs that are searched to learn how closely true overlaps agree: more are slower
 _FRUITLESS = 8  # searches through all shots in a row, after which there are no more
-_EFFORT = 60, 20_000  # pairs that may be searched: for each shot, and besides
+# Pairs that may be searched: for each shot, and besides; more takes longer to give up.
+_EFFORT = 60, 20_000
 _SPARE = 3  # record lengths between shots that overlap no other, so that no tail reaches across
 _MOST_SHOTS = 0.7  # quantile of the corrections that says how far the table is out
-_NO_COPY = 0.8  # misfit of records that share nothing
-_FEW, _MANY = (
-    0.2,
-    0.25,
-)  # shares of the pairs: that can vouch for a table, and that can fail a search
+_NO_COPY = 0.8  # misfit of records that share nothing: less warns of records that are only noisy
+_FEW, _MANY = 0.2, 0.25  # shares of the pairs: that can vouch for a table, and can fail a search
 _CLOSEST, _AS_CLOSE = 0.1, 10  # quantile of the misfits that is true overlaps; times it, for others
 _NOISY = 0.3  # quantile, and misfit there, of noisy records that still agree
-_ABOVE_NOISE = 5, 20  # times the residual's power, for an overlap to refute a lag, and a weak join
-_WARY = 64  # pairs that are searched before any is joined
+# Times the residual's power, for an overlap to refute a lag, and a weak join: less blames right
+# times for noise.
+_ABOVE_NOISE = 5, 20
+_WARY = 64  # pairs that are searched before any is joined: more repeat work, and fewer are slower
+_LONG = 1.5 * _SURE  # evidence that excuses a looser match than usual: less admits false ones
+_UNLIKE = 5 * _LOOSEST  # misfit that no noise excuses: more bears noise, and admits false matches
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ def _check(records: Records, samples: int, given: Array) -> Timing:
             return Timing(given, cuts, nowhere, nowhere)
         doubt = 2 * np.quantile(np.abs(starts - given), _MOST_SHOTS)
         starts = evidence.polished(starts, chains.labels(), doubt)
-        starts = np.where(~moved & (np.abs(starts - given) < 5 * NEGLIGIBLE), given, starts)
+        starts = np.where(~moved & (np.abs(starts - given) < AGREEING), given, starts)
         pairs, at, _ = evidence.measure(starts)
     doubtful = _at_fault(pairs, evidence.refutes(at), len(given))
     heard = misfit(at[at["power"] > 0])
@@ -180,13 +185,13 @@ class _Evidence:
 
     def is_close(self, matches: Array) -> Mask:
         """As close as usual, or nearly so for long: a filter spoils the ends of a record."""
-        is_long = (matches["evidence"] > 1.5 * _SURE) & (misfit(matches) < _LOOSEST / 2)
+        is_long = (matches["evidence"] > _LONG) & (misfit(matches) < _LOOSEST / 2)
         is_long &= np.abs(matches["lag"]) > _ALIKE * self._samples
         return (self._is_usual(matches) | is_long) & (self.usual_misfit > 0)
 
     def _is_usual(self, matches: Array) -> Mask:
         usual = misfit(matches) < max(_AS_CLOSE * self.usual_misfit, _EXACT)
-        usual |= (matches["residual"] < 2 * self._residual) & (misfit(matches) < 5 * _LOOSEST)
+        usual |= (matches["residual"] < 2 * self._residual) & (misfit(matches) < _UNLIKE)
         return usual & (matches["evidence"] > _PROOF / 3)
 
     def proves(self, matches: Array) -> Mask:
@@ -245,7 +250,7 @@ class _Evidence:
                 meeting = chains.meeting(pair[0], pair[1], lag, self._samples - overlaps.SHORTEST)
                 _, met = overlaps.measure(self._records, *meeting, self._samples)
                 if (
-                    (misfit(met) > 5 * _LOOSEST) & (met["power"] > _ABOVE_NOISE[1] * self._residual)
+                    (misfit(met) > _UNLIKE) & (met["power"] > _ABOVE_NOISE[1] * self._residual)
                 ).any():
                     continue
             chains.join(pair[0], pair[1], lag)
@@ -261,7 +266,7 @@ class _Evidence:
                 )
             if not (left := [shot for shot in ends if shot not in probed]):
                 return
-            probed.add(end := left[int(len(probed) * 0.618 % 1 * len(left))])
+            probed.add(end := left[int(len(probed) * GOLDEN % 1 * len(left))])
             before = chains.labels()
             self.link(chains, np.column_stack([np.full(shots, end), np.arange(shots)]), warily=True)
             joined = np.flatnonzero(

@@ -35,6 +35,10 @@ class Gather:
     def live(self) -> Mask:
         return not_silent(self.samples)
 
+    @property
+    def is_wanted(self) -> Mask:
+        return np.ones(len(self.samples), bool) if self.wanted is None else self.wanted
+
     @cached_property
     def mute_bounds(self) -> tuple[Array, Array]:
         """Each trace's first sample that is not zero, and one past its last."""

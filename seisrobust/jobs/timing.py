@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import GOLDEN, Array
 from seisrobust.errors import InputError
 from seisrobust.estimates import times
 from seisrobust.segy.headers import DEAD_CODES
@@ -54,7 +54,7 @@ class _Records:
         live, delays = ~np.isin(columns["trid"][rows], DEAD_CODES), columns["delrt"][rows] / 1000
         self.delays[shot[live]] = delays[live]
         # Receivers in a scattered order, so that the first few that two shots share are far apart.
-        scattered = np.argsort(np.argsort((np.arange(len(groups)) * 0.618 + 0.5) % 1))[receivers]
+        scattered = np.argsort(np.argsort((np.arange(len(groups)) * GOLDEN + 0.5) % 1))[receivers]
         usable = np.flatnonzero(live & (delays == self.delays[shot]))
         usable = usable[np.lexsort((scattered[usable], shot[usable]))]
         self._rows, self._receivers = rows[usable], np.append(scattered[usable], -1)

@@ -10,6 +10,7 @@ from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.estimates import semblance
 from seisrobust.jobs.gathers import GatherTask, Loaded
+from seisrobust.points import FOOT
 from seisrobust.segy.index import Group
 from seisrobust.survey.gathers import Survey
 from seisrobust.survey.velocities import Field, Velocities
@@ -18,7 +19,6 @@ log = logging.getLogger(__name__)
 _APART, _MOST_PLACES = 40, 100  # gathers between analyses, at least; and their number, at most
 _TRACES, _MOST_GATHERS = 120, 9  # that a supergather should reach, and that it may take
 _SLOWEST, _FASTEST = 1200, 7000  # m/s
-_FOOT = 0.3048
 _OFFSET_KEYS = "sx", "sy", "gx", "gy", "offset"
 
 
@@ -87,7 +87,7 @@ class Gathers:
             return None
         # A file that names no unit may be in either.
         return semblance.panel(
-            gather, _SLOWEST * survey.file.metre, _FASTEST / (1 if unit == "m" else _FOOT)
+            gather, _SLOWEST * survey.file.metre, _FASTEST / (1 if unit == "m" else FOOT)
         )
 
     def offsets(self, group: Group) -> Array:

@@ -23,6 +23,8 @@ from seisrobust.transforms.parabolic import Parabolic
 from seisrobust.transforms.table import KINDS
 
 _TRACES, _PERIODS = {1: 24, 2: 10}, 25  # in a window: along each axis, by their number; and in time
+_FEWEST_LIVE = 10  # in a window, however many are missing: fewer cannot fix a slowness
+_END = 5  # samples that show whether a trace fades into its zeros
 
 
 class Solution(NamedTuple):
@@ -130,7 +132,7 @@ class Inversion(Method, frozen=True):
 def _unmuted(window: Gather) -> Mask:
     """Zeros that a trace fades into, as a synthetic one does, are data and no mute."""
     (first, stop), sizes = window.mute_bounds, np.abs(window.samples)
-    samples, inward = sizes.shape[1], np.arange(5)
+    samples, inward = sizes.shape[1], np.arange(_END)
     ends = (
         np.take_along_axis(sizes, (first[:, None] + inward).clip(max=samples - 1), 1),
         np.take_along_axis(sizes, (stop[:, None] - 1 - inward).clip(0), 1),
@@ -146,7 +148,7 @@ def _across(gather: Gather, domain: Domain, usual: int) -> list[Window]:
     if size == "none" or (size.traces == "auto" and not domain.kind.is_windowed):
         return [Window(live, np.arange(count), np.ones(count, np.float32))]
     traces = given(size.traces, usual)
-    sources = max(round(traces**axes * gather.live.mean()), min(traces, 10))
+    sources = max(round(traces**axes * gather.live.mean()), min(traces, _FEWEST_LIVE))
     return cover(gather.positions / geometry.spacings(gather.positions), gather.live, sources)
 
 

@@ -20,14 +20,12 @@ Misfit = Literal[1, 2, "huber", "tukey"]
 _HUBER, _TUKEY = 1.345, 4.685
 _TRADE_OFF = 0.25  # few iterations and pruning regularise too, so more would dim weak events
 _LEAST_NOISE = 0.02  # of the peak amplitude, for data with none
-_PRUNED, _OVERCOMPLETE = (
-    (0.003, 0.02),
-    5,
-)  # of the model's peak; the second, at so many times the data
-_FALL, _LEAST_DEVIATION = (
-    0.6,
-    0.004,
-)  # of the residual's floor in a round, and of the peak amplitude
+# A share of the model's peak; the second, at so many times the data: more is faster, and drops weak
+# events.
+_PRUNED, _OVERCOMPLETE = (0.003, 0.02), 5
+# A share of the residual's floor in a round, and of the peak amplitude: a faster fall fits outliers
+# sooner.
+_FALL, _LEAST_DEVIATION = 0.6, 0.004
 
 
 class Irls(Inversion, frozen=True, tag="irls"):

@@ -19,12 +19,16 @@ from seisrobust.sections import Count, given
 _FASTEST, _SLOWEST = 1700, 200  # m/s: from sound in water to below sound in air
 _APERTURE = 48  # traces that are stacked to find a speed
 _WIDTH = 12  # traces over which an amplitude may change: fewer take more of the reflections
+# More are steadier, and blur its band.
 _HERTZ = 3  # over which a wave's share of the power is averaged
-_SHARES = 0.12, 0.25  # of a frequency's power, from which a wave is subtracted in part, and whole
-_WORTH = 0.03  # of the gather's energy, that a wave must hold
-_REFITS = 3
-_SEARCHED = 96  # frequencies
+# A share of a frequency's power, from which a wave is subtracted in part, and whole: less takes
+# reflections too.
+_SHARES = 0.12, 0.25
+_WORTH = 0.03  # of the gather's energy, that a wave must hold: less takes reflections too
+_REFITS = 3  # of each wave to what the others leave: more are slower
+_SEARCHED = 96  # frequencies: more are slower
 _OUT_OF_BAND = 0.02  # share of the power that is left out, for speed
+_FINENESS = 8  # slownesses to a period across the aperture: more are slower
 
 
 class LinearNoise(SlowNoise, frozen=True, tag="linear-noise"):
@@ -91,7 +95,7 @@ class _Spread:
         chosen = np.argsort(powers)[-2 * _SEARCHED :][::2]
         spans = [span for span, _ in tapered(len(spectra), _APERTURE)]
         aperture = max(np.ptp(self._along[span]) for span in spans)
-        step = 1 / (8 * aperture * max(self._hertz[chosen].max(), 1))
+        step = 1 / (_FINENESS * aperture * max(self._hertz[chosen].max(), 1))
         require_memory(most / step * 32 * len(spectra), "these speeds", "raise solver.slowest")
         slownesses = np.outer([1, -1], np.arange(least, most, step)).ravel()
         delays, stacked = np.outer(self._along, slownesses).astype(np.float32), 0 * slownesses

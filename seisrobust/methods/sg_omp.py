@@ -28,11 +28,17 @@ from seisrobust.transforms.linear import Linear
 from seisrobust.transforms.parabolic import ApexParabolic, Parabolic
 
 _NARROW, _WIDE, _PERIODS = 10, 100, (8, 3)  # traces in a window, and its length for each
-_STRAIGHT = 0.55  # of a narrow window's focus, that a wide one must keep
+# A share of a narrow window's focus, that a wide one must keep: less fits curved events as
+# straight.
+_STRAIGHT = 0.55
 _SHORT = 16  # periods: a shorter window is of field data, whose events come in bundles
-_ADMM_ROUNDS, _STIFFNESS = 40, 20  # a stiffer ρ is more robust, and fits the model more slowly
-_CLIP, _LEAST_CLIP = 3, 0.1  # robust deviations of the residual, and of the data's peak amplitude
-_FISTA_STEPS, _CG_STEPS = 60, 20  # of a fit with an ℓ2 misfit
+_ADMM = 40, 2, 1e-4  # rounds, iterations in each and tolerance: more fit closer, slowly
+_STIFFNESS = 20  # a stiffer ρ is more robust, and fits the model more slowly
+# Robust deviations of the residual, and of the data's peak amplitude: more lets outliers choose a
+# group.
+_CLIP, _LEAST_CLIP = 3, 0.1
+_FISTA_STEPS, _CG_STEPS = 60, 20  # of a fit with an ℓ2 misfit: more are slower
+_POINTS, _ZOOM, _ZOOMS = 5, 3.0, 4  # an axis, ratio and count of the local grids: more are slower
 
 
 class _Pursuit(NamedTuple):
@@ -42,8 +48,9 @@ class _Pursuit(NamedTuple):
     standing_out: float  # times the norm that noise reaches, for a group to be added
 
 
+# For long windows of a few events, and for narrow ones of field data.
 _OF_EVENTS, _OF_NARROW = _Pursuit("none", 12, 0.35, 1.3), _Pursuit(0.8, 5, 0.45, 1.2)
-_OF_WIDE = _Pursuit(0.97, 8, 1.15, 0.95)
+_OF_WIDE = _Pursuit(0.97, 8, 1.15, 0.95)  # for wide ones
 
 
 class SgOmp(Inversion, frozen=True, tag="sg-omp"):
@@ -92,7 +99,7 @@ class SgOmp(Inversion, frozen=True, tag="sg-omp"):
         operator = operator @ spectra
         if self.robust:
             weight = penalty * self.sparse * column_norm(operator)
-            model, used = admm.solve(operator, data, weight, _ADMM_ROUNDS, 2, 1e-4, _STIFFNESS)
+            model, used = admm.solve(operator, data, weight, *_ADMM, _STIFFNESS)
         else:
             inner = (
                 Fista(iterations=_FISTA_STEPS)
@@ -128,7 +135,7 @@ def solve(
     robust: bool,
     stagewise: float | None = None,
     refine: bool = True,
-    standing_out: float = 1.3,
+    standing_out: float = _OF_EVENTS.standing_out,
 ) -> tuple[Array, Solution]:
     """Add the group with most energy in the residual's adjoint; `fit` the chosen groups alone.
 
@@ -190,9 +197,9 @@ def _refined(
     transform: Callable[[Array], Operator], start: Array, cell: Array, evidence: Array
 ) -> Array:
     """The slowness of most energy within a cell of `start`, on ever finer local grids."""
-    offsets = grid(np.outer(cell, [-1, 1]), [5] * len(cell)).reshape(-1, len(cell))
+    offsets = grid(np.outer(cell, [-1, 1]), [_POINTS] * len(cell)).reshape(-1, len(cell))
     best = start
-    for zoom in 3.0 ** -np.arange(4):
+    for zoom in _ZOOM ** -np.arange(_ZOOMS):
         candidates = best + offsets * zoom
         energies = [energy(row) for row in transform(candidates).adjoint(evidence)]
         best = candidates[np.argmax(energies)]

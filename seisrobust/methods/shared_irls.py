@@ -27,16 +27,25 @@ from seisrobust.transforms.base import Detail, Scan
 from seisrobust.transforms.radon import Radon, Shifting
 from seisrobust.transforms.table import KINDS
 
-_ENVELOPE, _SHARED = 0.68, 48  # periods: of one event, and of the times that share a moveout
+# Periods: of one event, and of the times that share a moveout; more is steadier, and less sparse.
+_ENVELOPE, _SHARED = 0.68, 48
 _FAR_SHARE = 0.4  # of the weight: more keeps primaries, and blurs events of lone moveouts
-_RAMP = 3  # iterations that each early round adds
+# Iterations that each early round adds: fewer are faster, and leave more of the multiples.
+_RAMP = 3
 _DAMPING = 0.42  # times the residual, at a trade-off of 1: more spares primaries and multiples
 # Low frequencies and near offsets say little of moveout, and would take most of the iterations.
+# Powers of the frequency and of the offset squared: more lifts the noise there too.
 _WHITENING, _BY_OFFSET = 0.4, 0.12
-_COARSE, _CLOSE = Detail(1e-3, 0.37), 0.004  # and the misfit under which a finer one is worth it
-_OF_EVERY, _HEADROOM = 16, 1.1  # samples, of which enough are kept for so many times the band
+# The first fit's sampling, and the share of the energy that it must leave for there to be no finer
+# one: coarser is faster.
+_COARSE, _CLOSE = Detail(1e-3, 0.37), 0.004
+# Samples, of which enough are kept for so many times the band: more is slower.
+_OF_EVERY, _HEADROOM = 16, 1.1
 _FEWEST_SAMPLES = 64  # that are worth decimating to
-_NEAREST, _LOWEST = 0.05, 0.1  # of the far offset squared, and of the mean frequency: still weighed
+# A share of the far offset squared, and of the mean frequency: still weighed; less ignores near
+# offsets and low frequencies.
+_NEAREST, _LOWEST = 0.05, 0.1
+_REACH, _DESIGNED = 12, 64  # samples to each side of that filter, and in its design: more is slower
 
 
 class SharedIrls(Irls, frozen=True, tag="shared-irls"):
@@ -76,21 +85,23 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
     def search(
         self, scan: Scan, transform: Callable[[Array], Operator], rows: Array, data: Array
     ) -> tuple[Array, Solution]:
-        period, distances = (
-            scan.spectrum.period / scan.window.dt,
-            power(scan.window.positions[scan.window.live]).sum(axis=1),
-        )
-        weights = (distances / (distances.max() or 1) + _NEAREST) ** _BY_OFFSET
-        kernel = np.fft.fftshift(
-            np.fft.irfft((np.fft.rfftfreq(64) + _LOWEST / period) ** _WHITENING)
-        )
-        kernel = kernel[20:-19] * np.hanning(27)[1:-1]
-        whiten: Operator = Convolution(kernel / np.linalg.norm(kernel), data.shape)
-        whiten = whiten @ Diagonal(np.repeat(weights[:, None], data.shape[1], axis=1))
+        period = scan.spectrum.period / scan.window.dt
+        whiten = _whitening(scan.window.positions[scan.window.live], period, data.shape)
         data = whiten.forward(data)
         weight = given(self.trade_off, 1) * _DAMPING * len(data) ** 0.5
         steps = {"sizes": partial(_envelope, period=period), "ramp": _RAMP, "by_residual": True}
         return rows, self._solve(whiten @ transform(rows), data, weight, **steps)
+
+
+def _whitening(offsets: Array, period: float, shape: tuple[int, int]) -> Operator:
+    """Weights that rise with frequency and offset."""
+    distances = power(offsets).sum(axis=1)
+    weights = (distances / (distances.max() or 1) + _NEAREST) ** _BY_OFFSET
+    response = (np.fft.rfftfreq(_DESIGNED) + _LOWEST / period) ** _WHITENING
+    lags = np.arange(-_REACH, _REACH + 1)
+    kernel = np.fft.irfft(response)[lags] * np.hanning(len(lags) + 2)[1:-1]
+    by_offset = Diagonal(np.repeat(weights[:, None], shape[1], axis=1))
+    return Convolution(kernel / np.linalg.norm(kernel), shape) @ by_offset
 
 
 def _envelope(model: Array, period: float) -> Array:

@@ -53,7 +53,9 @@ class PlaneWaves:
     def spread(self, positions: Array, model: Array, weights: Array | int = 1) -> Array:
         """L m, the adjoint of `stack`, with m times real `weights`."""
         phases = self.phases(positions)
-        traces, turned = (covariances(*phases, padded(weights * model[:, part])) for part in range(2))
+        traces, turned = (
+            covariances(*phases, padded(weights * model[:, part])) for part in range(2)
+        )
         traces[:, 0] -= turned[:, 1]
         traces[:, 1] += turned[:, 0]
         return traces[..., : model.shape[-1]]

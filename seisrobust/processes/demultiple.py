@@ -12,12 +12,13 @@ from seisrobust.gather.moveout import Moveout
 from seisrobust.gather.traces import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.methods.base import Domain
 from seisrobust.methods.inversion import Fit, Inversion
+from seisrobust.points import FOOT
 from seisrobust.processes.harm import checked
 from seisrobust.transforms.radon import Radon
 
 _FADE = 10  # samples over which the subtraction sets in
-_FOOT = 0.3048
 _EXPECTED = Expectation("check the moveout correction, or raise --cut", stray=False)
+_FLATTER, _FLAT = 1.5, 0.02  # ratio of semblances, and the least, for a warning: less warns falsely
 
 
 def demultiple(
@@ -78,6 +79,6 @@ def _unit_notices(gather: Gather, picks: Array) -> list[str]:
         own, others = np.sum(traces**2, axis=0), np.count_nonzero(traces, axis=0) - 1
         return float(np.sum(traces.sum(axis=0) ** 2 - own) / max(own @ others, 1))
 
-    if max(flatness(_FOOT), flatness(1 / _FOOT)) > max(1.5 * flatness(1), 0.02):
+    if max(flatness(FOOT), flatness(1 / FOOT)) > max(_FLATTER * flatness(1), _FLAT):
         return ["the velocities would flatten it better in the other of feet and metres"]
     return []

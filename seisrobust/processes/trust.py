@@ -47,7 +47,7 @@ def trust(
 
 def _some_blocks(gather: Gather, rebuilt: Mask) -> Mask:
     """A few parts of the gather, from all over it: to try all of it would double the time."""
-    core = np.flatnonzero(np.ones_like(rebuilt) & (gather.wanted is None or gather.wanted))
+    core = np.flatnonzero(gather.is_wanted)
     blocks = [
         each for each in points.clusters(gather.positions, core, _BLOCK) if rebuilt[each].any()
     ]

@@ -11,6 +11,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, consecutive, zero_non_finite
 from seisrobust.errors import InputError
+from seisrobust.points import FOOT
 from seisrobust.segy import samples as formats
 from seisrobust.segy import through_segyio
 from seisrobust.segy.headers import DEAD_CODES, Headers
@@ -138,7 +139,7 @@ class SeismicFile:
     @property
     def metre(self) -> float:
         """In its unit of length."""
-        return 1 / 0.3048 if self.length_unit == "ft" else 1
+        return 1 / FOOT if self.length_unit == "ft" else 1
 
     def require_time(self) -> None:
         """Refuse samples that are no wavefield, and warn of those that are not one in time."""

@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 
+from seisrobust import points
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DEGREES, DMS, SECONDS
@@ -35,7 +36,7 @@ def binned(
     if azimuth is not None:
         heading = 1j * np.exp(-1j * np.radians(azimuth))
     else:
-        heading = _along(midpoints) if len(sizes) == 1 else _of_spread(sources, receivers)
+        heading = points.heading(midpoints) if len(sizes) == 1 else _of_spread(sources, receivers)
         # Numbers rise as the survey went.
         heading *= -1 if (midpoints / heading).real @ np.arange(len(midpoints)) < 0 else 1
     turned = midpoints / heading
@@ -74,19 +75,15 @@ def _blank(places: Array, columns: Columns) -> Array:
     return np.asarray((places == 0) & bool(is_far) | is_killed)
 
 
-def _along(vectors: Array) -> complex:
-    return complex(np.exp(0.5j * np.angle(np.sum(vectors**2))))
-
-
 def _of_spread(sources: Array, receivers: Array) -> complex:
     """The heading of the steps from each receiver to the next within a shot."""
     order = np.argsort(sources, kind="stable")
     steps = np.diff(receivers[order])[np.diff(sources[order]) == 0]
     if not (steps := steps[steps != 0]).size:
-        return _along(sources - sources.mean())
+        return points.heading(sources - sources.mean())
     steps = steps[np.abs(steps) < 1.5 * np.median(np.abs(steps))]
     # Their sum, all turned one way, runs from end to end of the lines: errors between cancel.
-    total = steps @ np.sign((steps / _along(steps)).real)
+    total = steps @ np.sign((steps / points.heading(steps)).real)
     return complex(total / abs(total))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Task
 from seisrobust.errors import InputError
+from seisrobust.points import heading
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DERIVED, DMS, separation
 from seisrobust.segy.index import Columns, GatherIndex, Group, Selection
 from seisrobust.segy.reader import SeismicFile
@@ -197,8 +198,7 @@ class Survey:
         known &= (source > 0) | (receiver < _NEAR_ORIGIN) | (not true_offsets and not source.any())
         vectors, found = (east + 1j * north)[known], np.zeros(len(rows))
         if len(vectors) > 1:
-            heading = np.exp(0.5j * np.angle(np.sum((vectors - vectors.mean()) ** 2)))
-            along = (vectors / heading).real
+            along = (vectors / heading(vectors - vectors.mean())).real
             if true_offsets:
                 found[known] = np.copysign(np.abs(vectors), along)
             elif np.abs(np.diff(vectors[np.argsort(along)])).sum() < _CROOKED * np.ptp(along):

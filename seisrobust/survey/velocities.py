@@ -12,6 +12,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
+from seisrobust.points import FOOT
 from seisrobust.segy.index import Columns
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.table import Table
@@ -35,7 +36,7 @@ _KEYS = ("iline", "xline"), ("cdp",), ("cdpx", "cdpy"), *((key,) for key in [*_P
 _NAMES = "cdp, iline and xline, cdpx and cdpy, sp or fldr"
 HEADER_KEYS = (*_PLACES, "ep")
 _OF_NO_EFFECT = re.compile("int|depth|^z|sembl|coher|qual|pick|index|^row|^no?$|^id$|avg|average")
-_METRES = {"m": 1, "km": 1000, "ft": 0.3048}
+_METRES = {"m": 1, "km": 1000, "ft": FOOT}
 _SLOWEST = 20  # units a second: anything less is in km/s
 
 

@@ -10,6 +10,7 @@ from seisrobust.kernels.lanes import WIDTH, fma, full, load, rough_power, sqrt, 
 from seisrobust.operators.plane_waves import stack_one
 
 _TINY = 1e-30
+# More is steadier, and blurs events.
 _NEXT_WINDOW, _NEXT_SLOWNESS = 0.5, 0.2  # their weights in a smoothed power
 _SHARPNESS = 3 / 8  # more gives sparser models, which lose weak events
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seisrobust.averages import largest_near, ranked_among, smooth
-from seisrobust.estimates.shot_power import NEIGHBOURS
+from seisrobust.averages import largest_near, smooth
+from seisrobust.estimates.shot_power import NEIGHBOURS, quiet_power
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather, Outcome
@@ -14,12 +14,13 @@ from seisrobust.methods.group_radon.layout import Layout
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 
 _PERIODS = 5  # in a window: short, since another shot's events are brief
-_FEWEST_LIVE = 7  # in a window, where noise must be outvoted
-_OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
-_QUIET = 0.3  # quantile among neighbours: still signal when most of them are noisy
-_AT_FIRST = 2.5  # times the last threshold, while the model is rough
-_AVERAGE = 7, 0.2  # frequencies, and the weight of adjacent windows, in a power
-_BESIDE = 6, 2  # frequencies and windows around strong noise, to which its flanks may reach
+# Times the last threshold, while the model is rough: less takes signal early, for good.
+_AT_FIRST = 2.5
+# Frequencies, and the weight of adjacent windows, in a power: more is steadier, and blurs.
+_AVERAGE = 7, 0.2
+# Frequencies and windows around strong noise, to which its flanks may reach: more takes more
+# signal.
+_BESIDE = 6, 2
 
 
 def blending(
@@ -30,15 +31,15 @@ def blending(
     With `contrast`, noise is sought only near what has so many times its quiet neighbours' power.
     """
     spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
-    layout = Layout(gather, domain, _FEWEST_LIVE)
+    layout = Layout(gather, domain)
     length = spectrum.window_samples(domain.window, _PERIODS, samples)
-    band = spectrum.band(domain.band, _OUT_OF_BAND)
+    band = spectrum.band(domain.band)
     spectra = BandSpectra(samples, length, gather.dt, band, lanes.WIDTH)
     data = spectra.analyse(gather.samples)
 
     power = smooth(spectral_power(data), *_AVERAGE)
     neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
-    quiet = ranked_among(power, neighbours, round(_QUIET * (neighbours.shape[1] - 1)))
+    quiet = quiet_power(power, neighbours)
     signal = np.minimum(power, quiet)
     suspect = largest_near(power >= contrast * quiet, *_BESIDE) if contrast else True
     noise = (power - signal) * suspect

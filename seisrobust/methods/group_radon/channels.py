@@ -6,10 +6,13 @@ from seisrobust.arrays import Array, Mask, energies
 from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather
 
-_AROUND = 5  # traces that a channel is compared with
-_GROSS, _AT_AN_END = 3, 10  # times their RMS, or under it; at an end the source may be near
-_MIS_SCALED = 1.6  # times its prediction, or under it
-_ALIKE = 0.3  # correlation with that prediction, for the factor to be believed
+# Traces that a channel is compared with: more bear a run of bad ones, and span real changes.
+_AROUND = 5
+# Times their RMS, or under it; at an end the source may be near: less evens out real changes.
+_GROSS, _AT_AN_END = 3, 10
+_MIS_SCALED = 1.6  # times its prediction, or under it: likewise
+# Correlation with that prediction, for the factor to be believed: less rescales noisy traces.
+_ALIKE = 0.3
 _SILENT = 1e-3  # of the median RMS
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.averages import smooth
 from seisrobust.estimates.hum import hum
-from seisrobust.estimates.shot_power import NEIGHBOURS, Powers, local_power, split_power
+from seisrobust.estimates.shot_power import AVERAGE, NEIGHBOURS, Powers, local_power, split_power
 from seisrobust.estimates.spectrum import Spectrum, coarsely
 from seisrobust.estimates.spikes import spikes
 from seisrobust.gather import geometry
@@ -17,10 +17,8 @@ from seisrobust.operators.short_time import BandSpectra, spectral_power
 
 _SECONDS = 0.4  # in a window: longer resolves the edge of swell, and shorter follows bursts
 _PERIODS = 4, 16  # the fewest and the most that this may come to
-_FEWEST_LIVE = 7  # in a window, where noise must be outvoted
-_OUT_OF_BAND = 1e-4  # share of the power that gets no plane waves, for speed
 _MISFIT = 1.5  # times its expected misfit that a suspect trace keeps
-_AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows, in a noise power
+_LOWEST = 1 / 8  # of the band's top, for the mean frequency: less lets swell set the period
 
 
 def erratic(
@@ -28,7 +26,7 @@ def erratic(
 ) -> Outcome:
     """A gather with no dead traces, less its erratic noise. The rest keeps its very bits."""
     traces, spectrum, samples = gather.samples, Spectrum.of(gather), gather.samples.shape[1]
-    layout = Layout(gather, domain, _FEWEST_LIVE)
+    layout = Layout(gather, domain)
     neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
 
     # Lines and spikes would each spoil many short-time coefficients, so they go first.
@@ -48,7 +46,7 @@ def erratic(
     ]
     powers = split_power(data, hertz, neighbours, earlier, threshold, swell)
 
-    low, high = spectrum.band(domain.band, _OUT_OF_BAND)
+    low, high = spectrum.band(domain.band)
     band = slice(int(np.searchsorted(hertz, low)), int(np.searchsorted(hertz, high)) + 1)
     noise = np.zeros_like(data)
     if domain.band.high == "auto":  # with no signal to rebuild, scaling down is enough
@@ -66,7 +64,7 @@ def _unexplained(data: Array, hertz: Array, powers: Powers, layout: Layout, step
     """Fit the signal, take a suspect trace's excess misfit for its noise, and fit again."""
     signal, noise, least, most = powers
     mean = np.average(hertz, weights=np.median(signal.mean(axis=2), axis=1))
-    period = float(coarsely(1 / max(mean, hertz[-1] / 8, 1e-9)))
+    period = float(coarsely(1 / max(mean, _LOWEST * hertz[-1], 1e-9)))
     waves = layout.waves(hertz, data, signal / (signal + noise), period)
     noisy = np.asarray(most.any(axis=(0, 2)))
     windows = [window for window in layout.windows if noisy[window.targets].any()]
@@ -76,7 +74,7 @@ def _unexplained(data: Array, hertz: Array, powers: Powers, layout: Layout, step
         if 1 < step < steps:
             misfit = fits.misfit()
             excess = spectral_power(misfit.residual) - np.float32(_MISFIT) * misfit.expected
-            noise = np.maximum(np.minimum(smooth(excess, *_AVERAGE), most), least)
+            noise = np.maximum(np.minimum(smooth(excess, *AVERAGE), most), least)
     return fits.erratic_part()
 
 

@@ -21,7 +21,8 @@ from seisrobust.operators.plane_waves import PlaneWaves, covariances
 
 _LEAST_NOISE = np.float32(1e-4)  # of the signal's power: keeps float32 systems well posed
 _FIRST_NOISE = np.float32(0.01)  # likewise: more makes the first models smoother
-_DISTRUST = 4  # times a trace's erratic power, against it in the first stack
+# Times a trace's erratic power, against it in the first stack: less lets a burst pick the dips.
+_DISTRUST = 4
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,17 @@ from seisrobust.gather.windows import Window
 from seisrobust.methods.group_radon.fits import Fits
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 
-_WIDE = 3.5  # times the spacing of the live traces
+_WIDE = 3.5  # times the spacing of the live traces: less fits more gaps again, slowly
 _SOURCES = 12  # live traces around a gap: more would reach where the curvature has changed
-_CURVATURE, _CURVATURES = 0.008, 9  # periods for each trace squared, to either side, and how many
-_WITHHELD = 2  # nearest traces, that show whether events are even in the position
-_STEPS = 10
-_EVEN_RANGE, _EVEN_COUNT = (-0.2, 0.7), 81  # slopes along x², in the steepest, and how many
+# Periods for each trace squared, to either side, and how many: more follow tighter curves, and are
+# less sure.
+_CURVATURE, _CURVATURES = 0.008, 9
+# Nearest traces, that show whether events are even in the position: more leave the test too far to
+# reach.
+_WITHHELD = 2
+_STEPS = 10  # reweightings: more are sparser, and slower
+# Slopes along x², in the steepest, and how many: more are slower.
+_EVEN_RANGE, _EVEN_COUNT = (-0.2, 0.7), 81
 _PREFERRED = 1.5  # times the other's error that even events may have, since they extrapolate better
 
 

@@ -12,7 +12,7 @@ from seisrobust.methods.base import Domain
 from seisrobust.operators.plane_waves import PlaneWaves
 
 _TRACES = {1: 13, 2: 25}  # in a window, by its axes: more outvote noise, fewer keep events straight
-_FEWEST_LIVE_3D = 18
+_FEWEST_LIVE = {1: 7, 2: 18}  # likewise, however many are missing
 _OVERLAP = 1.6  # windows that hold each trace: more are slower, and gain under 0.1 dB
 
 
@@ -20,7 +20,11 @@ class Layout:
     """Positions count traces. A window on a line spans `traces`, with `fewest` live at least."""
 
     def __init__(
-        self, gather: Gather, domain: Domain, fewest: int, traces: int = _TRACES[1]
+        self,
+        gather: Gather,
+        domain: Domain,
+        fewest: int = _FEWEST_LIVE[1],
+        traces: int = _TRACES[1],
     ) -> None:
         self._transform = domain.transform
         self.steps = geometry.spacings(gather.positions)
@@ -58,5 +62,5 @@ def _window_traces(gather: Gather, domain: Domain, fewest: int, traces: int) -> 
         return len(gather.live)
     if window.traces != "auto":
         return max(round(window.traces**axes * share), 2)
-    usual, fewest = (traces, fewest) if axes == 1 else (_TRACES[2], _FEWEST_LIVE_3D)
+    usual, fewest = (traces, fewest) if axes == 1 else (_TRACES[2], _FEWEST_LIVE[2])
     return max(round(usual * share), fewest)

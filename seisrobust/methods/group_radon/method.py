@@ -20,7 +20,9 @@ from seisrobust.methods.volume.method import volume
 from seisrobust.sections import Auto, Count, Positive, given
 from seisrobust.transforms.linear import Linear
 
-_THRESHOLDS = {"erratic": 8.0, "blending": 0.4}  # times the power that is expected of a trace
+# Times the power that is expected of a trace: less removes more noise, and more signal.
+_THRESHOLDS = {"erratic": 8.0, "blending": 0.4}
+# Reweightings: more are sparser, and slower.
 _ITERATIONS = {"erratic": 4, "blending": 8, "steady": 8}
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
-from seisrobust.averages import ranked_among, smooth
-from seisrobust.estimates.shot_power import NEIGHBOURS
+from seisrobust.averages import smooth
+from seisrobust.estimates.shot_power import NEIGHBOURS, quiet_power
 from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather, Outcome
@@ -16,16 +16,18 @@ from seisrobust.methods.group_radon.channels import gains_by_prediction, gross_g
 from seisrobust.methods.group_radon.fits import Fits
 from seisrobust.methods.group_radon.gaps import across_gaps
 from seisrobust.methods.group_radon.layout import Layout
+from seisrobust.operators.plane_waves import PlaneWaves
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 
 _PERIODS = 10  # in a window: longer resolves low frequencies, and shorter follows curved events
 _SPAN, _FEWEST_LIVE = 9, 5  # traces in a window: more outvote noise, fewer follow curves
-_OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
+# More find more of them, slowly.
 _CHECKS, _BEFORE_CHECK = 3, 3  # for bad channels, at most; and the steps before each
-_WITNESSES = 15  # live traces that show how well a missing one is predicted
+# Live traces that show how well a missing one is predicted: more are steadier, and less local.
+_WITNESSES = 15
 _FAINT = 0.7  # of their mean power, under which one counts for less
 _FLATTERY = 0.5  # their regression where nothing is predictable, since they helped to pick the dips
-_QUIET, _HEADROOM = 0.3, 2  # a trace counts as at most so many times this quantile of neighbours
+_HEADROOM = 2  # times its quieter neighbours' power that a trace counts for: more lets it pick dips
 # Frequencies, and the weight of adjacent windows, that are averaged: more is steadier, and blurs.
 _IN_A_POWER, _IN_A_WEIGHT, _IN_A_REGRESSION = (7, 0.5), (5, 0.5), (9, 1)
 
@@ -35,41 +37,54 @@ def steady(gather: Gather, domain: Domain, steps: int) -> Outcome:
     spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
     layout = Layout(gather, domain, _FEWEST_LIVE, _SPAN)
     length = spectrum.window_samples(domain.window, _PERIODS, samples)
-    band = spectrum.band(domain.band, _OUT_OF_BAND)
+    band = spectrum.band(domain.band)
     spectra = BandSpectra(samples, length, gather.dt, band, lanes.WIDTH)
+
     gains = gross_gains(gather)
     data = spectra.analyse(gather.samples / gains[:, None])
+    waves, fits = _begun(data, spectra.hertz, spectrum.period, layout, gather.live)
+    data, corrections = _reweighted(fits, data, steps, layout.positions, gather.live)
+    gains = (gains * corrections)[:, None].astype(np.float32)
+    result = spectra.synthesise(fits.prediction())
 
-    # One strong trace must not choose the dips.
+    if (missing := ~gather.live).any():
+        if gather.positions.shape[1] == 1:
+            even = replace(gather, samples=gather.samples / gains)
+            steepest = np.abs(waves.slownesses).max() / layout.steps[0]
+            across_gaps(even, spectra, steepest, spectrum.period, result)
+        shares = _predictable(data, data - fits.misfit().residual, layout.positions, gather.live)
+        result[missing] = spectra.synthesise(spectra.analyse(result[missing]) * shares[:, None])
+    chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": band[1]}
+    return Outcome(result * gains, chosen, steps)
+
+
+def _begun(
+    data: Array, hertz: Array, period: float, layout: Layout, live: Mask
+) -> tuple[PlaneWaves, Fits]:
+    """The plane waves to try, and a first fit in which no one strong trace chooses the dips."""
     power = smooth(spectral_power(data), *_IN_A_POWER)
-    neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
-    quiet = ranked_among(power, neighbours, round(_QUIET * (neighbours.shape[1] - 1)))
-    signal = np.minimum(power, _HEADROOM * quiet)
+    neighbours = geometry.neighbours(layout.positions, live, NEIGHBOURS)
+    signal = np.minimum(power, _HEADROOM * quiet_power(power, neighbours))
     excess = power - signal
-
-    waves = layout.waves(spectra.hertz, data, signal / (power + 1e-30), spectrum.period)
+    waves = layout.waves(hertz, data, signal / (power + 1e-30), period)
     signal += np.float32(1e-9) * excess  # a lone strong trace would overflow the solve
-    fits = Fits(waves, layout.positions, layout.windows, data, signal, excess)
-    left, none = steps, np.zeros_like(excess)
+    return waves, Fits(waves, layout.positions, layout.windows, data, signal, excess)
+
+
+def _reweighted(
+    fits: Fits, data: Array, steps: int, positions: Array, live: Mask
+) -> tuple[Array, Array]:
+    """Take the steps, with bad channels put right. Returns the spectra then, and their gains."""
+    gains, no_noise = np.ones(len(live)), np.zeros_like(data[:, 0])
     for _ in range(_CHECKS):
-        fits.step(data, none, first := min(_BEFORE_CHECK, left))
-        found = gains_by_prediction(data, fits.misfit().residual, layout.positions, gather.live)
+        fits.step(data, no_noise, first := min(_BEFORE_CHECK, steps))
+        found = gains_by_prediction(data, fits.misfit().residual, positions, live)
         if (found == 1).all():
-            left -= first
+            steps -= first
             break
         data, gains = data / found[:, None].astype(np.float32), gains * found
-    fits.step(data, none, left)
-    result = spectra.synthesise(fits.prediction())
-    gather = replace(gather, samples=(gather.samples / gains[:, None]).astype(np.float32))
-    if gather.positions.shape[1] == 1 and not gather.live.all():
-        steepest = np.abs(waves.slownesses).max() / layout.steps[0]
-        across_gaps(gather, spectra, steepest, spectrum.period, result)
-    if not gather.live.all():
-        shares = _predictable(data, data - fits.misfit().residual, layout.positions, gather.live)
-        rebuilt = spectra.analyse(result[~gather.live])
-        result[~gather.live] = spectra.synthesise(rebuilt * shares[:, None])
-    chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": band[1]}
-    return Outcome(result * gains[:, None].astype(np.float32), chosen, steps)
+    fits.step(data, no_noise, steps)
+    return data, gains
 
 
 def _predictable(data: Array, predicted: Array, positions: Array, live: Mask) -> Array:

@@ -7,9 +7,13 @@ from seisrobust.estimates import statics, wavenumbers
 from seisrobust.methods.projection.patches import Patch, adjacent
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
-_HEADROOM = 4  # times the peak power of a line in one window, that another shape may gather
-_SPARSER = 0.96  # of the coefficients' spread that statics must leave; dips alone reach 0.975
-_QUIET = 0.1  # quantile over time of the noise power
+# Times the peak power of a line in one window, that another shape may gather: less is faster, and
+# may miss events.
+_HEADROOM = 4
+# A share of the coefficients' spread that statics must leave; dips alone reach 0.975: more takes up
+# false statics.
+_SPARSER = 0.96
+_QUIET = 0.1  # quantile over time of the noise power: higher stops the threshold sooner
 # Times the noise power, for faint noise and for strong. More leaves weak arrivals unseparated.
 _NOISE_SHARES, _NOISE_MARGINS = (0, 0.02, 0.2), (0.3, 1.5, 3)
 

@@ -96,7 +96,7 @@ class Projection(Method, frozen=True, tag="projection"):
         room = (0, tail) if tail is not None else _room(starts, cells, samples, spectrum)
         needed = _BYTES * laid[-1].cells.stop * (samples + sum(room))
         require_memory(needed, "the grid of this gather", "check --axis and --gather")
-        recording = Recording(gather.samples, gather.recorded, starts, cuts, room, gather.wanted)
+        recording = Recording(gather.samples, gather.recorded, starts, cuts, room, gather.is_wanted)
         shots = Shots(recording, laid, cells, shapes[0], tail or 0, self.despike, self.denoise)
 
         slower = float(np.clip(recording.fold, *_FOLDS)) / _FOLDS[0]

@@ -7,15 +7,20 @@ from seisrobust.averages import ranked_among, smooth
 from seisrobust.operators.blending import REACH, Blending, first_samples
 from seisrobust.operators.short_time import ShortTimeFourier
 
-_STRETCH = 16  # samples that share a bound
-_SPIKE = 3  # times the bound
-_BROADBAND = 0.15  # of a spike's height lies in the top fifth of the band; a lone sample has 0.2
+_STRETCH = 16  # samples that share a bound: fewer make it tighter, and take arrivals for spikes
+_SPIKE = 3  # times the bound: less takes a strong shot for spikes
+# A share of a spike's height lies in the top fifth of the band; a lone sample has 0.2: less takes
+# sharp wavelets.
+_BROADBAND = 0.15
 _RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
+_PASSED, _KAISER = 0.8, 8  # share of Nyquist and taper of that filter: more of the band rings more
 _LAGS = np.arange(-_RINGING, _RINGING + 1)
-_LOWPASS = (0.8 * np.sinc(0.8 * _LAGS) * np.kaiser(len(_LAGS), 8)).astype(np.float32)
-_NEIGHBOURS, _RANK = 11, 3  # shots, and which of them from the quietest up is taken for typical
+_LOWPASS = (_PASSED * np.sinc(_PASSED * _LAGS) * np.kaiser(len(_LAGS), _KAISER)).astype(np.float32)
+# Shots, and which of them from the quietest up is taken for typical: a lower rank bears more swell,
+# and takes more signal.
+_NEIGHBOURS, _RANK = 11, 3
 _ERRATIC = 10  # times the expected power: less removes more noise, and more signal
-_AROUND = 5  # shots whose median gives the bound
+_AROUND = 5  # shots whose median gives the bound: more span real changes
 _FAINT = 0.01  # of a shot's peak: the error of fractional delays reaches this
 
 
@@ -48,7 +53,7 @@ def find_spikes(
     faint = _FAINT * np.median(typical.max(axis=1))
     found = np.flatnonzero((level > _SPIKE * bound) & (level > faint) & (bound > 0))
     # Where the recording starts or ends, a wavelet that is cut short reaches Nyquist too.
-    found = found[known.ravel()[near(found, 8)].all(axis=1)]
+    found = found[known.ravel()[near(found, _STRETCH // 2)].all(axis=1)]
     if len(found):
         highest, peak = np.abs(recording - without_nyquist(recording)).ravel(), near(found, 3)
         found = found[highest[peak].max(axis=1) > _BROADBAND * level[peak].max(axis=1)]

@@ -7,6 +7,7 @@ from seisrobust.operators.blending import REACH, Blending, delayed, within
 
 _ALL = slice(None)
 _SAME_SAMPLE = 1e-4  # of a sample
+_STEEPNESS = 8  # power by which weight falls at the end of a record: less lets its blur in
 
 
 class Recording:
@@ -23,7 +24,7 @@ class Recording:
         starts: Array,
         cuts: Array,
         room: tuple[int, int],
-        wanted: Mask | None,
+        wanted: Mask,
     ) -> None:
         self.room, self.samples, self._cuts = room, pseudo.shape[1], cuts
         self._starts, guard = np.round(starts), REACH + 2
@@ -33,12 +34,12 @@ class Recording:
         )
         cutting = within(self._widest, np.round(cuts), self.samples)
         weights = recorded.astype(np.float32)
-        self.wanted = cutting.forward(weights * (1 if wanted is None else wanted[:, None])) > 0
+        self.wanted = cutting.forward(weights * wanted[:, None]) > 0
         self.is_interpolated = bool(_off_sample(cuts).any())
         if self.is_interpolated:
             # Interpolation blurs the ends of a record, so there its neighbours count for more.
             inward = np.minimum(np.arange(self.samples), np.arange(self.samples)[::-1]) + 1
-            weights *= np.minimum(inward / (REACH + 1), 1) ** 8
+            weights *= np.minimum(inward / (REACH + 1), 1) ** _STEEPNESS
             pseudo = _moved(pseudo, _off_sample(cuts))
         copies = cutting.forward(weights)
         self.trusted = copies > 0

@@ -23,18 +23,22 @@ from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 from seisrobust.sections import Count, given
 
-_FEWEST_TRACES = 6  # on one side of the source
+_FEWEST_TRACES = 6  # on one side of the source: fewer cannot show a dispersion curve
+# More takes refractions.
 _FASTEST = 1500  # m/s, up to which modes are sought even where reflections seem as slow
-_SLOWEST = 8  # times the slowness of the fastest mode
-_TOP = 25  # Hz, under which scattered ground roll lies unless band.high is set
-_FIRST_BREAK = 1e-3  # of a trace's greatest power, before which nothing is changed
-_ABOVE_MODES, _ABOVE_ALL = 0.15, 0.02  # shares of the power above the modes' band, and the data's
+_SLOWEST = 8  # times the slowness of the fastest mode: more is slower
+# Hz, under which scattered ground roll lies unless band.high is set: more takes reflections, and
+# less leaves roll.
+_TOP = 25
+# A share of a trace's greatest power, before which nothing is changed: more leaves the roll's
+# onset.
+_FIRST_BREAK = 1e-3
+# Shares of the power above the modes' band, and the data's: less is slower, and meets more aliases.
+_ABOVE_MODES, _ABOVE_ALL = 0.15, 0.02
 _HIGHEST = 0.25  # cycles a sample, so that there is a band above the ground roll's
 _NOTHING = 1e-3  # of the energy: a smaller loss gets a notice
-_UPPER = (
-    1.6,
-    2.5,
-)  # the upper band begins at so many mean frequencies, and spans this ratio at least
+_UPPER = 1.6, 2.5  # mean frequencies at which the upper band begins, and the ratio that it spans
+# More resolve dips, and miss curved events.
 _TRACES, _PERIODS = 8, 8  # in the windows where its dips are measured
 
 

@@ -11,33 +11,39 @@ import numpy as np
 from seisrobust.arrays import Array, energy, power, runs
 from seisrobust.averages import smooth
 from seisrobust.gather.traces import Gather
-from seisrobust.gather.windows import tapered
-from seisrobust.machine import require_memory
+from seisrobust.methods.surface_waves.ridge import ridge
 from seisrobust.operators import fft
 from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import ShortTimeFourier
 
-_SUBARRAY = 24  # traces that are stacked in phase: more resolve modes, fewer bear changing ground
-_SMOOTHING = 2.5, 8  # traces over which a mode may change, and over which it must be proved
+# Traces over which a mode may change, and over which it must be proved: fewer take more of the
+# reflections.
+_SMOOTHING = 2.5, 8
 _VARIATION = 0.3  # of its power, by which it may change: less spares more of the reflections
-_PULSE_PERIODS, _PULSE_SHARE = 2.5, 0.15  # a pulse's half length, and its growth with travel time
-_ABOVE_CHANCE = 2.5  # times the power that unaligned traces leave in their mean
-_REFITS = 3
-_COMPACT = 0.7  # share of a mode's stack that must lie in its pulse: the reflections' is spread out
-_BLUR = 0.02  # of the band, over which a ridge is smoothed
-_BEND = 10  # power of the frequency, faster than which no group slowness changes
-_NARROWEST, _BEYOND = 1.25, 1.6  # ratios of frequency: across a mode, and that it may reach past
-_WORTH = 0.015  # share of the band's energy that a mode must hold
-_INSIDE = 1.2, 1.1  # times that a group slowness must lie within the least and the most
-_LAGS = (
-    2,
-    12,
-)  # traces between which a curve's phase is corrected: near against cycle skips, then far
-_FAINT_PHASE, _FAINT_MATCH = (
-    0.003,
-    0.2,
-)  # of the largest, under which a phase or a static is doubted
-_DOUBT = 0.02  # of a trace's other energy, that holds its coupling to one
+# A pulse's half length, and its growth with travel time: more takes the coda, and reflections.
+_PULSE_PERIODS, _PULSE_SHARE = 2.5, 0.15
+# Times the power that unaligned traces leave in their mean: less takes reflections.
+_ABOVE_CHANCE = 2.5
+_REFITS = 3  # of each mode to what the others leave: more are slower
+# Share of a mode's stack that must lie in its pulse: the reflections' is spread out; less takes
+# reflections for a mode.
+_COMPACT = 0.7
+# Power of the frequency, faster than which no group slowness changes: more lets it stray onto
+# another mode.
+_BEND = 10
+# Ratios of frequency: across a mode, and that it may reach past; less admits aliases, and more
+# reaches them.
+_NARROWEST, _BEYOND = 1.25, 1.6
+_WORTH = 0.015  # share of the band's energy that a mode must hold: less finds false modes
+# Times that a group slowness must lie within the least and the most: less admits a ridge that is
+# held by its limit.
+_INSIDE = 1.2, 1.1
+_LAGS = 2, 12  # traces between which phase is corrected: near against cycle skips, and then far
+# A share of the largest, under which a phase or a static is doubted: less follows noise.
+_FAINT_PHASE, _FAINT_MATCH = 0.003, 0.2
+# A share of a trace's other energy, that holds its coupling to one: less fits the reflections too.
+_DOUBT = 0.02
+_FEWEST_BINS = 8  # frequencies in the band: fewer show no curve
 
 
 def _averaging(count: int, width: float) -> Array:
@@ -75,10 +81,11 @@ class Side:
     def modes(self, most: int) -> list[Array]:
         """Each new mode is fitted to what the others leave, and then they are fitted again."""
         residual, modes, curves = self._gather.samples.copy(), list[Array](), list[_Curve]()
-        while len(modes) < most and len(self._omegas) > 8:
+        while len(modes) < most and len(self._omegas) > _FEWEST_BINS:
             spectra = self._spectra(residual)
             balance = 1 / (np.linalg.norm(spectra, axis=1, keepdims=True) + np.float32(1e-20))
-            if (curve := self._steady(self._ridge(balance * spectra), balance * spectra)) is None:
+            found = ridge(balance * spectra, self._omegas, self._distances, self._slownesses)
+            if (curve := self._steady(found, balance * spectra)) is None:
                 break
             mode = self._extracted(residual, curve)
             worth = energy(balance * self._spectra(mode)) / len(mode)
@@ -124,44 +131,6 @@ class Side:
         beyond = np.abs(np.log(self._omegas / inside)) / np.log(_BEYOND)
         return _Curve(wavenumbers, np.clip(2 - 2 * beyond, 0, 1).astype(np.float32))
 
-    def _ridge(self, spectra: Array) -> Array:
-        """The k(ω) that gathers most energy, of those whose group and phase are slow enough."""
-        from scipy.ndimage import gaussian_filter1d, maximum_filter1d  # slow to import
-
-        distances, (least, most) = self._distances, self._slownesses
-        spans = tapered(len(distances), _SUBARRAY)
-        aperture = max(np.ptp(distances[span]) for span, _ in spans)
-        stride = max(round(np.pi / (least * aperture) / np.diff(self._omegas[:2])[0] / 2), 1)
-        omegas = self._omegas[:: min(stride, len(self._omegas) // 4)]
-        step = min(np.pi / (4 * aperture), least * (omegas[1] - omegas[0]) / 2)
-        require_memory(
-            most * omegas[-1] / step * 16 * len(spectra.T),
-            "this range of velocities",
-            "raise solver.slowest",
-        )
-        wavenumbers = np.arange(0, most * omegas[-1] + step, step)
-        even = (spectra / (power(spectra).mean(axis=0) + np.float32(1e-20)) ** 0.25)[
-            :, np.searchsorted(self._omegas, omegas)
-        ]
-        phases = np.exp(1j * np.outer(distances, wavenumbers)).astype(np.complex64)
-        scores = np.sum([power(even[span].T @ phases[span]) for span, _ in spans], axis=0)
-        scores[wavenumbers < least * omegas[:, None]] = -np.inf
-
-        first, last = (round(each * (omegas[1] - omegas[0]) / step) for each in (least, most))
-        width = last - first + 1
-        for n in range(1, len(scores)):
-            padded = np.pad(scores[n - 1], (last, 0), constant_values=-np.inf)
-            scores[n] += maximum_filter1d(padded, width, origin=-(width // 2))[: len(wavenumbers)]
-        path = [int(scores[-1].argmax())]
-        for row in scores[-2::-1]:
-            start = max(path[-1] - last, 0)
-            path.append(start + int(row[start : max(path[-1] - first, 0) + 1].argmax()))
-        slopes = gaussian_filter1d(
-            np.diff(path[::-1]) * step, max(_BLUR * len(path), 1), mode="nearest"
-        )
-        curve = np.concatenate([[0], np.cumsum(slopes)])
-        return np.interp(self._omegas, omegas, curve + np.median(wavenumbers[path[::-1]] - curve))
-
     def _refined(self, old: _Curve, spectra: Array, whole: Array) -> _Curve:
         """Corrected by the phase that is left between traces near each other, and then far."""
         from scipy.ndimage import gaussian_filter1d
@@ -183,45 +152,38 @@ class Side:
         return _Curve(old.wavenumbers + change, old.band, old.delays - late)
 
     def _extracted(self, traces: Array, curve: _Curve) -> Array:
+        """Undo the dispersion, keep the pulse that then lies flat, and disperse that again."""
         spectra, dt = self._spectra(traces) * curve.band, self._gather.dt
         phases = self._phases(curve.wavenumbers, curve.delays)
         levels = np.log(np.linalg.norm(spectra, axis=1, keepdims=True) + np.float32(1e-20))
         levels = np.exp((levels + self._nearby @ levels) / 2)
         stack = (spectra * phases / levels).mean(axis=0)
-        omega = np.average(self._omegas, weights=power(stack) + 1e-30)
-        group = np.average(
-            np.gradient(curve.wavenumbers, self._omegas), weights=power(stack) + 1e-30
+        omega, group = (
+            np.average(each, weights=power(stack) + 1e-30)
+            for each in (self._omegas, np.gradient(curve.wavenumbers, self._omegas))
         )
-        # The pulse goes to the middle of the padded traces.
-        peak = np.abs(np.fft.ifft(stack, self._length)).argmax()
-        phases = phases * np.exp(1j * self._omegas * dt * (peak - self._length / 2)).astype(
-            np.complex64
-        )
-        flat = self._traces(spectra * phases / levels)
+        early = self._length / 2 - np.abs(np.fft.ifft(stack, self._length)).argmax()
+        phases = phases * np.exp(-1j * self._omegas * dt * early).astype(np.complex64)
 
-        period = 2 * np.pi / omega / dt
+        pulse = self._pulse(self._traces(spectra * phases / levels), 2 * np.pi / omega / dt, group)
+        mode = self._traces(self._spectra(pulse) * phases.conj() * levels)[:, : traces.shape[1]]
+        return _coupled(mode * self._gather.recorded, traces)
+
+    def _pulse(self, flat: Array, period: float, group: float) -> Array:
+        """What neighbours share, around the middle of the traces. `group` is its slowness."""
+        dt = self._gather.dt
         frames = ShortTimeFourier(self._length, fast_length(round(2 * _PULSE_PERIODS * period)))
-        cells = frames.analyse(flat)[
-            ..., : int(self._omegas[-1] * dt * frames.window / (2 * np.pi)) + 2
-        ]
+        bins = int(self._omegas[-1] * dt * frames.window / (2 * np.pi)) + 2
+        cells = frames.analyse(flat)[..., :bins]
         wide, strength, chance = _mean(self._wide, cells)
         kept = np.maximum(1 - _ABOVE_CHANCE * chance / strength, 0)
         local, _, chance = _mean(self._nearby, cells)
         allowed = _VARIATION * kept * strength
-        mean = kept * wide + (local - kept * wide) * allowed / (
-            allowed + chance + np.float32(1e-30)
-        )
+        change = (local - kept * wide) * allowed / (allowed + chance + np.float32(1e-30))
         half = _PULSE_PERIODS * period + _PULSE_SHARE * abs(group) * self._distances[:, None] / dt
         away = np.abs(np.arange(self._length) - self._length / 2) / half
-        pulse = frames.synthesise(mean) * np.clip(3 - 2 * away, 0, 1).astype(np.float32)
-        mode = self._traces(self._spectra(pulse) * phases.conj() * levels)[:, : traces.shape[1]]
-        mode *= self._gather.recorded
-        # Geophones differ in their coupling.
-        own = np.einsum("xt,xt->x", mode, mode) + np.float32(1e-20)
-        rest = np.einsum("xt,xt->x", mode, traces - mode) / (
-            own + _DOUBT * power(traces - mode).sum(axis=1)
-        )
-        return mode * (1 + rest.clip(-1, 1))[:, None]
+        taper = np.clip(3 - 2 * away, 0, 1).astype(np.float32)
+        return frames.synthesise(kept * wide + change) * taper
 
     def _phases(self, curve: Array, delays: Array | float = 0) -> Array:
         angles = np.outer(self._distances, curve) + np.outer(delays, self._omegas)
@@ -235,3 +197,11 @@ class Side:
         fourier.spectrum[:] = 0
         fourier.spectrum[:, self._bins] = spectra / self._length
         return fourier.inverse().copy()
+
+
+def _coupled(mode: Array, traces: Array) -> Array:
+    """Scaled to fit each trace, since geophones differ in their coupling."""
+    own = np.einsum("xt,xt->x", mode, mode) + np.float32(1e-20)
+    doubt = _DOUBT * power(traces - mode).sum(axis=1)
+    more = np.einsum("xt,xt->x", mode, traces - mode) / (own + doubt)
+    return mode * (1 + more.clip(-1, 1))[:, None]

@@ -12,18 +12,28 @@ from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import ShortTimeFourier, sine_taper
 
 _TRACES, _PERIODS = 48, 12  # in a patch: more resolve dips, fewer follow curves
-_REACH = 2.5  # the frequency up to which the reflections' dips are measured
-_STEEPEST = 0.8  # periods a trace, of those dips
-_GENTLE, _MIDDLE = 0.2, 0.7  # periods a trace and frequency, for dips that are measured below too
+# The frequency up to which the reflections' dips are measured: higher meets more aliases.
+_REACH = 2.5
+_STEEPEST = 0.8  # periods a trace, of those dips: more is slower
+# Periods a trace and frequency, for dips that are measured below too: more spares more reflections,
+# and more roll.
+_GENTLE, _MIDDLE = 0.2, 0.7
 _SHARPNESS = 3  # power of the dip spectrum: more removes more, the weaker of two events too
-_MARGIN = 1.5  # times the reflections' expected power, that is left alone
-_LOWEST = 0.14  # frequency under which reflections fade, as its fourth power: there dips are alike
+# Times the reflections' expected power, that is left alone: less removes more roll, and more of
+# them.
+_MARGIN = 1.5
+# Frequency under which reflections fade, as its fourth power: there dips are alike; lower leaves
+# roll there.
+_LOWEST = 0.14
 # The filter begins at the first of each pair and is whole at the second.
-_SHARE = 0.4, 0.7  # of a patch's power, that no reflection explains
-_EXCESS = 2, 6  # that power, over the power of the band above
-_RISE = 2  # times their power above, that reflections may keep under such noise
+# A share of a patch's power, that no reflection explains: less harms records with no roll.
+_SHARE = 0.4, 0.7
+_EXCESS = 2, 6  # that power, over the power of the band above: likewise
+# Times their power above, that reflections may keep under such noise: more leaves more roll.
+_RISE = 2
 _TINY = np.float32(1e-20)
 _BLUR = 0.7  # windows over which a power is averaged: more is steadier, and smears onsets
+_FINENESS = 8  # dips that are measured for each trace of a patch: more are slower
 
 
 def scattered(traces: Array, dt: float, top: float) -> Array:
@@ -57,7 +67,7 @@ def scattered(traces: Array, dt: float, top: float) -> Array:
 def _shape(patches: Array, frequencies: Array) -> Array:
     """Of the reflections' wavenumber spectrum, at the ground roll's frequencies."""
     size, (middle, low) = patches.shape[1], np.searchsorted(frequencies, [_MIDDLE, 1])
-    slopes = np.linspace(-_STEEPEST, _STEEPEST, 8 * size + 1)
+    slopes = np.linspace(-_STEEPEST, _STEEPEST, _FINENESS * size + 1)
     delays = frequencies[:, None, None] * np.outer(slopes, np.arange(size))
     waves = np.exp(2j * np.pi * delays).astype(np.complex64)
     whitened = patches / np.sqrt(_summed(power(patches)) + _TINY)

@@ -19,18 +19,16 @@ from seisrobust.operators.fourier_radon import FourierRadon, linear_delays
 _SOURCES, _PERIODS = 1600, 25  # in a window: more stack out noise, and fewer follow curves
 Fit = Callable[[Operator, Array, float], Solution]
 Taming = Callable[[Array, Array], Array]
-_OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
 
 
 def group_pursuit(gather: Gather, domain: Domain, fit: Fit, tamed: Taming, rounds: int) -> Outcome:
     """Add the slowness with most energy in the `tamed` residual, and `fit` the chosen alone."""
     spectrum, samples = Spectrum.despiked(gather), gather.samples.shape[1]
-    size, band = window_traces(gather, domain, _SOURCES), spectrum.band(domain.band, _OUT_OF_BAND)
+    size, band = window_traces(gather, domain, _SOURCES), spectrum.band(domain.band)
     length = min(spectrum.window_samples(domain.window, _PERIODS, samples), samples)
     outcome = Outcome(np.zeros_like(gather.samples), window_size(size, length * gather.dt))
-    wanted = np.ones_like(gather.live) & (gather.wanted is None or gather.wanted)
 
-    for sources, targets in windows(gather, wanted, size):
+    for sources, targets in windows(gather, gather.is_wanted, size):
         positions = gather.positions - gather.positions[sources].mean(axis=0)
         beams = Beams(positions[sources], fast_length(3 * length // 2), spectrum)
         for span, taper in tapered(samples, length):

@@ -24,37 +24,54 @@ from seisrobust.operators.fft import fast_length
 from seisrobust.operators.short_time import ShortTimeFourier
 
 _SOURCES = 128  # in a window: more are slower, and the gain is under 1 dB a doubling
-_NODES = 0.2  # of the mean frequency, between those at which the weights are solved for
-_GROUPS = 2
-_LEARNERS, _FREQUENCIES = 0.48, 4  # share of the sources, and frequencies, that give the groups
+# A share of the mean frequency, between those at which the weights are solved for: more is faster,
+# and less exact.
+_NODES = 0.2
+_GROUPS = 2  # in a window: more follow conflicting dips, slowly
+# Share of the sources, and frequencies, that give the groups: more are surer, and slower.
+_LEARNERS, _FREQUENCIES = 0.48, 4
 _FIRST_STEPS, _STEPS = 40, 10  # of that search; later windows start from the one before
-_SNAPSHOTS = 0.05  # of the mean frequency, to each side: bins that count as the same one
+# A share of the mean frequency, to each side: bins that count as the same one; more are steadier,
+# and blur steep dips.
+_SNAPSHOTS = 0.05
 _PERIODS = 80  # in a window, at most: the dips of shallow and deep events differ
-_BAD = 20  # times the window's typical power, that marks a trace as no source
-_DROWNED = 0.3  # share of white noise, beyond which windows are three times as large
-_NOISY = 0.05  # share of white noise, beyond which the result is also filtered along time
-_CELL, _GATE = 1.5, 20  # periods in that filter's window, and how sharply it opens before the solve
+# Times the window's typical power, that marks a trace as no source: less drops strong good traces.
+_BAD = 20
+# Share of white noise, beyond which windows are three times as large: less is slower.
+_DROWNED = 0.3
+# Share of white noise, beyond which the result is also filtered along time: less dims weak events
+# of clean data.
+_NOISY = 0.05
+# Periods in that filter's window, and how sharply it opens before the solve: more periods keep more
+# noise beside events.
+_CELL, _GATE = 1.5, 20
 _SAMPLED = 200  # live traces that give the spacing and the noise's share
 _TYPICAL = 0.7  # quantile of the sources' power
 _LEAST_SIGNAL = 0.01  # of the noise's power, at any frequency
-_SPAN = 0.1, 0.92  # shares of the signal's power, between which the groups' frequencies lie
+# Shares of the signal's power, between which the groups' frequencies lie: wider lets in noise.
+_SPAN = 0.1, 0.92
+_NEAREST = 5  # traces whose distances give the spacing
+_NEARLY = 1.3  # windows: a record of fewer is taken whole, which halves the time
+_SMOOTHED = 5  # frequencies in a power: more are steadier, and blur the band's edges
+_FEWEST_LEARNERS = 32  # traces: fewer cannot fix the groups
+_LOADING = 1.01  # times the diagonal of a covariance that rounding has spoiled: more damps
+_BYTES = 100.0  # for each pair of sources
 
 
 def kriged(
     gather: Gather, domain: Domain, wanted: Mask, spectrum: Spectrum, band: tuple[float, float]
 ) -> Outcome:
     """The `wanted` traces, from the live ones around them."""
-    live, samples = np.flatnonzero(gather.live), gather.samples.shape[1]
-    gaps = points.nearest(
-        gather.positions[live], gather.positions[live[:: 1 + len(live) // _SAMPLED]], 5
-    )[0]
+    samples, live = gather.samples.shape[1], np.flatnonzero(gather.live)
+    some = live[:: 1 + len(live) // _SAMPLED]
+    gaps = points.nearest(gather.positions[live], gather.positions[some], _NEAREST)[0]
     positions = gather.positions / (np.median(gaps[gaps > 0]) if gaps.any() else 1)
-    some = gather.samples[live[:: 1 + len(live) // _SAMPLED]]
-    is_drowned = spectrum.noise**2 * some.size > _DROWNED * energy(some)
+    is_drowned = spectrum.noise**2 * len(some) * samples > _DROWNED * energy(gather.samples[some])
     size = window_traces(gather, domain, _SOURCES * (1 + 2 * is_drowned))
-    require_memory(100.0 * size**2, "these windows", "lower window.traces")
-    length = min(spectrum.window_samples(domain.window, _PERIODS, samples), samples)
-    length = samples if 1.3 * length > samples else length
+    require_memory(_BYTES * size**2, "these windows", "lower window.traces")
+    length = spectrum.window_samples(domain.window, _PERIODS, samples)
+    length = samples if _NEARLY * length > samples else length
+
     result, blocks = np.zeros_like(gather.samples), list(windows(gather, wanted, size))
     for span, taper in tapered(samples, length):
         groups, steps = Groups.first_guess(_GROUPS, positions.shape[1]), _FIRST_STEPS
@@ -86,7 +103,7 @@ class _Window:
             both = self._quieted(np.stack([traces, noise * np.float32(spectrum.noise)]), _GATE)
         spectra = np.fft.rfft(both, self._length)[..., self._bins]
         self._spectra = np.ascontiguousarray(spectra.T)
-        total, *noises = smooth(power(spectra).mean(axis=1).T, 5, 0).T
+        total, *noises = smooth(power(spectra).mean(axis=1).T, _SMOOTHED, 0).T
         white = noises[0] if noises else np.float32(spectrum.noise**2 * self._samples)
         self._signal = np.maximum(total - white, _LEAST_SIGNAL * white + 1e-20)
         self._noise = white / self._signal
@@ -94,7 +111,7 @@ class _Window:
     def learn(self, start: Groups, positions: Array, steps: int) -> Groups:
         shares = np.cumsum(self._signal) / self._signal.sum()
         at = np.unique(np.searchsorted(shares, np.linspace(*_SPAN, _FREQUENCIES)))
-        count = max(round(_LEARNERS * len(positions)), min(len(positions), 32))
+        count = max(round(_LEARNERS * len(positions)), min(len(positions), _FEWEST_LEARNERS))
         reach = int(_SNAPSHOTS * self._length / self._period)
         around = (at[:, None] + np.arange(-reach, reach + 1)).clip(0, len(shares) - 1)
         some = self._spectra[around, :count, 0].swapaxes(1, 2)
@@ -126,7 +143,7 @@ class _Window:
             data = self._spectra[near].swapaxes(0, 1).reshape(count, -1)
             _, solved, failed = lapack.cposv(among, data, lower=True)
             if failed:  # rounding has spoiled a nearly singular covariance
-                among.flat[:: count + 1] *= 1.01
+                among.flat[:: count + 1] *= _LOADING
                 solved = lapack.cposv(among, data, lower=True)[1]
             found = (across @ solved).reshape(len(targets), len(near), -1).swapaxes(0, 1)
             spectra[self._bins.start + near] += (1 - np.abs(near - node) / stride)[

@@ -13,8 +13,6 @@ from seisrobust.methods.base import Domain
 from seisrobust.methods.volume.kriging import kriged
 from seisrobust.methods.volume.straight import straight_events
 
-_OUT_OF_BAND = 1e-4  # share of the power that is left out, for speed
-
 
 def volume(
     gather: Gather, domain: Domain, denoise: bool, flat: Callable[[Gather], Outcome] | None = None
@@ -23,7 +21,7 @@ def volume(
 
     Sheets of traces that lie apart from the others, such as cross-spreads, are solved by `flat`.
     """
-    wanted = (gather.wanted is None or gather.wanted) & (denoise | ~gather.live)
+    wanted = gather.is_wanted & (denoise | ~gather.live)
     outcome = Outcome(gather.samples.copy())
     for rows, positions in sheets(gather.positions, gather.live) if flat else ():
         if flat and wanted[rows].any():
@@ -39,7 +37,7 @@ def volume(
 
 def _together(gather: Gather, domain: Domain, wanted: Mask) -> Outcome:
     spectrum = Spectrum.of(gather)
-    band = spectrum.band(domain.band, _OUT_OF_BAND)
+    band = spectrum.band(domain.band)
     if (events := straight_events(gather, spectrum, band)) is None:
         return kriged(gather, domain, wanted, spectrum, band)
     return Outcome(events, {"window.traces": int(np.sum(gather.live)), "band.high": band[1]}, 1)

@@ -12,13 +12,19 @@ from seisrobust.estimates.spectrum import Spectrum
 from seisrobust.gather.traces import Gather
 from seisrobust.operators.fft import fast_length
 
-_WORTH = 0.06  # of the signal that is left, that each event must explain: curves fall short
+# A share of the signal that is left, that each event must explain: curves fall short; less follows
+# more dips, and spends longer on curves.
+_WORTH = 0.06
 _TRACES_EACH = 25  # live traces for each event, at least: fewer would fit the noise
-_EXPLAINED = 1e-4  # share of the energy that is not worth pursuing
+_EXPLAINED = 1e-4  # share of the energy that is not worth pursuing: less is slower
+# Less cuts the flanks of the band.
 _HIDDEN = 0.1  # of the noise's power, that signal may have unseen in the spectrum
-_ABOVE = 1.5  # times the power of the noise in a stack, under which a time holds no event
+# Times the power of the noise in a stack, under which a time holds no event: more dims weak events.
+_ABOVE = 1.5
 _PADDING = 8  # periods, so that moveouts do not wrap around
-_LEFT = 0.1  # of the noise, and of the events, that may stay unexplained
+# A share of the noise, and of the events, that may stay unexplained: more prefers plane waves to
+# kriging.
+_LEFT = 0.1
 
 
 def straight_events(gather: Gather, spectrum: Spectrum, band: tuple[float, float]) -> Array | None:

@@ -24,7 +24,7 @@ _WINDOW_TRACES, _WINDOW_PERIODS = {1: 32, 2: 16}, 5  # larger ones would smear c
 # Sizes, across and along time, of the windows that are averaged, relative to the middle one.
 _SHAPES = ((1, 1), (0.5, 0.5), (2, 2), (2, 0.5))
 _REACH = {1: 1.5, 2: 0.75}  # windows; less in a cube, where a halo costs more
-_ROUNDS = 2  # of measuring it again on the residual
+_ROUNDS = 2  # of measuring the noise again on the residual: more are slower
 
 
 class Wiener(Method, frozen=True, tag="wiener"):

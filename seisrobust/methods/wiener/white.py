@@ -7,15 +7,16 @@ from scipy import ndimage
 
 from seisrobust.arrays import Array, power
 from seisrobust.averages import smooth
+from seisrobust.estimates.shot_power import AVERAGE
 from seisrobust.operators import shrinkage
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
 # Times the noise power. In a cube more neighbours are averaged, so noise strays less far.
 _SECTION_THRESHOLD, _CUBE_THRESHOLD = 2.5, 2.2
 _OVER_QUARTILE = 5.2  # the mean power of noise is 3.5 times its lower quartile, give or take half
-_NEAR_TRACES, _NEAR_PERIODS = 4, 0.5  # deviations of the bell over which an event is rescaled
+# Deviations of the bell over which an event is rescaled: fewer restore noise too.
+_NEAR_TRACES, _NEAR_PERIODS = 4, 0.5
 _DAMPING = 0.01  # of the noise power: a weaker result is not worth rescaling
-_AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows, in a noise power
 
 
 def pilot(cube: Array, frame: WindowedFourier, at_most: bool = False) -> Array:
@@ -27,7 +28,7 @@ def pilot(cube: Array, frame: WindowedFourier, at_most: bool = False) -> Array:
         noise = np.full(column.shape[2:], next(shares), np.float32)
         if at_most:  # noise fills all wavenumbers alike, so the emptier ones bound it
             powers = np.sort(power(column).reshape(-1, *noise.shape), axis=0)
-            noise = np.minimum(noise, _OVER_QUARTILE * smooth(powers[len(powers) // 4], *_AVERAGE))
+            noise = np.minimum(noise, _OVER_QUARTILE * smooth(powers[len(powers) // 4], *AVERAGE))
         shrinkage.shrink(column, threshold * noise)
 
     return frame.filter(cube, shrink)

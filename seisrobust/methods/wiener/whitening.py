@@ -17,11 +17,15 @@ from seisrobust.gather import geometry
 from seisrobust.gather.traces import Gather
 from seisrobust.operators.short_time import BandSpectra, spectral_power
 
-_AROUND, _USUAL = 25, 0.3  # traces, and their quantile, that give the usual level of noise
+# Traces, and their quantile, that give the usual level of noise: more bear a longer run of noisy
+# traces, and are less local.
+_AROUND, _USUAL = 25, 0.3
 # A trace has its full weight while its noise is within so many times that level, or so slight a
-# share of the power around it that it may be a misfit of the signal.
+# share of the power around it that it may be a misfit of the signal: less replaces more of a trace
+# by its neighbours' signal.
 _ALIKE, _SLIGHT = 1.8, 0.25
-_SMOOTH = 6, 0.7  # deviations, in traces and windows, of the bell that smooths the level
+# Deviations, in traces and windows, of the bell that smooths the level: less breaks events up.
+_SMOOTH = 6, 0.7
 _FAINTEST = 0.03  # of the mean over frequencies: whitening a fainter one would lengthen events
 Filter = Callable[[Array], Array]  # the signal in a cube whose noise is white, of unit power
 
