@@ -123,7 +123,9 @@ def _match(both: Array, lags: Array, steps: int, matches: Array) -> None:
     """Fills (pair, at its lag or after `steps` of Gauss-Newton, field of MATCH)."""
     for n in range(len(both)):
         step = _compare(both[n], lags[n], matches[n, 0])
-        lag, matches[n, 1] = lags[n], matches[n, 0]
+        lag = lags[n]
+        for field in range(matches.shape[2]):  # to assign a whole row takes seconds to compile
+            matches[n, 1, field] = matches[n, 0, field]
         for _ in range(steps):
             if abs(step) < _CONVERGED:
                 break
@@ -142,7 +144,7 @@ def _compare(pair: Array, lag: float, match: Array) -> float:
     size, first = blocks * _BLOCK, int(lag < 0)
     half = (abs(lag) - whole) / 2  # each record moves half way, so both are filtered alike
     taps = _bandpass(half), _bandpass(-half)
-    sums, pull, steep = np.zeros((pair.shape[1], blocks, 3)), 0.0, 0.0
+    sums, pull, steep = np.zeros((pair.shape[1] * blocks, 3)), 0.0, 0.0
     for receiver in range(pair.shape[1]):
         early, late = pair[first, receiver, whole:], pair[1 - first, receiver, : samples - whole]
         a, b = _filtered(early, taps[0], size), _filtered(late, taps[1], size)
@@ -155,8 +157,9 @@ def _compare(pair: Array, lag: float, match: Array) -> float:
                 slope = _slope(a, t) + _slope(b, t)
                 aa, bb, ab = aa + u * u, bb + v * v, ab + u * v
                 pull, steep = pull + (v - u) * slope / 2, steep + slope * slope / 4
-            sums[receiver, block] = aa, bb, ab
-    _summarise(sums.reshape(-1, 3), blocks, match)
+            own = sums[receiver * blocks + block]
+            own[0], own[1], own[2] = aa, bb, ab
+    _summarise(sums, blocks, match)
     return (1 - 2 * first) * pull / max(steep, 1e-300)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from seisrobust.arrays import Array, Mask, power, spread_over
 from seisrobust.operators.windowed_fourier import WindowedFourier
 
-_SAMPLED = 6  # columns of windows that are looked at: more cost time, and change nothing
+_SAMPLED = 6  # columns of windows that are looked at: more are steadier, and slower
 # A share of the fullest column's live traces, for another to count: less lets the edges bias the
 # noise.
 _COVERED = 0.7

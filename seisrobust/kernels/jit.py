@@ -29,7 +29,7 @@ def kernel(function: Function) -> Function:
         raise SettingsError("seisrobust's kernels run only when compiled; unset NUMBA_DISABLE_JIT")
     # No fastmath: it rounds a loop's vector and scalar forms differently, and which of the two
     # runs depends on where the arrays happen to lie in memory.
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError, AttributeError):
         compiled._cache = _Cache(function)
     return compiled

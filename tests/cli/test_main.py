@@ -54,7 +54,7 @@ def test_every_format_can_be_named():
 )
 def test_cron_with_a_read_only_install_and_no_home(cli):
     survey("línea 線 1.sgy", gathers=1)
-    cli("denoise --config random", "línea 線 1.sgy", "expected.sgy")
+    cli("radon", "línea 線 1.sgy", "expected.sgy")
     for folder in ("seisrobust", "configs"):
         shutil.copytree(
             ROOT / folder, f"install/{folder}", ignore=shutil.ignore_patterns("__pycache__")
@@ -63,15 +63,13 @@ def test_cron_with_a_read_only_install_and_no_home(cli):
     as_user = "setpriv --bounding-set -dac_override" * (os.geteuid() == 0)
     bare = "env -i LC_ALL=C XDG_CACHE_HOME=install/cache PYTHONPATH=install"
     cron = f"{as_user} {bare} $(which seisrobust)"
-    ran = shell(
-        f"{cron} denoise --config random 'línea 線 1.sgy' 'out 線.sgy'", stdin=subprocess.DEVNULL
-    )
+    ran = shell(f"{cron} radon 'línea 線 1.sgy' 'out 線.sgy'", stdin=subprocess.DEVNULL)
     assert ran.returncode == 0, ran.stderr
-    said = r"\d{4}-\d\d-\d\dT[\d:+-]+ seisrobust: denoise chose .*\n"
+    said = r"\d{4}-\d\d-\d\dT[\d:+-]+ seisrobust: radon chose .*\n"
     assert re.fullmatch(said + r"(.* left\n)?", ran.stderr)  # compiling may outlast a progress step
     assert Path("out 線.sgy").read_bytes() == Path("expected.sgy").read_bytes()
     assert not list(Path("install").rglob("*.nbi"))
-    ran = shell(f"{cron} denoise expected.sgy install/out.sgy")
+    ran = shell(f"{cron} radon expected.sgy install/out.sgy")
     assert ran.returncode == 1 and "install/out.sgy: cannot write: Permission denied" in ran.stderr
     shell("chmod -R u+w install")
 

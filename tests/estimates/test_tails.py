@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import DT, pseudodeblended, snr
+from support import DT, dithered_times, pseudodeblended, snr
 from support.recordings import CLEAN, PSEUDO, TIMES
 
 import seisrobust as sr
@@ -22,3 +22,11 @@ def test_nothing_is_lost_where_there_is_no_tail():
 def test_the_next_shot_of_an_undithered_source_is_no_tail():
     times = np.arange(48) * 1.3
     assert snr(CLEAN, sr.deblend(pseudodeblended(CLEAN, times), DT, times)) > 50
+
+
+def test_a_tail_is_found_on_a_line_that_is_only_sampled():
+    clean = np.vstack([CLEAN, CLEAN[::-1]] * 5)
+    times = dithered_times(np.random.default_rng(2), *clean.shape)
+    pseudo = pseudodeblended(clean, times)[:, :210]
+    found, ignored = (sr.deblend(pseudo, DT, times, overrides=x) for x in ([], ["solver.tail=0"]))
+    assert snr(clean[:, :210], found) > snr(clean[:, :210], ignored) + 6

@@ -32,3 +32,17 @@ def test_lanes_obey_the_check_of_bounds(index):
         each(values, (1, 8))
         with pytest.raises(IndexError):
             each(values, index)
+
+
+def test_a_square_of_lanes_is_transposed_and_summed():
+    @numba.njit
+    def turn(square, result):
+        first = lanes.get(square, (0, 0, 8)) + lanes.get(square, (1, 0, 8))
+        rows = lanes.transposed(first + lanes.get(square, (2, 0, 8)) + lanes.get(square, (3, 0, 8)))
+        for n in range(8):
+            lanes.store(result, (n, 0), rows[n])
+        return lanes.total(rows[1])
+
+    square, result = np.arange(64, dtype=np.float32).reshape(8, 8), np.empty((8, 8), np.float32)
+    assert turn(square.reshape(4, 16), result) == square[:, 1].sum()
+    np.testing.assert_array_equal(result, square.T)

@@ -107,3 +107,12 @@ def test_shots_in_no_order_draw_a_warning_that_blames_nothing(caplog):
     sr.deblend(pseudodeblended(CLEAN, TIMES), DT, TIMES, positions=positions)
     assert "may not be well separated" in caplog.text
     assert "firing times" not in caplog.text
+
+
+def test_more_overlap_gets_the_iterations_that_it_needs():
+    times = dithered_times(np.random.default_rng(3), *CLEAN.shape, fold=4)
+    pseudo = pseudodeblended(CLEAN, times)
+    usual, fewer = (
+        sr.deblend(pseudo, DT, times, overrides=each) for each in ([], ["solver.iterations=28"])
+    )
+    assert snr(CLEAN, usual) > snr(CLEAN, fewer) + 3
