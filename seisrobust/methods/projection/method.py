@@ -29,7 +29,7 @@ from seisrobust.transforms.fourier import Fourier
 # Thresholds, as shares of the largest coefficient of one line.
 _FIRST_THRESHOLD = 0.6  # less lets crosstalk in for good, at high fold and on land
 _FLOOR = 0.00025  # less fits the crosstalk of strong arrivals; more leaves weak ones unseparated
-_LINGER = 0.77  # exponent: less gives weak arrivals more of the iterations, and strong ones fewer
+_LINGER = 0.8  # exponent: less gives weak arrivals more of the iterations, and strong ones fewer
 _ITERATIONS = {1: 28, 2: 32}  # by the axes: fewer are faster, and leave bursts on land records
 _FOLDS = 2, 4  # shots heard at once, between which the iterations grow in proportion
 _WINDOW_PERIODS = 4  # more resolve frequencies, and mix weak arrivals with strong ones
