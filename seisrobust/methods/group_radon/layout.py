@@ -25,12 +25,13 @@ class Layout:
         domain: Domain,
         fewest: int = _FEWEST_LIVE[1],
         traces: int = _TRACES[1],
+        overlap: float = _OVERLAP,
     ) -> None:
         self._transform = domain.transform
         self.steps = geometry.spacings(gather.positions)
         self.positions = (gather.positions - gather.positions.min(axis=0)) / self.steps
         size = _window_traces(gather, domain, fewest, traces)
-        self.windows = cover(self.positions, gather.live, size, _OVERLAP)
+        self.windows = cover(self.positions, gather.live, size, overlap)
         self.chosen: dict[str, float | str] = {"window.traces": len(self.windows[0].sources)}
         self.chosen |= dict.fromkeys(("transform.range", "transform.count"), "not needed")
 

@@ -21,6 +21,7 @@ from seisrobust.operators.short_time import BandSpectra, spectral_power
 
 _PERIODS = 10  # in a window: longer resolves low frequencies, and shorter follows curved events
 _SPAN, _FEWEST_LIVE = 9, 5  # traces in a window: more outvote noise, fewer follow curves
+_OVERLAP = 1.5  # windows that hold each trace: more are slower, and gain about 0.1 dB
 # More find more of them, slowly.
 _CHECKS, _BEFORE_CHECK = 3, 3  # for bad channels, at most; and the steps before each
 # Live traces that show how well a missing one is predicted: more are steadier, and less local.
@@ -35,7 +36,7 @@ _IN_A_POWER, _IN_A_WEIGHT, _IN_A_REGRESSION = (7, 0.5), (5, 0.5), (9, 1)
 def steady(gather: Gather, domain: Domain, steps: int) -> Outcome:
     """The plane waves that fit the live traces, at every trace."""
     spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
-    layout = Layout(gather, domain, _FEWEST_LIVE, _SPAN)
+    layout = Layout(gather, domain, _FEWEST_LIVE, _SPAN, _OVERLAP)
     length = spectrum.window_samples(domain.window, _PERIODS, samples)
     band = spectrum.band(domain.band)
     spectra = BandSpectra(samples, length, gather.dt, band, lanes.WIDTH)
