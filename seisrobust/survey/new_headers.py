@@ -44,8 +44,10 @@ def restore(
                 some[key] = np.where(
                     blank & (some[key] == 0), recorded[key][anchors[:, 0]], some[key]
                 )
-            for key in (key for key in ours if recorded.along_ground(key).any()):
-                known = (recorded.along_ground(key)[anchors] * weights).sum(axis=1)
+            for key in ours:
+                if not (values := recorded.along_ground(key)).any():
+                    continue
+                known = (values[anchors] * weights).sum(axis=1)
                 some.set_along_ground(key, np.where(blank, known, some.along_ground(key)))
     headers.raw[rows] = some.raw
 

@@ -12,6 +12,7 @@ _SPIKE = 3  # times the bound: less takes a strong shot for spikes
 # A share of a spike's height lies in the top fifth of the band; a lone sample has 0.2: less takes
 # sharp wavelets.
 _BROADBAND = 0.15
+_FROM_AN_END = 8  # samples of the recording: fewer take a wavelet that is cut short for a spike
 _RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
 _PASSED, _KAISER = 0.8, 8  # share of Nyquist and taper of that filter: more of the band rings more
 _LAGS = np.arange(-_RINGING, _RINGING + 1)
@@ -53,7 +54,7 @@ def find_spikes(
     faint = _FAINT * np.median(typical.max(axis=1))
     found = np.flatnonzero((level > _SPIKE * bound) & (level > faint) & (bound > 0))
     # Where the recording starts or ends, a wavelet that is cut short reaches Nyquist too.
-    found = found[known.ravel()[near(found, _STRETCH // 2)].all(axis=1)]
+    found = found[known.ravel()[near(found, _FROM_AN_END)].all(axis=1)]
     if len(found):
         highest, peak = np.abs(recording - without_nyquist(recording)).ravel(), near(found, 3)
         found = found[highest[peak].max(axis=1) > _BROADBAND * level[peak].max(axis=1)]

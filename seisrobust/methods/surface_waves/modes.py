@@ -84,12 +84,13 @@ class Side:
         while len(modes) < most and len(self._omegas) > _FEWEST_BINS:
             spectra = self._spectra(residual)
             balance = 1 / (np.linalg.norm(spectra, axis=1, keepdims=True) + np.float32(1e-20))
-            found = ridge(balance * spectra, self._omegas, self._distances, self._slownesses)
-            if (curve := self._steady(found, balance * spectra)) is None:
+            even = balance * spectra
+            found = ridge(even, self._omegas, self._distances, self._slownesses)
+            if (curve := self._steady(found, even)) is None:
                 break
             mode = self._extracted(residual, curve)
             worth = energy(balance * self._spectra(mode)) / len(mode)
-            if worth < _WORTH or not self._is_pulse(balance * spectra, curve):
+            if worth < _WORTH or not self._is_pulse(even, curve):
                 break
             modes, curves, residual = [*modes, mode], [*curves, curve], residual - mode
             for n in [*range(len(modes))] * _REFITS:
