@@ -28,8 +28,8 @@ test: $(INSTALLED)
 test-bounds: $(INSTALLED)
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv/bounds-cache $(BIN)/pytest \
 		--numprocesses auto \
-		--ignore tests/kernels/test_jit.py tests/kernels tests/test_averages.py tests/operators \
-		tests/methods/test_tiny_gathers.py tests/methods/test_group_radon.py
+		--ignore tests/kernels/test_jit.py tests/kernels tests/core tests/operators \
+		tests/inversion/test_group_radon.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_limits
 import seisrobust
 from benchmarks import common, volumes
 from benchmarks.common import race
+from seisrobust.core import fft
 from seisrobust.jobs.synth import DT
-from seisrobust.operators import fft
 
 _PATCHES = ((20, 80), (32, 80)), ((20, 40), (32, 48))  # each with the size of its FFT
 

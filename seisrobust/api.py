@@ -7,7 +7,7 @@ zeros or of any one value, and those that are mostly NaN, are the missing ones. 
 import logging
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
@@ -16,12 +16,18 @@ from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from seisrobust.arrays import Array, zero_constant, zero_non_finite
+from seisrobust.core.gather import Gather, Outcome
+from seisrobust.deblending import carpet
+from seisrobust.deblending import deblend as deblending
+from seisrobust.deblending import pseudodeblend as cutting
+from seisrobust.deblending import times as overlap_times
+from seisrobust.deblending.projection import Projection
+from seisrobust.denoising import denoise as denoising
 from seisrobust.errors import InputError
-from seisrobust.estimates import carpet
-from seisrobust.estimates import times as overlap_times
-from seisrobust.gather.traces import Gather, Outcome
-from seisrobust.methods.inversion import Inversion
-from seisrobust.methods.projection.method import Projection
+from seisrobust.interpolation import interpolate as interpolation
+from seisrobust.inversion import panel
+from seisrobust.inversion.method import Inversion
+from seisrobust.multiples import demultiple as demultipling
 from seisrobust.operators.base import Operator as Operator
 from seisrobust.operators.base import Sampling as Sampling
 from seisrobust.operators.blending import Blending as Blending
@@ -31,11 +37,6 @@ from seisrobust.operators.local_radon import LocalRadon as LocalRadon
 from seisrobust.operators.s_transform import STransform as STransform
 from seisrobust.operators.sensing import GaussianSensing as GaussianSensing
 from seisrobust.operators.wavelet import Convolution as Convolution
-from seisrobust.processes import deblend as deblending
-from seisrobust.processes import demultiple as demultipling
-from seisrobust.processes import denoise as denoising
-from seisrobust.processes import interpolate as interpolation
-from seisrobust.processes import pseudodeblend as cutting
 from seisrobust.settings import load
 from seisrobust.settings.schema import Settings
 
@@ -171,6 +172,56 @@ def demultiple(
     settings = _settings("demultiple", "demultiple", config, overrides, gather)
     method = cast(Inversion, settings.solver)
     return _run(lambda: demultipling.demultiple(gather, cut, method, settings.domain, picks, below))
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A solved Radon transform.
+
+    Attributes:
+        model: (moveouts, times) float32.
+        moveouts: That of each row: a slowness in seconds a unit of position, a parabola's delay in
+            seconds at the far offset, or a hyperbola's velocity. With a second axis or an apex,
+            each row has two values.
+        times: τ of each column, in seconds.
+        operator: From a model to the traces, so `operator @ model` is what the panel explains.
+    """
+
+    model: Traces
+    moveouts: Array
+    times: Array
+    operator: Operator
+
+
+def radon(
+    data: ArrayLike,
+    dt: float,
+    *,
+    positions: ArrayLike | None = None,
+    start: float = 0,
+    config: Config = None,
+    overrides: Sequence[str] = (),
+) -> Panel:
+    """Solve d = A m for the τ-p panel of a gather: by default a sparse, linear one, t = τ + p x.
+
+    Args:
+        data: d, as (traces, samples).
+        dt: The sample interval, in seconds.
+        positions: x of each trace, or its x and y. By default, its row.
+        start: The time of the first sample.
+        config: A preset or a YAML file.
+        overrides: Settings, such as "transform.kind=parabolic" or "solver.p=1".
+    """
+    gather = _gather(data, dt, positions, start)
+    settings = _settings("radon", "radon", config, overrides, gather)
+    with threadpool_limits(1):
+        solved = panel.radon(gather, cast(Inversion, settings.solver), settings.domain)
+    if not len(solved.axis):
+        raise InputError(solved.outcome.notices[0])
+    moveouts = solved.axis[:, 0] if solved.axis.shape[1] == 1 else solved.axis
+    times = start + dt * np.arange(gather.samples.shape[1])
+    operator = panel.modelling(solved, settings.transform.kind, gather)
+    return Panel(solved.outcome.samples, moveouts, times, operator)
 
 
 def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: float = 0) -> Gather:

@@ -26,6 +26,10 @@ def energy(values: Array) -> float:
     return float(np.einsum("i,i->", flat, flat, dtype=np.float64))
 
 
+def l1_norm(values: Array) -> float:
+    return float(np.abs(values).sum())
+
+
 def energies(traces: Array) -> Array:
     """`energy` of each row."""
     return np.asarray(np.einsum("xt,xt->x", traces, traces, dtype=np.float64))

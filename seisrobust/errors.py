@@ -14,6 +14,10 @@ class InputError(SeisrobustError):
     """The data is unreadable or does not suit the job."""
 
 
+class ShapeError(InputError, ValueError):
+    """An array does not fit the operator that it was given to."""
+
+
 class SettingsError(SeisrobustError):
     """An option or a setting is wrong."""
 

@@ -88,3 +88,20 @@ def test_field_data(field):
     assert snr(gulf, sr.interpolate(gulf * (np.arange(180) % 2)[:, None], DT)) > 17
     assert snr(gulf, sr.denoise(gulf + gulf.std() * 3 * swell(rng, gulf.shape), DT)) > 27
     assert snr(gulf, sr.denoise(gulf, DT)) > 40
+
+
+@pytest.mark.parametrize(
+    "kind, moveout, arrivals",
+    [
+        ("linear", 2e-4, 0.3 + 2e-4 * OFFSETS),
+        ("parabolic", 0.15, 0.3 + 0.15 * (OFFSETS / 1040) ** 2),
+        ("hyperbolic", 2000, np.hypot(0.3, OFFSETS / 2000)),
+    ],
+)
+def test_a_panel_knows_its_axes_and_gives_its_gather_back(kind, moveout, arrivals):
+    data, how = wavelets([arrivals], 256)[::-1], {"overrides": [f"transform.kind={kind}"]}
+    panel = sr.radon(data, DT, positions=OFFSETS[::-1], **how)
+    row, column = np.unravel_index(panel.model.argmax(), panel.model.shape)
+    assert panel.moveouts[row] == pytest.approx(moveout, rel=0.05)
+    assert panel.times[column] == pytest.approx(0.3, abs=0.01)
+    assert snr(data, panel.operator @ panel.model) > 25

@@ -7,12 +7,12 @@ import msgspec
 import pytest
 from support import ROOT, read, shell, snr
 
-from seisrobust.estimates.spectrum import Band
-from seisrobust.gather.windows import WindowSize
-from seisrobust.methods.table import METHODS
+from seisrobust.core.spectrum import Band
+from seisrobust.core.windows import WindowSize
+from seisrobust.operators.kinds.base import Transform
+from seisrobust.operators.kinds.table import KINDS
+from seisrobust.settings.methods import METHODS
 from seisrobust.settings.schema import Settings
-from seisrobust.transforms.base import Transform
-from seisrobust.transforms.table import KINDS
 
 
 def blocks(page, language):
@@ -46,10 +46,10 @@ def test_the_method_that_the_architecture_page_adds_runs(cli):
     for folder in ("seisrobust", "configs"):
         shutil.copytree(ROOT / folder, folder)
     (source,) = blocks("docs/architecture.md", "python")
-    Path("seisrobust/methods/median.py").write_text(source)
-    table = Path("seisrobust/methods/table.py")
+    Path("seisrobust/denoising/median.py").write_text(source)
+    table = Path("seisrobust/settings/methods.py")
     listed = table.read_text().replace("\n]", "\nmedian.Median]")
-    table.write_text("from seisrobust.methods import median\n" + listed)
+    table.write_text("from seisrobust.denoising import median\n" + listed)
     cli("synth cube clean.sgy")
     cli("synth cube-noisy in.sgy")
     settings = "--set solver.name=median --set solver.traces=5"

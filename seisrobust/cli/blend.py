@@ -67,6 +67,7 @@ def command(source: Path, output: Path, **given: Any) -> None:
     from seisrobust.cli.progress import run
     from seisrobust.engine.task import Plan
     from seisrobust.jobs.blend import plan_blend
+    from seisrobust.jobs.files import check_distinct, pending, warn_of_milliseconds
     from seisrobust.jobs.triggered import plan_summing
     from seisrobust.segy.encoder import Encoder
     from seisrobust.survey.dithers import Dithers, made_up, read_table
@@ -74,10 +75,10 @@ def command(source: Path, output: Path, **given: Any) -> None:
     from seisrobust.survey.gathers import Grouping, Survey
 
     grouping = Grouping(options.receiver_keys(given["gather"]))
-    options.check_distinct([source, times], [output, write_times])
+    check_distinct([source, times], [output, write_times])
     file, table = options.open_input(source, given), times and read_table(times)
     file.require_time()
-    options.warn_of_milliseconds(file, {"--dither": dither})
+    warn_of_milliseconds(file, {"--dither": dither})
     length = file.layout.samples * file.require_dt()
     interval = length / (fold or 2)
     dither = (length / 5 if sources else interval / 2) if dither is None else dither
@@ -101,7 +102,9 @@ def command(source: Path, output: Path, **given: Any) -> None:
         return plan_blend(survey, encoder, made)
 
     with ExitStack() as stack:
-        tables = [stack.enter_context(options.pending(write_times, given))] if write_times else []
+        tables = (
+            [stack.enter_context(pending(write_times, given["overwrite"]))] if write_times else []
+        )
         run("blend", output, encoder, plan, given)
         for each in tables:
             each.commit()

@@ -1,10 +1,8 @@
-from contextlib import ExitStack
-from functools import partial
 from typing import Any
 
 import click
 
-from seisrobust.cli import launch, options, solving
+from seisrobust.cli import options, solving
 
 
 @click.command("deblend")
@@ -41,36 +39,18 @@ def command(denoise: bool, **given: Any) -> None:
     given["overrides"] = (*given["overrides"], *["solver.denoise=true"] * denoise)
     settings = solving.resolve("deblend", "deblend", given)
 
-    from seisrobust.engine.output import PendingFile
-    from seisrobust.jobs.by_source import by_source
-    from seisrobust.jobs.deblend import plan_deblend
-    from seisrobust.jobs.triggered import plan_separating
+    from seisrobust.jobs.deblend import Deblend, Deblending
+    from seisrobust.jobs.triggered import DeblendTriggered
     from seisrobust.survey.dithers import Dithers, read_table
-    from seisrobust.survey.firing import FiringTimes
 
-    table = read_table(given["times"]) if given["times"] else None
-    solve = partial(
-        launch.solve,
-        "deblend",
-        settings,
-        given,
-        gather=options.receiver_keys(given["gather"]),
-        content=table.to_bytes() if table else b"",
-    )
-    with ExitStack() as stack:
-        kept: list[PendingFile] = []
-
-        def keep_table(used: FiringTimes | Dithers) -> None:
-            if given["write_times"]:
-                kept.append(stack.enter_context(options.pending(given["write_times"], given)))
-                kept[0].fill(used.to_csv().encode())
-
-        if isinstance(table, Dithers):
-            if given["axis"]:
-                raise click.UsageError("triggered records take no --axis: they lie in shot order")
-            solve(partial(plan_separating, dithers=table), view=partial(by_source, dithers=table))
-            keep_table(table)
-        else:
-            solve(partial(plan_deblend, table=table, keep_table=keep_table))
-        for each in kept:
-            each.commit()
+    times, written = given["times"], given["write_times"]
+    table = read_table(times) if times else None
+    options.receiver_keys(given["gather"])
+    step: Deblending
+    if isinstance(table, Dithers):
+        if given["axis"]:
+            raise click.UsageError("triggered records take no --axis: they lie in shot order")
+        step = DeblendTriggered(settings=settings, table=table, times=times, write_times=written)
+    else:
+        step = Deblend(settings=settings, table=table, times=times, write_times=written)
+    solving.run(step, given)

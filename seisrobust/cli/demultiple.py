@@ -1,9 +1,8 @@
-from functools import partial
 from typing import Any
 
 import click
 
-from seisrobust.cli import launch, options, solving, velocities
+from seisrobust.cli import options, solving, velocities
 
 
 @click.command("demultiple")
@@ -31,13 +30,12 @@ def command(**given: Any) -> None:
     """
     settings = solving.resolve("demultiple", "demultiple", given, needs=("cut",))
 
-    from seisrobust.jobs.demultiple import plan_demultiple
+    from seisrobust.jobs.demultiple import Demultiple
 
-    cut, start, path = given["cut"], given["start"], given["velocity"]
-    is_picked = velocities.is_picked(given)
-    field = partial(velocities.field, given=given) if path else None
-    plan = partial(plan_demultiple, cut=cut, velocities=field, below=start)
-    detail = f"--cut {cut!r}" + f" --start {start!r}" * (start is not None) + " NMO" * bool(path)
-    content = path.read_bytes() if path and not is_picked else b""
-    at_once = is_picked or bool(given["write_velocity"])
-    launch.solve("demultiple", settings, given, plan, detail, content=content, at_once=at_once)
+    step = Demultiple(
+        settings=settings,
+        cut=given["cut"],
+        start=given["start"],
+        velocities=velocities.source(given),
+    )
+    solving.run(step, given)

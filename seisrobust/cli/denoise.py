@@ -1,9 +1,8 @@
-from functools import partial
 from typing import Any
 
 import click
 
-from seisrobust.cli import launch, solving
+from seisrobust.cli import solving
 
 
 @click.command("denoise")
@@ -30,6 +29,6 @@ def command(**given: Any) -> None:
     """
     settings = solving.resolve("denoise", "erratic", given)
 
-    from seisrobust.jobs.denoise import Recent, plan_denoise
+    from seisrobust.jobs.denoise import Denoise
 
-    launch.solve("denoise", settings, given, partial(plan_denoise, recent=Recent()), ranks=True)
+    solving.run(Denoise(settings=settings), given)

@@ -1,9 +1,8 @@
-from functools import partial
 from typing import Any
 
 import click
 
-from seisrobust.cli import launch, options, solving
+from seisrobust.cli import options, solving
 
 
 @click.command("interpolate")
@@ -52,11 +51,14 @@ def command(
         raise click.UsageError(f"--spacing has {len(spacing)} steps, and --axis {axes} key(s)")
     settings = solving.resolve("interpolate", "erratic" if denoise else "interpolate", given)
 
-    from seisrobust.jobs.interpolate import Grid, plan_interpolate
+    from seisrobust.jobs.interpolate import Interpolate
 
-    asked = {"upsample": upsample, "spacing": ",".join(map(repr, spacing or ()))}
-    flags = ["--denoise"] * denoise + [f"--{key} {each}" for key, each in asked.items() if each]
-    flags += ["--near-offsets"] * near + ["--like"] * bool(given["like"])
-    grid = Grid(upsample or 1, spacing, near)
-    plan = partial(plan_interpolate, max_gap=settings.max_gap, denoise=denoise, grid=grid)
-    launch.solve("interpolate", settings, given, plan, detail=" ".join(flags), counts=True)
+    step = Interpolate(
+        settings=settings,
+        denoise=denoise,
+        upsample=upsample,
+        spacing=spacing,
+        near_offsets=near,
+        like=given["like"],
+    )
+    solving.run(step, given)

@@ -1,8 +1,8 @@
 """Options that several commands share."""
 
-import logging
 import math
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,16 +11,11 @@ import click
 
 from seisrobust.cli import messages
 from seisrobust.errors import SettingsError
-from seisrobust.textfile import PIPE
 
 if TYPE_CHECKING:
-    from seisrobust.engine.output import PendingFile, Precious
     from seisrobust.segy.layout import Overrides
     from seisrobust.segy.reader import SeismicFile
-    from seisrobust.survey.gathers import Grouping
-    from seisrobust.survey.stream import Stream
 
-log = logging.getLogger(__name__)
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 Options = dict[str, Any]
@@ -138,74 +133,23 @@ writing = together(
 )
 
 
-def precious(options: Options, of_traces: bool = True) -> "Precious | None":
-    """What to set aside at the path of an output that is traces, or is something else."""
-    from seisrobust.segy.replacing import holds_other_data, holds_traces
-
-    return None if options["overwrite"] else holds_other_data if of_traces else holds_traces
-
-
-def check_distinct(inputs: list[Path | None], outputs: list[Path | None]) -> None:
-    from seisrobust.engine import output
-    from seisrobust.segy.fileset import check_outside
-
-    output.check_distinct(inputs, outputs)
-    check_outside(inputs, [each for each in outputs if each != PIPE])
-
-
-def pending(path: Path, options: Options) -> "PendingFile":
-    """For a table, a page or a picture."""
-    from seisrobust.engine.output import PendingFile
-
-    return PendingFile(path, precious(options, of_traces=False))
-
-
 def open_input(source: Path, options: Options) -> "SeismicFile":
-    """Standard input is first copied to a temporary file."""
-    from seisrobust.segy.fileset import opened
+    from seisrobust.jobs import files
 
-    if source == PIPE:
-        return next(filter(None, open_stream(options, None).parts()))
-    return opened(source, _overrides(options))
+    stack = click.get_current_context().with_resource(ExitStack())
+    return files.open_input(source, overrides(options), stack)
 
 
-def warn_of_milliseconds(file: "SeismicFile", seconds: dict[str, float | None]) -> None:
-    """Of options and settings that reach past the end of the records."""
-    end = file.layout.samples * file.require_dt() + file.latest_delay
-    for name, value in seconds.items():
-        if value is not None and abs(value) > (end if name.startswith("-") else 4 * end):
-            log.warning(
-                f"{name} is in seconds, and {value:g} is past the end of the records in "
-                f"{file.name}, at {end:g} s; was it meant in milliseconds?"
-            )
-
-
-def open_stream(options: Options, grouping: "Grouping | None") -> "Stream":
-    import tempfile
-
-    from seisrobust.survey.stream import Stream
-
-    folder = click.get_current_context().with_resource(
-        tempfile.TemporaryDirectory(prefix="seisrobust-")
-    )
-    return Stream(Path(folder), _overrides(options), grouping)
-
-
-def _overrides(options: Options) -> "Overrides":
+def overrides(options: Options) -> "Overrides":
     from seisrobust.segy.layout import Overrides
 
     return Overrides(options["dt"], options["endian"], options["format"], options["salvage"])
 
 
 def keys(text: str | None, default: tuple[str, ...] | None = None) -> tuple[str, ...] | None:
-    from seisrobust.segy.headers import canonical
+    from seisrobust.segy.headers import parse_keys
 
-    if text is None:
-        return default
-    names = () if text.lower() == "none" else tuple(canonical(key) for key in text.split(","))
-    if len(set(names)) < len(names):
-        raise SettingsError(f"'{text}' names one header key twice")
-    return names
+    return default if text is None else parse_keys(text)
 
 
 def receiver_keys(text: str | None) -> tuple[str, ...]:

@@ -10,12 +10,13 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TextIO
 
-from seisrobust.cli.options import Options, precious
+from seisrobust.cli.options import Options
 from seisrobust.engine import runner
 from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import SettingsError
 from seisrobust.jobs.base import recounted
+from seisrobust.jobs.files import precious
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.index import plain
 from seisrobust.textfile import PIPE
@@ -36,7 +37,7 @@ def run(
     command: str, output: Path, encoder: Encoder, make_plan: Callable[[], Plan], given: Options
 ) -> None:
     """A job that needs no workers."""
-    execution = runner.Execution(is_precious=precious(given))
+    execution = runner.Execution(is_precious=precious(given["overwrite"]))
     with reporting(command) as observer:
         runner.run([(output, encoder)], lambda: recounted(make_plan()), execution, observer)
 

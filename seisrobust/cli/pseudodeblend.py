@@ -48,13 +48,14 @@ def command(source: Path, output: Path, times: Path, **given: Any) -> None:
 
     from seisrobust.cli.progress import run
     from seisrobust.jobs.by_source import by_source
+    from seisrobust.jobs.files import check_distinct
     from seisrobust.jobs.pseudodeblend import plan_cut, read_pilot
     from seisrobust.jobs.triggered import plan_parting
     from seisrobust.segy.encoder import Encoder
     from seisrobust.survey.dithers import Dithers, read_table
 
     receivers = options.receiver_keys(given["gather"]) if given["gather"] else None
-    options.check_distinct([source, times, like, sweep], [output])
+    check_distinct([source, times, like, sweep], [output])
     table = read_table(times)
     if isinstance(table, Dithers) and (like or length or sweep):
         raise click.UsageError("triggered records take no --like, --length or --sweep")

@@ -12,6 +12,7 @@ from seisrobust.cli import options, velocities
 from seisrobust.textfile import PIPE
 
 if TYPE_CHECKING:
+    from seisrobust.jobs.velocities import VelocitySource
     from seisrobust.qc.comparison import Comparison
     from seisrobust.qc.stacks import Stacks
     from seisrobust.segy.reader import SeismicFile
@@ -72,16 +73,17 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
         raise click.UsageError("--stack needs --velocity")
     if given["stack"] == PIPE:
         raise click.UsageError("standard output is for the facts; give --stack a file")
-    velocities.is_picked(given)
+    source = velocities.source(given)
 
     from seisrobust.jobs.by_source import by_source
+    from seisrobust.jobs.files import check_distinct, pending
     from seisrobust.qc import summary
     from seisrobust.qc.comparison import Comparison
     from seisrobust.survey.dithers import Dithers, read_table
 
     keys = options.keys(given["gather"], ("tracf",) if times else None)
     outputs = [report, figure, given["stack"], given["write_velocity"]]
-    options.check_distinct([path, before, reference, times, given["velocity"]], outputs)
+    check_distinct([path, before, reference, times, given["velocity"]], outputs)
     file = options.open_input(path, given)
     others = [options.open_input(each, given) if each else None for each in (before, reference)]
     table = read_table(times) if times else None
@@ -90,10 +92,11 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
         keys = keys if given["gather"] else ("tracf", "ep")
     with ExitStack() as stack:
         page, picture = (
-            each and stack.enter_context(options.pending(each, given)) for each in (report, figure)
+            each and stack.enter_context(pending(each, given["overwrite"]))
+            for each in (report, figure)
         )
         facts = summary.describe(file)
-        for_report = _stack(file, given) if given["velocity"] else None
+        for_report = _stack(file, source, given) if source else None
         if any(others) or page or picture:
             comparison = Comparison(file, others[0], others[1], keys)
             facts |= comparison.facts()
@@ -125,14 +128,16 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
         click.get_current_context().exit(_THRESHOLD_MISSED)
 
 
-def _stack(file: "SeismicFile", given: options.Options) -> "Callable[[Comparison], Stacks]":
+def _stack(
+    file: "SeismicFile", source: "VelocitySource", given: options.Options
+) -> "Callable[[Comparison], Stacks]":
     """Write the stack, if that was asked. Returns what makes its part of the report."""
     from seisrobust.cli.progress import run
     from seisrobust.jobs import stack
     from seisrobust.segy.encoder import Encoder
 
     gathers = stack.cmps(file, options.keys(given["gather"]))
-    field = velocities.field(gathers, given)
+    field = source.field(gathers)
     if output := given["stack"]:
         encoder = Encoder.like(file, output, "qc --stack", given["out_endian"])
         run("qc", output, encoder, partial(stack.plan_stack, gathers, field, encoder), given)

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from seisrobust.cli import launch, options, solving
+from seisrobust.cli import options, solving
 
 
 @click.command("radon")
@@ -33,9 +33,7 @@ def command(**given: Any) -> None:
         raise click.UsageError("--inverse and --like go together")
     settings = solving.resolve("radon", "radon", given)
 
-    from seisrobust.jobs.radon import plan_inverse, plan_radon
+    from seisrobust.jobs.radon import FromPanels, ToPanels
 
-    if given["inverse"]:
-        launch.solve("radon", settings, given, plan_inverse, detail="--inverse")
-    else:
-        launch.solve("radon", settings, given, plan_radon, detail=settings.transform.kind)
+    step = FromPanels if given["inverse"] else ToPanels
+    solving.run(step(settings=settings, like=given["like"]), given)

@@ -1,5 +1,8 @@
 """The options of the commands that solve, and the settings that those give."""
 
+import os
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -9,6 +12,7 @@ from seisrobust.cli import options as shared
 from seisrobust.cli.options import FILE, Options
 
 if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
     from seisrobust.settings.schema import Settings
 
 USUAL_GATHER = "the first of fldr, cdp, iline that gives gathers of several traces"
@@ -94,3 +98,31 @@ def resolve(command: str, preset: str, given: Options, needs: tuple[str, ...] = 
         if each.name in ("source", "output", *needs) and context.params[each.name] is None:
             raise click.MissingParameter(ctx=context, param=each)
     return settings
+
+
+def run(step: "Step", given: Options) -> None:
+    """Give a step the options that all solving commands share, and run it."""
+    from seisrobust.cli.progress import reporting
+    from seisrobust.jobs.launch import launch
+    from seisrobust.jobs.request import Request
+    from seisrobust.segy.index import Selection
+
+    axis, gather = shared.keys(given["axis"]) or (), shared.keys(given["gather"])
+    request = Request(
+        step=replace(step, gather=gather, axis=axis),
+        source=given["source"],
+        output=given["output"],
+        removed=given.get("removed"),
+        log=given["log"],
+        config=Path(given["config"]) if os.path.isfile(given["config"] or "") else None,
+        select=tuple(map(Selection.parse, given["select"])),
+        reading=shared.overrides(given),
+        out_endian=given["out_endian"],
+        overwrite=given["overwrite"],
+        workers=given["workers"],
+        scheduler=given["scheduler"],
+        resume=given["resume"],
+        copy_on_error=given["on_error"] == "copy",
+    )
+    with reporting(step.command, request.log, append=request.resume) as observer:
+        launch(request, observer)

@@ -42,13 +42,14 @@ def command(source: Path, output: Path, by: str | None, **given: Any) -> None:
         raise click.UsageError("--bin takes one size or two, and --azimuth needs it")
 
     from seisrobust.cli.progress import run
+    from seisrobust.jobs.files import check_distinct
     from seisrobust.jobs.sort import plan_sort
     from seisrobust.segy.encoder import Encoder
     from seisrobust.segy.headers import canonical
 
     words = [word.strip() for word in by.split(",")] if by is not None else []
     keys = [(canonical(word.lstrip("+-")), word.startswith("-")) for word in words]
-    options.check_distinct([source], [output])
+    check_distinct([source], [output])
     file = options.open_input(source, given)
     flags = {
         "--bin": ",".join(map(repr, sizes or ())),

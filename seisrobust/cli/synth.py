@@ -56,13 +56,14 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     from seisrobust.engine.output import RowWriter
     from seisrobust.engine.pipe import PipeWriter
     from seisrobust.jobs import synth
+    from seisrobust.jobs.files import check_distinct, pending, precious
     from seisrobust.segy.encoder import Encoder, new_preamble
     from seisrobust.segy.layout import Layout
     from seisrobust.segy.samples import IEEE
 
     samples, headers = synth.make(name, seed)
     table = write_times and synth.navigation(name, seed).to_csv().encode()
-    options.check_distinct([], [None if output.is_dir() else output, write_times])
+    check_distinct([], [None if output.is_dir() else output, write_times])
     layout = Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1])
     encoder = Encoder.create(
         layout, synth.DT, output, f"synth {name} --seed {seed}", given["out_endian"]
@@ -79,12 +80,14 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     with ExitStack() as stack:
         writers = []
         for path, rows in files.items():
-            writers.append(stack.enter_context(RowWriter(path, encoder, options.precious(given))))
+            writers.append(
+                stack.enter_context(RowWriter(path, encoder, precious(given["overwrite"])))
+            )
             writers[-1].begin(afresh=True)
             writers[-1].put(np.arange(len(rows)), encoder.encode(headers.take(rows), samples[rows]))
             writers[-1].complete(len(rows), *encoder.ends(len(rows)))
         if write_times and table:
-            with options.pending(write_times, given) as times:
+            with pending(write_times, given["overwrite"]) as times:
                 times.fill(table)
                 times.commit()
         for writer in writers:

@@ -9,8 +9,7 @@ from seisrobust.cli import options
 from seisrobust.cli.options import Options
 
 if TYPE_CHECKING:
-    from seisrobust.jobs.velocities import Gathers
-    from seisrobust.survey.velocities import Field
+    from seisrobust.jobs.velocities import VelocitySource
 
 
 def given_as(purpose: str) -> options.Decorator:
@@ -24,21 +23,12 @@ def given_as(purpose: str) -> options.Decorator:
     )
 
 
-def is_picked(given: Options) -> bool:
-    """A table that is named auto comes first."""
-    if given["write_velocity"] and not given["velocity"]:
-        raise click.UsageError("--write-velocity needs --velocity")
-    return given["velocity"] == Path("auto") and not Path("auto").is_file()
+def source(given: Options) -> "VelocitySource | None":
+    if not (table := given["velocity"]):
+        if given["write_velocity"]:
+            raise click.UsageError("--write-velocity needs --velocity")
+        return None
+    from seisrobust.jobs.velocities import VelocitySource
 
-
-def field(gathers: "Gathers", given: Options) -> "Field":
-    """Read or picked, and saved if that was asked."""
-    from seisrobust.survey.velocities import read_velocities
-
-    file = gathers.survey.file
-    found = gathers.field(None if is_picked(given) else read_velocities(given["velocity"], file))
-    if given["write_velocity"]:
-        with options.pending(given["write_velocity"], given) as table:
-            table.fill(found.to_csv().encode())
-            table.commit()
-    return found
+    is_picked = table == Path("auto") and not table.is_file()  # a table of that name comes first
+    return VelocitySource(None if is_picked else table, given["write_velocity"], given["overwrite"])

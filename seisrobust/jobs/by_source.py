@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.core.gather import between
 from seisrobust.errors import InputError
-from seisrobust.gather.traces import between
 from seisrobust.operators.blending import delayed
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.index import Columns, is_auxiliary

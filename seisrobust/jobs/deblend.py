@@ -3,24 +3,27 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar, cast
 
 import numpy as np
 
 from seisrobust.arrays import Array, remembered
+from seisrobust.core.gather import Outcome
+from seisrobust.core.windows import Windowing
+from seisrobust.deblending import carpet
+from seisrobust.deblending.deblend import FEWEST_RECEIVERS, deblend
+from seisrobust.deblending.projection import Projection
 from seisrobust.engine.task import Plan, Task
-from seisrobust.estimates import carpet
-from seisrobust.gather.traces import Outcome
-from seisrobust.gather.windows import Windowing
 from seisrobust.jobs import timing
-from seisrobust.jobs.base import Encoders, restating
+from seisrobust.jobs.base import restating
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
-from seisrobust.methods.base import Domain
-from seisrobust.methods.projection.method import Projection
-from seisrobust.processes.deblend import FEWEST_RECEIVERS, deblend
+from seisrobust.jobs.request import Step, Work
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import GatherIndex, Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import blended, lines, shots, stamps, tiles
+from seisrobust.survey.dithers import Dithers
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.survey.guess import LINE
@@ -53,54 +56,79 @@ class DeblendJob(GatherJob):
         return deblend(loaded.gather, times, self.method, self.window, task.receivers, task.core)
 
 
-def plan_deblend(
-    file: SeismicFile,
-    encoders: Encoders,
-    grouping: Grouping,
-    method: Projection,
-    domain: Domain,
-    table: FiringTimes | None,
-    keep_table: Callable[[FiringTimes], None],
-) -> Plan:
-    """`keep_table` is given the firing times that are used."""
-    keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
-    survey = receiver_survey(file, grouping, keys)
-    blended.refuse_continuous(survey, table)
-    table, early, notices = timing.settled(survey, table, method.check_times)
-    keep_table(table)
-    times = table.seconds(table.shots)[:, None] - np.column_stack([0 * early, early])
-    where = shots.coordinates(survey, table)
-    places, sources = shots.along_line(where)
-    is_areal = len(grouping.axis) == 2
-    if not grouping.axis and all(_is_fixed(survey, group) for group in survey.index):
-        is_areal = shots.cover_an_area(where)
+@dataclass(frozen=True, kw_only=True)
+class Deblending(Step):
+    """What the steps share that deblend either kind of record."""
 
-    def nodes(group: Group) -> tuple[Array, Array, Array]:
-        """Rows, positions and times. Shots of a line that left no trace here come in dead."""
-        fired = table.rows(survey.columns["fldr"][group.rows])
-        if is_areal:
-            is_source = set(grouping.axis) <= {"sx", "sy"}
-            points = where[fired] if is_source else survey.axis(group).positions
-            return group.rows, _grid(points, times[fired, 0]), times[fired]
-        if grouping.axis:
-            return group.rows, survey.axis(group).positions, times[fired]
-        absent = np.setdiff1d(np.arange(fired.min(), fired.max()), fired)
-        if len(absent) < len(fired):
-            fired = np.concatenate([fired, absent])
-        rows = np.pad(group.rows, (0, len(fired) - len(group.rows)), constant_values=-1)
-        return rows, places[fired, None], times[fired]
+    table: FiringTimes | Dithers | None
+    times: Path | None = None  # where that table was read
+    write_times: Path | None = None
 
-    by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
-    length, reach = file.layout.samples * file.require_dt(), method.reach(domain)
+    command: ClassVar = "deblend"
 
-    def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
-        return _shot_tiles(positions, fired[:, 0], length, reach)
+    @property
+    def method(self) -> Projection:
+        return cast(Projection, self.settings.solver)
 
-    job = DeblendJob(file, restating(encoders, survey.restated), method, domain.window)
-    tasks = receiver_tasks(survey, 1 if is_areal else method.receivers, nodes, cut)
-    chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
-    notices = survey.idle() + notices + survey.notices
-    return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
+    @property
+    def usual_gather(self) -> tuple[str, ...]:
+        return ("tracf",)
+
+    @property
+    def tables(self) -> tuple[Path | None, Path | None]:
+        return self.times, self.write_times
+
+    def content(self) -> bytes:
+        return self.table.to_bytes() if self.table else b""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deblend(Deblending):
+    """Of pseudo-deblended records. With no table, the firing times are found."""
+
+    table: FiringTimes | None = None
+
+    def plan(self, work: Work) -> Plan:
+        file, grouping, domain, method = work.file, work.grouping, work.domain, self.method
+        keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
+        survey = receiver_survey(file, grouping, keys)
+        blended.refuse_continuous(survey, self.table)
+        table, early, notices = timing.settled(survey, self.table, method.check_times)
+        if self.write_times:
+            work.keep(self.write_times, table.to_csv())
+        times = table.seconds(table.shots)[:, None] - np.column_stack([0 * early, early])
+        where = shots.coordinates(survey, table)
+        places, sources = shots.along_line(where)
+        is_areal = len(grouping.axis) == 2
+        if not grouping.axis and all(_is_fixed(survey, group) for group in survey.index):
+            is_areal = shots.cover_an_area(where)
+
+        def nodes(group: Group) -> tuple[Array, Array, Array]:
+            """Rows, positions and times. Shots of a line that left no trace here come in dead."""
+            fired = table.rows(survey.columns["fldr"][group.rows])
+            if is_areal:
+                is_source = set(grouping.axis) <= {"sx", "sy"}
+                points = where[fired] if is_source else survey.axis(group).positions
+                return group.rows, _grid(points, times[fired, 0]), times[fired]
+            if grouping.axis:
+                return group.rows, survey.axis(group).positions, times[fired]
+            absent = np.setdiff1d(np.arange(fired.min(), fired.max()), fired)
+            if len(absent) < len(fired):
+                fired = np.concatenate([fired, absent])
+            rows = np.pad(group.rows, (0, len(fired) - len(group.rows)), constant_values=-1)
+            return rows, places[fired, None], times[fired]
+
+        by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
+        length, reach = file.layout.samples * file.require_dt(), method.reach(domain)
+
+        def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
+            return _shot_tiles(positions, fired[:, 0], length, reach)
+
+        job = DeblendJob(file, restating(work.encoders, survey.restated), method, domain.window)
+        tasks = receiver_tasks(survey, 1 if is_areal else method.receivers, nodes, cut)
+        chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
+        notices = survey.idle() + notices + survey.notices
+        return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
 
 
 def receiver_survey(file: SeismicFile, grouping: Grouping, keys: Sequence[str]) -> Survey:

@@ -1,23 +1,23 @@
 """Denoise a file, gather by gather or tile by tile, each with a view of what lies around it."""
 
 from collections import deque
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.core import geometry
+from seisrobust.core.gather import Gather, Outcome
+from seisrobust.denoising.denoise import denoise
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError
-from seisrobust.gather import geometry
-from seisrobust.gather.traces import Gather, Outcome
-from seisrobust.jobs.base import Encoders
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers
-from seisrobust.methods.base import Domain, Method
-from seisrobust.processes.denoise import denoise
+from seisrobust.jobs.request import Step, Work
+from seisrobust.method import Domain, Method
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.survey.gathers import Grouping, Survey
+from seisrobust.survey.gathers import Survey
 
 _OVERVIEW = 256  # traces: their median holds under 1% of one trace's random noise
 _REMEMBERED = 64  # gathers, among which those of the same component or line are sought
@@ -77,37 +77,41 @@ class Recent:
         return alike[:count]
 
 
-def plan_denoise(
-    file: SeismicFile,
-    encoders: Encoders,
-    grouping: Grouping,
-    method: Method,
-    domain: Domain,
-    recent: Recent,
-) -> Plan:
-    def surrounded(group: Group, positions: Array, tiles: list[GatherTask]) -> list[Task]:
-        before = recent.before(group, View(file, group.rows, positions), method.earlier_gathers)
-        before = [view._replace(file=None) if view.file is file else view for view in before]
-        overview, origins = None, [(0, 0)] * len(tiles)
-        if len(tiles) > 1 and method.needs_overview:
-            some = np.linspace(0, len(positions) - 1, _OVERVIEW).round().astype(int)
-            overview = View(None, group.rows[some], positions[some])
-            origins = geometry.origins(positions, [tile.positions for tile in tiles])
-        return [
-            DenoiseTask(
-                **vars(tile),
-                earlier=tuple(filter(None, (_around(view, tile.positions) for view in before))),
-                overview=overview,
-                origin=origin,
-            )
-            for tile, origin in zip(tiles, origins, strict=True)
-        ]
+@dataclass(frozen=True, kw_only=True)
+class Denoise(Step):
+    recent: Recent = field(default_factory=Recent, init=False)
 
-    job, survey = DenoiseJob(file, encoders, method, domain), Survey(file, grouping)
-    survey.is_radial = method.is_radial
-    survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
-    reach = method.reach(domain, len(grouping.axis) or 1)
-    return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded)
+    command: ClassVar = "denoise"
+    ranks: ClassVar = True
+
+    def plan(self, work: Work) -> Plan:
+        file, domain, method = work.file, work.domain, self.settings.solver
+
+        def surrounded(group: Group, positions: Array, tiles: list[GatherTask]) -> list[Task]:
+            before = self.recent.before(
+                group, View(file, group.rows, positions), method.earlier_gathers
+            )
+            before = [view._replace(file=None) if view.file is file else view for view in before]
+            overview, origins = None, [(0, 0)] * len(tiles)
+            if len(tiles) > 1 and method.needs_overview:
+                some = np.linspace(0, len(positions) - 1, _OVERVIEW).round().astype(int)
+                overview = View(None, group.rows[some], positions[some])
+                origins = geometry.origins(positions, [tile.positions for tile in tiles])
+            return [
+                DenoiseTask(
+                    **vars(tile),
+                    earlier=tuple(filter(None, (_around(view, tile.positions) for view in before))),
+                    overview=overview,
+                    origin=origin,
+                )
+                for tile, origin in zip(tiles, origins, strict=True)
+            ]
+
+        job, survey = DenoiseJob(file, work.encoders, method, domain), Survey(file, work.grouping)
+        survey.is_radial = method.is_radial
+        survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
+        reach = method.reach(domain, len(self.axis) or 1)
+        return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded)
 
 
 def _around(view: View, positions: Array) -> View | None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
+from seisrobust.core.gather import Outcome
 from seisrobust.engine.task import Result, Task
-from seisrobust.gather.traces import Outcome
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, HEADER_BYTES, REBUILT, Headers
 from seisrobust.segy.reader import SeismicFile

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, energy, not_silent, zero_constant
+from seisrobust.core.gather import Gather, Outcome
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.gather.traces import Gather, Outcome
 from seisrobust.jobs.base import FileJob, TraceTask, restating, spoiled
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.index import Group

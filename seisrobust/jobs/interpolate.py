@@ -3,21 +3,20 @@
 import itertools
 import logging
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError, SettingsError
-from seisrobust.jobs.base import Encoders, restating
+from seisrobust.interpolation.interpolate import interpolate
+from seisrobust.jobs.base import restating
 from seisrobust.jobs.filling import InterpolateJob, InterpolateTask
+from seisrobust.jobs.request import Step, Work
 from seisrobust.jobs.stream import SoFar
-from seisrobust.methods.base import Domain, Method
-from seisrobust.processes.interpolate import interpolate
-from seisrobust.sections import Auto
 from seisrobust.segy.encoder import ensembles, statements
 from seisrobust.segy.headers import DERIVED
 from seisrobust.segy.index import Group
@@ -40,54 +39,65 @@ class Grid(NamedTuple):
     to_zero: bool = False
 
 
-def plan_interpolate(
-    file: SeismicFile,
-    encoders: Encoders,
-    grouping: Grouping,
-    method: Method,
-    domain: Domain,
-    max_gap: float | Auto,
-    denoise: bool,
-    grid: Grid,
-    like: SeismicFile | None = None,
-    so_far: SoFar | None = None,
-) -> Plan:
-    survey = Survey(file, grouping, ["cdp", *new_headers.COUNTERS.values()])
-    true_offsets, reach = domain.kind.is_curved, method.reach(domain)
-    so_far, renumbers = so_far or SoFar(), False
-    if like:
-        changes = statements(like.layout)
-        size, tasks = like.traces, _onto_template(survey, like, true_offsets, reach)
-    elif grid.spacing and len(grouping.axis) > 2:
-        gap = None if max_gap == "auto" else max_gap / 2
-        size, tasks = _onto_cells(survey, grid.spacing, gap, so_far)
-        changes, renumbers = {"ensemble": 0}, True
-    else:
-        size, changes, renumbers, tasks = _onto_grid(survey, grid, true_offsets, reach, so_far)
-    if renumbers and so_far.parts and not so_far.has_grown:
-        survey.notices.append(
-            f"{file.name}: tracl and tracr are counted anew only from where traces are first added"
+@dataclass(frozen=True, kw_only=True)
+class Interpolate(Step):
+    denoise: bool = False
+    upsample: int | None = None
+    spacing: tuple[float, ...] | None = None
+    near_offsets: bool = False
+
+    command: ClassVar = "interpolate"
+
+    @property
+    def detail(self) -> str:
+        asked = {"upsample": self.upsample, "spacing": ",".join(map(repr, self.spacing or ()))}
+        flags = [f"--{key} {each}" for key, each in asked.items() if each]
+        flags += ["--near-offsets"] * self.near_offsets + ["--like"] * bool(self.like)
+        return " ".join(["--denoise"] * self.denoise + flags)
+
+    def plan(self, work: Work) -> Plan:
+        file, like, domain, so_far = work.file, work.template, work.domain, work.so_far
+        method, max_gap = self.settings.solver, self.settings.max_gap
+        grid = Grid(self.upsample or 1, self.spacing, self.near_offsets)
+        survey = Survey(file, work.grouping, ["cdp", *new_headers.COUNTERS.values()])
+        true_offsets, reach = domain.kind.is_curved, method.reach(domain)
+        renumbers = False
+        if like:
+            changes = statements(like.layout)
+            size, tasks = like.traces, _onto_template(survey, like, true_offsets, reach)
+        elif grid.spacing and len(self.axis) > 2:
+            gap = None if max_gap == "auto" else max_gap / 2
+            size, tasks = _onto_cells(survey, grid.spacing, gap, so_far)
+            changes, renumbers = {"ensemble": 0}, True
+        else:
+            size, changes, renumbers, tasks = _onto_grid(survey, grid, true_offsets, reach, so_far)
+        if renumbers and so_far.parts and not so_far.has_grown:
+            survey.notices.append(
+                f"{file.name}: tracl and tracr are counted anew only from where traces are "
+                "first added"
+            )
+
+        def sampled() -> Iterator[Task]:
+            turns = itertools.count(so_far.parts)
+            for task in tasks:
+                if isinstance(task, InterpolateTask):
+                    task = replace(task, test=next(turns) % _TEST_EVERY == 0)
+                yield task
+
+        process = partial(
+            interpolate, method=method, domain=domain, max_gap=max_gap, denoise=self.denoise
         )
-
-    def sampled() -> Iterator[Task]:
-        turns = itertools.count(so_far.parts)
-        for task in tasks:
-            if isinstance(task, InterpolateTask):
-                task = replace(task, test=next(turns) % _TEST_EVERY == 0)
-            yield task
-
-    process = partial(interpolate, method=method, domain=domain, max_gap=max_gap, denoise=denoise)
-    job = InterpolateJob(
-        file, restating(encoders, changes), partial(process, near=grid.to_zero), like
-    )
-    return Plan(
-        job,
-        sampled(),
-        size,
-        chosen=survey.describe(true_offsets),
-        notices=survey.notices + survey.idle(),
-        renumbers=renumbers,
-    )
+        job = InterpolateJob(
+            file, restating(work.encoders, changes), partial(process, near=grid.to_zero), like
+        )
+        return Plan(
+            job,
+            sampled(),
+            size,
+            chosen=survey.describe(true_offsets),
+            notices=survey.notices + survey.idle(),
+            renumbers=renumbers,
+        )
 
 
 def _onto_template(

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.deblending.pseudodeblend import cut
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, appended, spoiled
 from seisrobust.operators.blending import REACH
-from seisrobust.processes.pseudodeblend import cut
 from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.index import is_auxiliary

@@ -1,26 +1,27 @@
 """Write each gather's τ-p panel, with its axis in the headers; and gathers from panels."""
 
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import ClassVar, cast
 
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.core.gather import Outcome
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.gather.traces import Outcome
-from seisrobust.jobs.base import Encoders, FileJob, restating
+from seisrobust.inversion.method import Inversion
+from seisrobust.inversion.panel import SolvedPanel, inverse, radon
+from seisrobust.jobs.base import FileJob, restating
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers, reported
-from seisrobust.methods.base import Domain
-from seisrobust.methods.inversion import Inversion
-from seisrobust.processes.radon import Panel, inverse, radon
+from seisrobust.jobs.request import Step, Work
+from seisrobust.method import Domain
+from seisrobust.operators.kinds.radon import Radon
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import GatherIndex
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import guess, panels
 from seisrobust.survey.blended import MARK_KEY
-from seisrobust.survey.gathers import Grouping, Survey
-from seisrobust.transforms.radon import Radon
+from seisrobust.survey.gathers import Survey
 
 # Where a panel holds the keys that no header does. A gather has one of the first two at most.
 _DERIVED = dict.fromkeys((guess.REPEAT, guess.COMPONENT), "213:2")
@@ -58,15 +59,22 @@ class RadonJob(FileJob):
         return replace(reported(outcome, loaded, task.core), outputs=[raw])
 
 
-def plan_radon(
-    file: SeismicFile, encoders: Encoders, grouping: Grouping, method: Inversion, domain: Domain
-) -> Plan:
-    encoders = restating(encoders, {"ensemble": 0, "fold": 0})
-    survey = Survey(file, grouping)
-    survey.notices += survey.idle()
-    plan = plan_gathers(RadonJob(file, encoders, method, domain), survey, None, True)
-    tasks = (replace(task, targets=None) for task in plan.tasks)
-    return replace(plan, tasks=tasks, size_is_output=False)
+@dataclass(frozen=True, kw_only=True)
+class ToPanels(Step):
+    command: ClassVar = "radon"
+
+    @property
+    def detail(self) -> str:
+        return self.settings.transform.kind
+
+    def plan(self, work: Work) -> Plan:
+        file, method = work.file, cast(Inversion, self.settings.solver)
+        encoders = restating(work.encoders, {"ensemble": 0, "fold": 0})
+        survey = Survey(file, work.grouping)
+        survey.notices += survey.idle()
+        plan = plan_gathers(RadonJob(file, encoders, method, work.domain), survey, None, True)
+        tasks = (replace(task, targets=None) for task in plan.tasks)
+        return replace(plan, tasks=tasks, size_is_output=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,40 +97,56 @@ class InverseJob(GatherJob):
         stated = panels.stated(traces.headers.take(~is_wavelet), loaded.gather.dt)
         wavelets = zip(samples[is_wavelet], traces.headers["nhs"][is_wavelet], strict=True)
         wavelet = next((trace[:count] for trace, count in wavelets), None)
-        panel = Panel(Outcome(samples[~is_wavelet]), stated.axis, stated.far, stated.band, wavelet)
+        panel = SolvedPanel(
+            Outcome(samples[~is_wavelet]), stated.axis, stated.far, stated.band, wavelet
+        )
         dead = np.isin(loaded.traces.headers["trid"], DEAD_CODES)
         return Outcome(inverse(panel, stated.kind, loaded.gather) * ~dead[:, None])
 
 
-def plan_inverse(
-    file: SeismicFile, encoders: Encoders, grouping: Grouping, *_: object, like: SeismicFile
-) -> Plan:
-    """`file` holds the panels, and `like` the gathers that give positions and headers."""
-    if (file.layout.samples, file.dt) != (like.layout.samples, like.require_dt()):
-        raise InputError(f"{file.name} and {like.name} differ in their samples or their interval")
-    survey = Survey(like, grouping)
-    columns = file.columns(
-        [*set(survey.keys) - set(_DERIVED), "trid", MARK_KEY, *_DERIVED.values()]
-    )
-    if guess.LINE in survey.keys and not np.ptp(columns[_DERIVED[guess.LINE]]):
-        survey = Survey(like, replace(grouping, finds_lines=False))  # a panel for each whole shot
-    columns |= {name: columns[key] for name, key in _DERIVED.items()}
-    if not (marked := columns[MARK_KEY] == panels.MARK).any():
-        raise InputError(
-            f"{file.name}: its headers do not say how to invert it; if it is a panel from an "
-            "older version, or lost bytes 217-236, make it again with radon"
+@dataclass(frozen=True, kw_only=True)
+class FromPanels(Step):
+    """The input holds the panels, and the template the gathers that give positions and headers."""
+
+    command: ClassVar = "radon"
+    writes_as_template: ClassVar = True
+
+    @property
+    def detail(self) -> str:
+        return "--inverse"
+
+    def plan(self, work: Work) -> Plan:
+        file, like, grouping = work.file, work.template, work.grouping
+        assert like
+        if (file.layout.samples, file.dt) != (like.layout.samples, like.require_dt()):
+            raise InputError(
+                f"{file.name} and {like.name} differ in their samples or their interval"
+            )
+        survey = Survey(like, grouping)
+        columns = file.columns(
+            [*set(survey.keys) - set(_DERIVED), "trid", MARK_KEY, *_DERIVED.values()]
         )
-    signatures = np.flatnonzero(marked & (columns["trid"] == panels.WAVELET))
-    components = columns["trid"].copy()
-    components[signatures] = components[signatures - 1]
-    index = GatherIndex(columns | {"trid": components}, survey.keys, marked)
-    found = {tuple(group.key.values()): group.rows for group in index}
+        if guess.LINE in survey.keys and not np.ptp(columns[_DERIVED[guess.LINE]]):
+            survey = Survey(
+                like, replace(grouping, finds_lines=False)
+            )  # a panel for each whole shot
+        columns |= {name: columns[key] for name, key in _DERIVED.items()}
+        if not (marked := columns[MARK_KEY] == panels.MARK).any():
+            raise InputError(
+                f"{file.name}: its headers do not say how to invert it; if it is a panel from an "
+                "older version, or lost bytes 217-236, make it again with radon"
+            )
+        signatures = np.flatnonzero(marked & (columns["trid"] == panels.WAVELET))
+        components = columns["trid"].copy()
+        components[signatures] = components[signatures - 1]
+        index = GatherIndex(columns | {"trid": components}, survey.keys, marked)
+        found = {tuple(group.key.values()): group.rows for group in index}
 
-    def with_panel(task: Task) -> Task:
-        if not isinstance(task, GatherTask):
-            return task
-        rows = found.get(tuple(task.keys[0].values()), np.zeros(0, int))
-        return InverseTask(**vars(task), panel_rows=rows)
+        def with_panel(task: Task) -> Task:
+            if not isinstance(task, GatherTask):
+                return task
+            rows = found.get(tuple(task.keys[0].values()), np.zeros(0, int))
+            return InverseTask(**vars(task), panel_rows=rows)
 
-    plan = plan_gathers(InverseJob(like, encoders, file), survey, None, true_offsets=True)
-    return replace(plan, tasks=map(with_panel, plan.tasks))
+        plan = plan_gathers(InverseJob(like, work.encoders, file), survey, None, true_offsets=True)
+        return replace(plan, tasks=map(with_panel, plan.tasks))

@@ -9,7 +9,6 @@ import numpy as np
 from seisrobust.arrays import Array, zero_constant
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.gather.stacking import Stack
 from seisrobust.jobs.base import FileJob, TraceTask, spoiled
 from seisrobust.jobs.velocities import Gathers
 from seisrobust.qc.comparison import Comparison
@@ -18,6 +17,7 @@ from seisrobust.qc.views import View
 from seisrobust.segy.encoder import STACKED, Encoder
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.reader import SeismicFile
+from seisrobust.stacking.stack import Stack
 from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.survey.velocities import HEADER_KEYS, Field
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from seisrobust.arrays import GOLDEN, Array
+from seisrobust.deblending import times
 from seisrobust.errors import InputError
-from seisrobust.estimates import times
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.survey import shots
 from seisrobust.survey.firing import FiringTimes

@@ -7,14 +7,20 @@ import msgspec
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.core.gather import Outcome, between
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.gather.traces import Outcome, between
-from seisrobust.jobs.base import Encoders, FileJob, TraceTask, appended, restating, spoiled
-from seisrobust.jobs.deblend import DeblendJob, DeblendTask, receiver_survey, receiver_tasks
+from seisrobust.jobs.base import FileJob, TraceTask, appended, restating, spoiled
+from seisrobust.jobs.by_source import by_source
+from seisrobust.jobs.deblend import (
+    Deblending,
+    DeblendJob,
+    DeblendTask,
+    receiver_survey,
+    receiver_tasks,
+)
 from seisrobust.jobs.gathers import GatherTask, Loaded
-from seisrobust.methods.base import Domain
-from seisrobust.methods.projection.method import Projection
+from seisrobust.jobs.request import Work
 from seisrobust.operators.blending import delayed
 from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.index import Group, grouped
@@ -54,41 +60,49 @@ class _Separating(DeblendJob):
         return super()._outcome(loaded, task)
 
 
-def plan_separating(
-    file: SeismicFile,
-    encoders: Encoders,
-    grouping: Grouping,
-    method: Projection,
-    domain: Domain,
-    dithers: Dithers,
-) -> Plan:
-    """Each source has a line of its own in a channel's gather. `file` already reads by source."""
-    survey = receiver_survey(file, grouping, ["fldr", "ep"])
-    firings = dithers.rows(survey.columns["fldr"], survey.columns["ep"])
-    for group in survey.index:
-        _check_once(survey, group, firings[group.rows])
-    dt, records = file.require_dt(), np.unique(dithers.shots, return_inverse=True)[1]
-    span = _APART * file.layout.samples * dt
-    times = np.column_stack([records * span + dithers.delays] * 2)
-    places = _along_lines(records, dithers.sources)
-    if method.tail == "auto":  # an early source is heard for longer than its record lasts
-        method = msgspec.structs.replace(method, tail=max(-float(dithers.delays.min()), 0.0))
+@dataclass(frozen=True, kw_only=True)
+class DeblendTriggered(Deblending):
+    """Of records that hold several sources. Each has a line of its own in a channel's gather."""
 
-    def nodes(group: Group) -> tuple[Array, Array, Array]:
-        fired = firings[group.rows]
-        return group.rows, places[fired, None], times[fired]
+    table: Dithers
 
-    def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
-        distinct, record = np.unique(records[firings[rows]], return_inverse=True)
-        for members, core, name in tiles.tiles(distinct[:, None] * 1.0, method.reach(domain)):
-            inside = np.flatnonzero(np.isin(record, members))
-            yield tiles.Tile(inside, np.isin(record[inside], members[core]), name)
+    def view(self, file: SeismicFile) -> SeismicFile:
+        return by_source(file, self.table)
 
-    job = _Separating(file, restating(encoders, survey.restated), method, domain.window, span)
-    chosen = survey.describe() | {"axis": f"fldr, for each of {len({*dithers.sources})} sources"}
-    notices = survey.idle() + survey.notices + _undithered(dithers, dt)
-    tasks = receiver_tasks(survey, method.receivers, nodes, cut)
-    return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
+    def plan(self, work: Work) -> Plan:
+        file, domain, method, dithers = work.file, work.domain, self.method, self.table
+        if self.write_times:
+            work.keep(self.write_times, dithers.to_csv())
+        survey = receiver_survey(file, work.grouping, ["fldr", "ep"])
+        firings = dithers.rows(survey.columns["fldr"], survey.columns["ep"])
+        for group in survey.index:
+            _check_once(survey, group, firings[group.rows])
+        dt, records = file.require_dt(), np.unique(dithers.shots, return_inverse=True)[1]
+        span = _APART * file.layout.samples * dt
+        times = np.column_stack([records * span + dithers.delays] * 2)
+        places = _along_lines(records, dithers.sources)
+        if method.tail == "auto":  # an early source is heard for longer than its record lasts
+            method = msgspec.structs.replace(method, tail=max(-float(dithers.delays.min()), 0.0))
+
+        def nodes(group: Group) -> tuple[Array, Array, Array]:
+            fired = firings[group.rows]
+            return group.rows, places[fired, None], times[fired]
+
+        def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
+            distinct, record = np.unique(records[firings[rows]], return_inverse=True)
+            for members, core, name in tiles.tiles(distinct[:, None] * 1.0, method.reach(domain)):
+                inside = np.flatnonzero(np.isin(record, members))
+                yield tiles.Tile(inside, np.isin(record[inside], members[core]), name)
+
+        job = _Separating(
+            file, restating(work.encoders, survey.restated), method, domain.window, span
+        )
+        chosen = survey.describe() | {
+            "axis": f"fldr, for each of {len({*dithers.sources})} sources"
+        }
+        notices = survey.idle() + survey.notices + _undithered(dithers, dt)
+        tasks = receiver_tasks(survey, method.receivers, nodes, cut)
+        return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
 
 
 def _check_once(survey: Survey, group: Group, firings: Array) -> None:

@@ -1,19 +1,22 @@
 """RMS velocities for a file's gathers: from a table, or picked on some supergathers."""
 
 import logging
+from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
 from seisrobust import points
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
-from seisrobust.estimates import semblance
+from seisrobust.jobs.files import pending
 from seisrobust.jobs.gathers import GatherTask, Loaded
 from seisrobust.points import FOOT
 from seisrobust.segy.index import Group
+from seisrobust.stacking import semblance
 from seisrobust.survey.gathers import Survey
-from seisrobust.survey.velocities import Field, Velocities
+from seisrobust.survey.velocities import Field, Velocities, read_velocities
 
 log = logging.getLogger(__name__)
 _APART, _MOST_PLACES = 40, 100  # gathers between analyses, at least; and their number, at most
@@ -129,6 +132,23 @@ class Gathers:
         return Field(
             keys * (len(picks) > 1), places if len(picks) > 1 else np.zeros((1, 0)), functions
         )
+
+
+@dataclass(frozen=True)
+class VelocitySource:
+    table: Path | None  # with none, they are picked
+    save_as: Path | None = None
+    overwrite: bool = False
+
+    def field(self, gathers: Gathers) -> Field:
+        found = gathers.field(
+            read_velocities(self.table, gathers.survey.file) if self.table else None
+        )
+        if self.save_as:
+            with pending(self.save_as, self.overwrite) as saved:
+                saved.fill(found.to_csv().encode())
+                saved.commit()
+        return found
 
 
 def _smoothed(places: Array, functions: list[Array]) -> list[Array]:

@@ -1,1 +1,1 @@
-"""What compiled code is built from: the compiler's settings, vector lanes, and short FFTs."""
+"""The compiler, and all code in vector lanes, behind functions of plain arrays."""

@@ -14,7 +14,8 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
-from seisrobust.kernels.lanes import WIDTH, fma, full, get, put
+from seisrobust.kernels.lanes import fma, full, get, put
+from seisrobust.kernels.padding import WIDTH
 
 FORWARD, INVERSE = np.False_, np.True_  # numba would compile anew for each plain constant
 _SIN_60 = np.sqrt(0.75)

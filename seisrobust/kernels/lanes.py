@@ -11,14 +11,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from seisrobust.arrays import Array
+from seisrobust.kernels.padding import WIDTH
 
-WIDTH = 8
 _FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
 _ONE = (127 - 0.045) * 2**23  # the bits of 1.0, less what centres the error of `rough_power`
 
@@ -30,16 +28,6 @@ class _Lanes(numba.types.Type):  # type: ignore[misc]
 
 _LANES = _Lanes()
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
-
-
-def padded(values: Array) -> Array:
-    """Contiguous float32, with zeros added to the last axis up to whole lanes."""
-    count = values.shape[-1]
-    if not count % WIDTH:
-        return np.ascontiguousarray(values, np.float32)
-    result = np.zeros((*values.shape[:-1], count + -count % WIDTH), np.float32)
-    result[..., :count] = values
-    return result
 
 
 def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
@@ -208,3 +196,26 @@ _teach("fadd", operator.add, operator.iadd)
 _teach("fsub", operator.sub, operator.isub)
 _teach("fmul", operator.mul, operator.imul)
 _teach("fdiv", operator.truediv)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def add_pair(typing: Any, pairs: Any, row: Any, first: Any, second: Any) -> Any:
+    """pairs[row] += first, second for contiguous (n, 2) float32, as one load and one store.
+
+    Numba would make two of each, and a scatter is limited by its stores.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        pair = ir.VectorType(ir.FloatType(), 2)
+        array = context.make_array(pairs)(context, builder, values[0])
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(
+                context, builder, values[1], builder.extract_value(array.shape, 0)
+            )
+        place = builder.gep(builder.bitcast(array.data, pair.as_pointer()), [values[1]])
+        added = pair(ir.Undefined)
+        for lane, value in enumerate(values[2:]):
+            added = builder.insert_element(added, value, ir.IntType(32)(lane))
+        builder.store(builder.fadd(builder.load(place, align=4), added), place, align=4)
+
+    return numba.void(pairs, numba.intp, numba.float32, numba.float32), emit

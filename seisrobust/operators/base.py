@@ -1,17 +1,35 @@
 """The interface that every solver sees, and the operators that only select or scale."""
 
+import math
 from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from seisrobust.arrays import Array, Mask
+from seisrobust.errors import ShapeError
+from seisrobust.operators.arguments import finite
 
 
 class Operator(ABC):
-    """A linear map from a model to data, with its exact adjoint. `A @ B` applies B, then A."""
+    """A linear map d = A m from a model to data, with its exact adjoint.
+
+    `A @ model` is `A.forward(model)`, `A.H @ data` is `A.adjoint(data)`, and `A @ B` is the
+    operator that applies B and then A. An array must have the shape that the operator expects, or
+    be that array flattened.
+
+    `shape`, `dtype`, `matvec` and `rmatvec` make it a real matrix on flat vectors, for
+    `scipy.sparse.linalg.aslinearoperator` and `pylops.aslinearoperator`. In those vectors a complex
+    number is its real and imaginary parts, side by side.
+
+    A subclass sets `model_shape` and `data_shape`, and writes `forward` and `adjoint`.
+    """
 
     model_shape: tuple[int, ...]
     data_shape: tuple[int, ...]
+    dtype = np.dtype(np.float32)
 
     @abstractmethod
     def forward(self, model: Array) -> Array:
@@ -26,17 +44,91 @@ class Operator(ABC):
 
         If it need not be `exact`, it may be a close likeness that costs less.
         """
-        return self @ Embedding(chosen)
+        return self @ Embedding(as_model(self, chosen))
 
-    def __matmul__(self, inner: "Operator") -> "Operator":
-        return Chain(self, inner)
+    @overload
+    def __matmul__(self, other: "Operator") -> "Operator": ...
+    @overload
+    def __matmul__(self, other: Array) -> Array: ...
+    def __matmul__(self, other: "Operator | Array") -> "Operator | Array":
+        if isinstance(other, Operator):
+            return Chain(self, other)
+        return self.forward(as_model(self, other))
+
+    @cached_property
+    def H(self) -> "Operator":
+        """The adjoint, as an operator."""
+        return Adjoint(self)
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        """The real numbers in the data, and in the model."""
+        model, data = self._zeros
+        return _flat(data).size, _flat(model).size
+
+    def matvec(self, model: Array) -> Array:
+        """`forward`, from and to flat real vectors."""
+        return _flat(self.forward(_unflattened(model, self._zeros[0], "model")))
+
+    def rmatvec(self, data: Array) -> Array:
+        """`adjoint`, from and to flat real vectors."""
+        return _flat(self.adjoint(_unflattened(data, self._zeros[1], "data")))
+
+    _matvec, _rmatvec = matvec, rmatvec  # the names that PyLops calls
+
+    @cached_property
+    def _zeros(self) -> tuple[Array, Array]:
+        """A model and data, which show whether each is complex."""
+        model = self.adjoint(np.zeros(self.data_shape, self.dtype))
+        return model, self.forward(model)
+
+
+def as_model(operator: Operator, values: ArrayLike) -> Array:
+    return shaped(values, operator.model_shape, "model")
+
+
+def as_data(operator: Operator, values: ArrayLike) -> Array:
+    return shaped(values, operator.data_shape, "data")
+
+
+def shaped(values: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
+    """Kernels do not check their bounds, so every array from outside comes through here."""
+    array, shape = np.asarray(values), tuple(shape)
+    if array.shape == shape:
+        return array
+    if array.shape != (math.prod(shape),):
+        raise ShapeError(f"the operator's {what} has shape {shape}, but {array.shape} was given")
+    return array.reshape(shape)
+
+
+def _flat(values: Array) -> Array:
+    return np.ascontiguousarray(values).reshape(-1).view(values.real.dtype)
+
+
+def _unflattened(vector: Array, like: Array, what: str) -> Array:
+    vector = np.asarray(vector)
+    is_column = vector.shape[1:] == (1,)
+    flat = shaped(vector[:, 0] if is_column else vector, _flat(like).shape, f"flat {what}")
+    return np.ascontiguousarray(flat, like.real.dtype).view(like.dtype).reshape(like.shape)
+
+
+class Adjoint(Operator):
+    def __init__(self, operator: Operator) -> None:
+        self.H, self.dtype = operator, operator.dtype
+        self.model_shape, self.data_shape = operator.data_shape, operator.model_shape
+
+    def forward(self, model: Array) -> Array:
+        return self.H.adjoint(model)
+
+    def adjoint(self, data: Array) -> Array:
+        return self.H.forward(data)
 
 
 class Chain(Operator):
     def __init__(self, outer: Operator, inner: Operator) -> None:
         if outer.model_shape != inner.data_shape:
-            raise ValueError(f"cannot feed {inner.data_shape} into {outer.model_shape}")
-        self._outer, self._inner = outer, inner
+            raise ShapeError(f"cannot feed {inner.data_shape} into {outer.model_shape}")
+        self._outer, self._inner, self.dtype = outer, inner, outer.dtype
         self.model_shape, self.data_shape = inner.model_shape, outer.data_shape
 
     def forward(self, model: Array) -> Array:
@@ -54,7 +146,7 @@ class Diagonal(Operator):
     """d = w m, element by element."""
 
     def __init__(self, weights: Array) -> None:
-        self._weights = weights.astype(np.float32, copy=False)
+        self._weights = weights
         self.model_shape = self.data_shape = weights.shape
 
     def forward(self, model: Array) -> Array:
@@ -72,25 +164,32 @@ class Embedding(Operator):
         self.model_shape, self.data_shape = self._places.shape, chosen.shape
 
     def forward(self, model: Array) -> Array:
+        model = as_model(self, model)
         data = np.zeros(self.data_shape, model.dtype)
         data.reshape(-1)[self._places] = model
         return data
 
     def adjoint(self, data: Array) -> Array:
-        return data.reshape(-1)[self._places]
+        return as_data(self, data).reshape(-1)[self._places]
 
 
 class Sampling(Operator):
-    """Keeps the `live` traces of a gather."""
+    """d = m[live]: keeps the recorded traces of a gather. The adjoint puts zeros between them.
+
+    Args:
+        live: A flag for each trace of the whole gather.
+        samples: The length of a trace.
+    """
 
     def __init__(self, live: Mask, samples: int) -> None:
-        self._live = live
+        self._live = live = finite(live, "live", 1) != 0
         self.model_shape, self.data_shape = (len(live), samples), (int(live.sum()), samples)
 
     def forward(self, model: Array) -> Array:
-        return model[self._live]
+        return as_model(self, model)[self._live]
 
     def adjoint(self, data: Array) -> Array:
+        data = as_data(self, data)
         model = np.zeros(self.model_shape, data.dtype)
         model[self._live] = data
         return model

@@ -5,8 +5,10 @@ import copy
 import numpy as np
 
 from seisrobust.arrays import Array, remembered
+from seisrobust.errors import InputError
 from seisrobust.kernels.jit import kernel
-from seisrobust.operators.base import Operator
+from seisrobust.operators.arguments import finite
+from seisrobust.operators.base import Operator, as_data, as_model
 
 _ALL = slice(None)
 REACH = 16  # samples to each side that the interpolator of a fractional delay spans
@@ -15,13 +17,22 @@ REACH = 16  # samples to each side that the interpolator of a fractional delay s
 class Blending(Operator):
     """b(t) = Σ d_s(t − t_s). The adjoint is pseudo-deblending.
 
-    `starts` are the firing times in samples, and may be fractional. The recording is cut into
-    segments of `segment_samples`, of which only those that a shot reaches are held: row i of
-    the data starts at sample `segments[i] * segment_samples`.
+    The model is (shots, samples). The recording is cut into segments, of which only those that a
+    shot reaches are held: row i of the data starts at sample `segments[i] * segment_samples`.
+
+    Args:
+        starts: The firing times t_s in samples, which need not be whole.
+        samples: The length of a shot's record.
+        segment_samples: The length of a segment. By default, that of a record.
+
+    Reference:
+        Ibrahim and Sacchi (2014), Simultaneous source separation using a robust Radon transform.
     """
 
     def __init__(self, starts: Array, samples: int, segment_samples: int | None = None) -> None:
-        length = segment_samples or samples
+        starts, length = finite(starts, "starts", 1), segment_samples or samples
+        if min(samples, length) < 1:
+            raise InputError("samples and segment_samples must be above zero")
         nearest, reach = _on_samples(starts)
         first, last = (nearest - reach) // length, (nearest + reach + samples - 1) // length
         self.reached = first, last  # segments, for each shot
@@ -36,7 +47,7 @@ class Blending(Operator):
 
     def adjoint(self, data: Array) -> Array:
         shots = np.zeros(self.model_shape, np.float32)
-        recording = np.ascontiguousarray(data, np.float32).reshape(-1)
+        recording = np.ascontiguousarray(as_data(self, data), np.float32).reshape(-1)
         _add_advanced(recording, self._starts, self._reach, self._taps, shots)
         return shots
 
@@ -53,7 +64,7 @@ class Blending(Operator):
 
     def _spread(self, shots: Array, reach: Array, taps: Array) -> Array:
         recording = np.zeros(self.data_shape, np.float32)
-        shots = np.ascontiguousarray(shots, np.float32)
+        shots = np.ascontiguousarray(as_model(self, shots), np.float32)
         _add_delayed(shots, self._starts, reach, taps, recording.reshape(-1))
         return recording
 

@@ -1,25 +1,36 @@
 """Time-invariant Radon transforms, applied frequency by frequency."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, remembered
-from seisrobust.kernels.jit import kernel
-from seisrobust.kernels.lanes import WIDTH, fma, full, load, store
-from seisrobust.operators import fft
-from seisrobust.operators.base import Embedding, Operator
+from seisrobust.arrays import Array, Mask
+from seisrobust.core import fft
+from seisrobust.errors import InputError, ShapeError
+from seisrobust.kernels import horner
+from seisrobust.operators.arguments import apex_of_each, check_time_axis, finite
+from seisrobust.operators.base import Embedding, Operator, as_data, as_model
 from seisrobust.operators.shifts import Shifts
 
-_TOGETHER = 3  # traces in a pass: fewer wait for their last product, and more run out of registers
 _THIN = 0.08  # share of its rows' samples, under which a subset is quicker in time
 
 
 class FourierRadon(Operator):
     """D(x, f) = Σ_p M(p, f) exp(−2πi f delay[p, x]), between a τ-p model and t-x data.
 
-    The τ axis is the data's time axis with `margin` more samples at each end. Frequencies
-    outside `band`, in hertz, are dropped. Traces are padded, so nothing wraps around.
+    The model is (moveouts, samples + 2 margin), and the data (traces, samples). Traces are padded,
+    so nothing wraps around. `linear` and `parabolic` make the usual tables of delays.
+
+    Args:
+        delays: Seconds, as (moveouts, traces).
+        samples: The length of a trace.
+        dt: The sample interval, in seconds.
+        band: The lowest and highest frequency that is kept, in hertz.
+        margin: Samples by which the τ axis reaches past each end of the traces.
+        length: That of the FFT. By default, the shortest quick one that does not wrap around.
+
+    Reference:
+        Ibrahim and Sacchi (2014), Simultaneous source separation using a robust Radon transform.
     """
 
     def __init__(
@@ -31,6 +42,10 @@ class FourierRadon(Operator):
         margin: int = 0,
         length: int | None = None,
     ) -> None:
+        check_time_axis(samples, dt)
+        delays = finite(delays, "delays", 2)
+        if margin < 0 or (length and length < samples + 2 * margin):
+            raise InputError("margin must not be negative, and length must hold the τ axis")
         self._delays, self._dt, self._band, self._margin = delays, dt, band, margin
         self.model_shape = (len(delays), samples + 2 * margin)
         self.data_shape = (delays.shape[1], samples)
@@ -41,31 +56,69 @@ class FourierRadon(Operator):
         self._edges = _even_runs(delays)
         firsts = delays[self._edges[:-1]]
         steps = (delays[self._edges[1:] - 1] - firsts) / (np.diff(self._edges) - 1).clip(1)[:, None]
-        self._first, self._step = (_phases(each, hertz[self._bins]) for each in (firsts, steps))
+        self._first, self._step = (
+            horner.phases(each, hertz[self._bins]) for each in (firsts, steps)
+        )
 
     @classmethod
     def linear(cls, positions: Array, slownesses: Array, samples: int, dt: float) -> Self:
-        """t = τ + p·x. For 3D, give (x, y) positions and (px, py) slownesses as rows."""
+        """Plane waves, t = τ + p·x.
+
+        Args:
+            positions: x of each trace, as (traces,); for 3D, as (traces, 2).
+            slownesses: p in seconds for each unit of x, as (moveouts,); for 3D, as (moveouts, 2).
+            samples: The length of a trace.
+            dt: The sample interval, in seconds.
+        """
+        positions, slownesses = (
+            finite(positions, "positions", 1, 2),
+            finite(slownesses, "slownesses", 1, 2),
+        )
+        if positions[0].size != slownesses[0].size:
+            raise ShapeError(
+                f"positions of shape {positions.shape} and slownesses of shape {slownesses.shape} "
+                "differ in their axes"
+            )
         return cls(linear_delays(positions, slownesses), samples, dt)
 
     @classmethod
     def parabolic(
         cls, positions: Array, curvatures: Array, samples: int, dt: float, apexes: Array | float = 0
     ) -> Self:
-        """t = τ + q (x − apex)², with one apex for all curvatures or one for each."""
+        """Parabolas, t = τ + q (x − apex)².
+
+        Args:
+            positions: x of each trace, as (traces,).
+            curvatures: q in seconds for each unit of x squared, as (moveouts,).
+            samples: The length of a trace.
+            dt: The sample interval, in seconds.
+            apexes: One position for all curvatures, or one for each.
+        """
+        positions, curvatures = (
+            finite(positions, "positions", 1),
+            finite(curvatures, "curvatures", 1),
+        )
+        apexes = apex_of_each(apexes, curvatures)
         return cls(parabolic_delays(positions, curvatures, apexes), samples, dt)
 
     def forward(self, model: Array) -> Array:
-        gather = _spread(self._spectra(model, 0), self._edges, self._first, self._step)
+        gather = horner.spread(
+            self._spectra(as_model(self, model), 0), self._edges, self._first, self._step
+        )
         return self._signals(gather, self._margin, self.data_shape)
 
     def adjoint(self, data: Array) -> Array:
-        panel = _stack(self._spectra(data, self._margin), self._edges, self._first, self._step)
+        panel = horner.stack(
+            self._spectra(as_data(self, data), self._margin), self._edges, self._first, self._step
+        )
         return self._signals(panel, 0, self.model_shape)
 
     def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
         """Costs in proportion to the rows that hold anything, or if not `exact` to the subset."""
+        chosen = as_model(self, chosen)
         rows = chosen.any(axis=1)
+        if not rows.any():
+            return super().restrict(chosen)
         if not exact and chosen[rows].mean() < _THIN:
             row, tau = np.nonzero(chosen)
             return Shifts(self._delays / self._dt, row, tau - self._margin, self.data_shape[1])
@@ -73,15 +126,12 @@ class FourierRadon(Operator):
         return FourierRadon(self._delays[rows], *rest) @ Embedding(chosen[rows])
 
     def _spectra(self, rows: Array, start: int) -> Array:
-        """In strips of frequencies, which are the lanes: (strip, row, real or imaginary, lane)."""
         spectrum = fft.planned((len(rows), self._length)).forward_padded(rows, start)
-        strips = np.zeros((len(self._first), len(rows) + -len(rows) % _TOGETHER, 2, WIDTH), "f4")
-        _to_strips(spectrum, self._bins.start, self._bins.stop, strips)
-        return strips
+        return horner.to_strips(spectrum, self._bins.start, self._bins.stop)
 
     def _signals(self, strips: Array, start: int, shape: tuple[int, ...]) -> Array:
         fourier = fft.planned((shape[0], self._length))
-        _from_strips(strips, self._bins.start, self._bins.stop, fourier.spectrum)
+        horner.from_strips(strips, self._bins.start, self._bins.stop, fourier.spectrum)
         return fourier.inverse()[:, start : start + shape[1]] * np.float32(1 / self._length)
 
 
@@ -101,86 +151,3 @@ def _even_runs(delays: Array) -> Array:
         if row - edges[-1] >= 2:
             edges.append(row)
     return np.array([*edges, len(delays)])
-
-
-@remembered(4)
-def _phases(delays: Array, hertz: Array) -> Array:
-    """exp(−2πi f delay) as (strip, run, trace, real or imaginary, lane)."""
-    strips = np.pad(hertz, (0, -len(hertz) % WIDTH)).reshape(-1, 1, 1, WIDTH)
-    turns = strips * np.pad(delays, ((0, 0), (0, -delays.shape[1] % _TOGETHER)))[..., None]
-    angles = ((np.round(turns) - turns) * (2 * np.pi)).astype(np.float32)
-    return np.stack([np.cos(angles), np.sin(angles)], axis=3)
-
-
-@kernel
-def _to_strips(spectrum: Array, low: int, high: int, strips: Array) -> None:
-    for row in range(len(spectrum)):
-        source = spectrum[row, low:high]
-        for f in range(len(source)):
-            strips[f // WIDTH, row, 0, f % WIDTH] = source[f].real
-            strips[f // WIDTH, row, 1, f % WIDTH] = source[f].imag
-
-
-@kernel
-def _from_strips(strips: Array, low: int, high: int, spectrum: Array) -> None:
-    for row in range(len(spectrum)):
-        spectrum[row, :low] = spectrum[row, high:] = 0
-        target = spectrum[row, low:high]
-        for f in range(len(target)):
-            b, lane = f // WIDTH, f % WIDTH
-            target[f] = complex(strips[b, row, 0, lane], strips[b, row, 1, lane])
-
-
-# Complex lanes are pairs of a real and an imaginary part.
-@kernel
-def _at(values: Array, place: tuple[int, ...]) -> Any:
-    return load(values, (*place, 0, 0)), load(values, (*place, 1, 0))
-
-
-@kernel
-def _add(values: Array, place: tuple[int, ...], z: Any) -> None:
-    store(values, (*place, 0, 0), load(values, (*place, 0, 0)) + z[0])
-    store(values, (*place, 1, 0), load(values, (*place, 1, 0)) + z[1])
-
-
-@kernel
-def _turned(z: Any, by: Any, plus: Any) -> Any:
-    return fma(z[0], by[0], fma(-z[1], by[1], plus[0])), fma(z[0], by[1], fma(z[1], by[0], plus[1]))
-
-
-@kernel
-def _turned_back(z: Any, by: Any) -> Any:
-    return fma(z[0], by[0], z[1] * by[1]), fma(-z[0], by[1], z[1] * by[0])
-
-
-@kernel
-def _spread(panel: Array, edges: Array, first: Array, step: Array) -> Array:
-    """Horner's rule."""
-    gather = np.zeros((len(step), step.shape[2], 2, WIDTH), np.float32)
-    for strip, run in np.ndindex(step.shape[:2]):
-        for x in range(0, step.shape[2], _TOGETHER):
-            a = b = c = zero = full(0), full(0)
-            for p in range(edges[run + 1] - 1, edges[run] - 1, -1):
-                m = _at(panel, (strip, p))
-                a = _turned(a, _at(step, (strip, run, x)), m)
-                b = _turned(b, _at(step, (strip, run, x + 1)), m)
-                c = _turned(c, _at(step, (strip, run, x + 2)), m)
-            for n, each in enumerate((a, b, c)):
-                _add(gather, (strip, x + n), _turned(each, _at(first, (strip, run, x + n)), zero))
-    return gather
-
-
-@kernel
-def _stack(gather: Array, edges: Array, first: Array, step: Array) -> Array:
-    panel = np.zeros((len(step), edges[-1], 2, WIDTH), np.float32)
-    for strip, run in np.ndindex(step.shape[:2]):
-        for x in range(0, step.shape[2], _TOGETHER):
-            a = _turned_back(_at(gather, (strip, x)), _at(first, (strip, run, x)))
-            b = _turned_back(_at(gather, (strip, x + 1)), _at(first, (strip, run, x + 1)))
-            c = _turned_back(_at(gather, (strip, x + 2)), _at(first, (strip, run, x + 2)))
-            for p in range(edges[run], edges[run + 1]):
-                _add(panel, (strip, p), (a[0] + b[0] + c[0], a[1] + b[1] + c[1]))
-                a = _turned_back(a, _at(step, (strip, run, x)))
-                b = _turned_back(b, _at(step, (strip, run, x + 1)))
-                c = _turned_back(c, _at(step, (strip, run, x + 2)))
-    return panel

@@ -1,18 +1,29 @@
 """Hyperbolic Radon transforms, applied in time."""
 
-import copy
-
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
-from seisrobust.kernels.jit import add_pair, kernel
-from seisrobust.operators.base import Operator
+from seisrobust.errors import InputError
+from seisrobust.kernels import hyperbolas
+from seisrobust.operators.arguments import apex_of_each, check_time_axis, finite
+from seisrobust.operators.base import Operator, as_data, as_model
 
 
 class HyperbolicRadon(Operator):
     """d(t, x) = Σ m(τ, v) along t² = τ² + ((x − apex) / v)², interpolated linearly in t.
 
-    `apexes` is one for all velocities or one for each. τ and t both start at `start` seconds.
+    The model is (velocities, samples), and the data (traces, samples).
+
+    Args:
+        positions: x of each trace, as (traces,).
+        velocities: v in units of x a second, as (velocities,).
+        samples: The length of a trace.
+        dt: The sample interval, in seconds.
+        start: The first τ and the first t, in seconds.
+        apexes: One position for all velocities, or one for each.
+
+    Reference:
+        Ibrahim and Sacchi (2014), Simultaneous source separation using a robust Radon transform.
     """
 
     def __init__(
@@ -24,7 +35,16 @@ class HyperbolicRadon(Operator):
         start: float = 0,
         apexes: Array | float = 0,
     ) -> None:
-        moveouts = (positions - np.reshape(apexes, (-1, 1))) / velocities[:, None] / dt
+        check_time_axis(samples, dt)
+        positions, velocities = (
+            finite(positions, "positions", 1),
+            finite(velocities, "velocities", 1),
+        )
+        if not (velocities.all() and np.isfinite(start)):
+            raise InputError("no velocity may be zero, and start must be finite")
+        moveouts = (
+            (positions - apex_of_each(apexes, velocities)[:, None]) / velocities[:, None] / dt
+        )
         self._moveouts = (moveouts**2).astype(np.float32)
         self._start = np.float32(start / dt)
         self._taus = np.tile(np.arange(samples, dtype=np.float32), len(velocities)) + self._start
@@ -33,77 +53,21 @@ class HyperbolicRadon(Operator):
 
     def forward(self, model: Array) -> Array:
         data = np.empty(self.data_shape, np.float32)
-        flat = np.ascontiguousarray(model, np.float32).reshape(-1)
-        _spread(flat, self._taus, self._rows, self._moveouts, self._start, data)
+        flat = np.ascontiguousarray(as_model(self, model), np.float32).reshape(-1)
+        hyperbolas.spread(flat, self._taus, self._rows, self._moveouts, self._start, data)
         return data
 
     def adjoint(self, data: Array) -> Array:
         model = np.zeros(len(self._taus), np.float32)
-        data = np.ascontiguousarray(data, np.float32)
-        _stack(data, self._taus, self._rows, self._moveouts, self._start, model)
+        data = np.ascontiguousarray(as_data(self, data), np.float32)
+        hyperbolas.stack(data, self._taus, self._rows, self._moveouts, self._start, model)
         return model.reshape(self.model_shape)
 
     def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
         """Costs in proportion to the number of chosen coefficients."""
-        subset, flat = copy.copy(self), chosen.reshape(-1)
+        subset, flat = object.__new__(HyperbolicRadon), as_model(self, chosen).reshape(-1)
+        subset._moveouts, subset._start = self._moveouts, self._start
         subset._taus = self._taus[flat]
         subset._rows = np.searchsorted(np.flatnonzero(flat), self._rows)
-        subset.model_shape = subset._taus.shape
+        subset.model_shape, subset.data_shape = subset._taus.shape, self.data_shape
         return subset
-
-
-@kernel
-def _arrivals(taus: Array, moveout: float, start: np.float32, at: Array, late: Array) -> int:
-    """The sample before each arrival and how far past it; returns how many are on the trace."""
-    end = np.float32(len(at))
-    count, stride = 0, len(taus)
-    while stride:  # bisection: arrivals are in order of τ
-        tau = taus[min(count + stride, len(taus)) - 1]
-        if count + stride <= len(taus) and (tau < 0 or tau * tau + moveout < (end + start) ** 2):
-            count += stride
-        else:
-            stride //= 2
-    for n in range(count):
-        time = min(max(np.sqrt(taus[n] * taus[n] + moveout) - start, np.float32(0)), end)
-        time = time if taus[n] >= 0 else end  # no apex lies before time zero: use a spare sample
-        sample = np.int32(time)
-        at[n], late[n] = sample, time - np.float32(sample)
-    return count
-
-
-@kernel
-def _spread(
-    model: Array, taus: Array, rows: Array, moveouts: Array, start: np.float32, data: Array
-) -> None:
-    samples = data.shape[1]
-    at, late = np.empty(samples, np.uint32), np.empty(samples, np.float32)
-    sums = np.empty((samples + 1, 2), np.float32)  # all that arrives, and the next sample's share
-    for x in range(len(data)):
-        sums[:] = 0
-        for p in range(len(moveouts)):
-            row = model[rows[p] : rows[p + 1]]
-            for n in range(_arrivals(taus[rows[p] : rows[p + 1]], moveouts[p, x], start, at, late)):
-                add_pair(sums, at[n], row[n], row[n] * late[n])
-        for t in range(samples):
-            data[x, t] = sums[t, 0] - sums[t, 1] + (sums[t - 1, 1] if t else 0)
-
-
-@kernel
-def _stack(
-    data: Array, taus: Array, rows: Array, moveouts: Array, start: np.float32, model: Array
-) -> None:
-    samples = data.shape[1]
-    at, late = np.empty(samples, np.uint32), np.empty(samples, np.float32)
-    # Each sample and the slope to the next are fetched as one word.
-    lines, fetched = np.zeros(2 * samples + 2, np.float32), np.empty(2 * samples, np.float32)
-    line_words, fetched_words = lines.view(np.uint64), fetched.view(np.uint64)
-    for x in range(len(data)):
-        for t in range(samples - 1, -1, -1):
-            lines[2 * t], lines[2 * t + 1] = data[x, t], lines[2 * t + 2] - data[x, t]
-        for p in range(len(moveouts)):
-            row = model[rows[p] : rows[p + 1]]
-            count = _arrivals(taus[rows[p] : rows[p + 1]], moveouts[p, x], start, at, late)
-            for n in range(count):
-                fetched_words[n] = line_words[at[n]]
-            for n in range(count):
-                row[n] += fetched[2 * n] + late[n] * fetched[2 * n + 1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.operators import fft
+from seisrobust.core import fft
 from seisrobust.operators.base import Operator
 
 

@@ -3,19 +3,30 @@
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.operators import fft
-from seisrobust.operators.base import Operator
+from seisrobust.core import fft
+from seisrobust.errors import InputError
+from seisrobust.operators.arguments import check_time_axis, finite
+from seisrobust.operators.base import Operator, as_data, as_model
 
 
 class STransform(Operator):
     """d(t) = Re Σ m(f, τ) g_f(t − τ) exp(2πi f (t − τ)), with a complex model (trace, f, τ).
 
-    g_f is a Gaussian whose standard deviation is `width` / f seconds; Stockwell's own choice is 1.
-    Every atom has unit energy.
+    g_f is a Gaussian, and every atom has unit energy.
+
+    Args:
+        shape: That of the data, (traces, samples).
+        dt: The sample interval, in seconds.
+        voices: The frequencies f, in hertz.
+        width: The standard deviation of g_f, in periods. Stockwell's own choice is 1.
     """
 
     def __init__(self, shape: tuple[int, int], dt: float, voices: Array, width: float = 1) -> None:
-        self.data_shape, self.model_shape = shape, (shape[0], len(voices), shape[1])
+        check_time_axis(shape[1], dt)
+        voices = finite(voices, "voices", 1)
+        if not (voices.min() > 0 and width > 0):
+            raise InputError("voices and width must be above zero")
+        self.data_shape, self.model_shape = tuple(shape), (shape[0], len(voices), shape[1])
         self._length = fft.fast_length(shape[1] + min(shape[1], int(4 * width / voices.min() / dt)))
         detuning = np.fft.fftfreq(self._length, dt) / voices[:, None] - 1
         windows = np.exp(-np.minimum(2 * (np.pi * width * detuning) ** 2, 40))
@@ -23,12 +34,12 @@ class STransform(Operator):
         self._windows = (windows / norms).astype(np.float32)
 
     def forward(self, model: Array) -> Array:
-        voices, traces = self._ffts()
+        model, (voices, traces) = as_model(self, model), self._ffts()
         traces.spectrum[:] = np.einsum("xvf,vf->xf", voices.forward_padded(model), self._windows)
         return traces.inverse()[:, : self.data_shape[1]].real.copy()
 
     def adjoint(self, data: Array) -> Array:
-        voices, traces = self._ffts()
+        data, (voices, traces) = as_data(self, data), self._ffts()
         np.multiply(traces.forward_padded(data)[:, None], self._windows, out=voices.spectrum)
         return voices.inverse()[..., : self.data_shape[1]].copy()
 

@@ -97,6 +97,14 @@ def canonical(key: str) -> str:
     return SU_NAMES[byte] if _SIZES.get(byte) == size else f"{byte}:{size}"
 
 
+def parse_keys(text: str) -> tuple[str, ...]:
+    """Of keys with commas between, or "none"."""
+    names = () if text.lower() == "none" else tuple(canonical(key) for key in text.split(","))
+    if len(set(names)) < len(names):
+        raise SettingsError(f"'{text}' names one header key twice")
+    return names
+
+
 def _seconds(packed: Array) -> Array:
     degrees, rest = np.divmod(np.abs(packed), 10_000)
     return np.sign(packed) * (degrees * 3600 + rest // 100 * 60 + rest % 100)

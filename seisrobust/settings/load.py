@@ -11,11 +11,11 @@ import yaml
 from msgspec import inspect
 
 from seisrobust.errors import SettingsError, suggestion
+from seisrobust.operators.kinds.table import KINDS
 from seisrobust.settings import yamlfile
 from seisrobust.settings.presets import presets
 from seisrobust.settings.schema import Settings
 from seisrobust.textfile import read_text
-from seisrobust.transforms.table import KINDS
 
 log = logging.getLogger(__name__)
 _MOST_EXTENDS = 16

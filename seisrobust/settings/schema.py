@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Union
 
-from seisrobust.estimates.spectrum import Band
-from seisrobust.gather.windows import Windowing, WindowSize
-from seisrobust.methods.base import Domain, Method
-from seisrobust.methods.table import METHODS
+from seisrobust.core.spectrum import Band
+from seisrobust.core.windows import Windowing, WindowSize
+from seisrobust.method import Domain, Method
+from seisrobust.operators.kinds.base import Transform
 from seisrobust.sections import Auto, Positive, Section
-from seisrobust.transforms.base import Transform
+from seisrobust.settings.methods import METHODS
 
 if TYPE_CHECKING:
     AnyMethod = Method

@@ -66,7 +66,9 @@ def test_cron_with_a_read_only_install_and_no_home(cli):
     ran = shell(f"{cron} radon 'línea 線 1.sgy' 'out 線.sgy'", stdin=subprocess.DEVNULL)
     assert ran.returncode == 0, ran.stderr
     said = r"\d{4}-\d\d-\d\dT[\d:+-]+ seisrobust: radon chose .*\n"
-    assert re.fullmatch(said + r"(.* left\n)?", ran.stderr)  # compiling may outlast a progress step
+    unsaved = ".* set NUMBA_CACHE_DIR .*\n"
+    slow = "(.* left\n)?"  # compiling may outlast a progress step
+    assert re.fullmatch(unsaved + said + slow, ran.stderr)
     assert Path("out 線.sgy").read_bytes() == Path("expected.sgy").read_bytes()
     assert not list(Path("install").rglob("*.nbi"))
     ran = shell(f"{cron} radon expected.sgy install/out.sgy")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from seisrobust.operators.short_time import ShortTimeFourier, sine_taper
-from seisrobust.operators.windowed_fourier import WindowedFourier
+from seisrobust.core.short_time import ShortTimeFourier, sine_taper
+from seisrobust.core.windowed_fourier import WindowedFourier
 
 
 @pytest.mark.parametrize("window", [2, 8, 12, 14, 20, 30, 64, 98, 300])

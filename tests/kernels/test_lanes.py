@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from seisrobust.kernels import lanes
+from seisrobust.kernels import lanes, padding
 
 
 def test_lanes_compute_what_numpy_does():
@@ -15,7 +15,7 @@ def test_lanes_compute_what_numpy_does():
             lanes.store(results, (1, n), lanes.rough_power(each, 0.375))
 
     values = np.geomspace(1e-30, 1e30, 1001, dtype=np.float32)
-    padded = lanes.padded(values)
+    padded = padding.padded(values)
     results = np.empty((2, len(padded)), np.float32)
     compute(padded, results)
     expected = 2 * np.sqrt(values) + 1 / (values + 1) - np.minimum(values, 3) * values

@@ -3,7 +3,8 @@ from support import DT, snr, wavelets
 from support.transforms import N, P, X
 
 import seisrobust as sr
-from seisrobust.operators.shifts import Shifts, resampled
+from seisrobust.core.resampling import resampled
+from seisrobust.operators.shifts import Shifts
 
 
 def test_a_thin_subset_in_time_is_like_the_whole_and_has_its_adjoint():

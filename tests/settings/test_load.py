@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from support.tables import CONFIG, config
 
 from seisrobust import SettingsError
-from seisrobust.methods.table import METHODS
 from seisrobust.settings import load
+from seisrobust.settings.methods import METHODS
 
 
 def test_config_spellings_and_precedence():

@@ -31,7 +31,7 @@ OPERATORS = {name: operator for name, (operator, _) in RADONS.items()} | {
     "chain": sr.Convolution(RNG.normal(size=9), (17, N)) @ RADONS["hyperbolic"][0],
     "sampling": sr.Sampling(X > 0, N),
     "sensing": sr.GaussianSensing((3, N), 90),
-    "diagonal": Diagonal(RNG.normal(size=(3, N))),
+    "diagonal": Diagonal(RNG.standard_normal((3, N), np.float32)),
     "embedding": Embedding(RNG.random((3, N)) < 0.3),
     "blending": sr.Blending(np.array([700.25, 0, 31.5, 9e8, 64]), N, 77),
     "s-transform": sr.STransform((2, N), DT, np.geomspace(8, 90, 7)),

@@ -1,0 +1,1 @@
+"""The gather, and the estimates and transforms that every task shares."""

@@ -1,0 +1,72 @@
+"""Which plane waves a gather needs: how steep, and how finely sampled."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, grid, remembered
+from seisrobust.core.plane_waves import PlaneWaves
+from seisrobust.core.short_time import spectral_power
+from seisrobust.core.spectrum import coarsely
+from seisrobust.core.windows import Window
+
+_SCOUTING_WINDOWS = 8  # more find rare dips, and take longer
+# By the number of axes: periods between adjacent slownesses, and the most there may be; finer is
+# slower, and fits flat events more closely.
+_SAMPLING = {1: (0.33, 161), 2: (0.2, 25)}
+_WIDEST = {1: 1.5, 2: 0.75}  # periods a trace: anything steeper is too aliased to find
+_CHANCE = 0.25  # coherence that noise reaches: less lets noise widen the range
+_SPARE = 1.25  # for the events of the windows that were not scouted: more is slower
+# Periods across a window, past the steepest event, for its curvature: more is slower.
+_BEYOND = {1: 1.5, 2: 0.7}
+_BOUNDED = 0.98  # share of the coherent events that the range holds: more is slower
+
+
+def slowness_counts(ranges: Array, aperture: Array, period: float, count: int | str) -> list[int]:
+    """Adjacent slownesses differ by a fraction of a period across a window."""
+    if isinstance(count, int):
+        return [count] * len(ranges)
+    fraction, most = _SAMPLING[len(ranges)]
+    needed = np.ptp(ranges, axis=1) * aperture / (fraction * period)
+    return [int(min(max(each, 4), most)) | 1 for each in needed]
+
+
+@remembered(4)
+def waves_for(hertz: Array, ranges: Array, counts: list[int]) -> PlaneWaves:
+    return PlaneWaves(hertz, grid(ranges, counts))
+
+
+def steepest(
+    hertz: Array,
+    positions: Array,
+    windows: list[Window],
+    data: Array,
+    trust: Array,
+    period: float,
+    aperture: Array,
+) -> Array:
+    """Along each axis, a slowness that bounds the coherent events of some windows."""
+    dimensions = positions.shape[1]
+    widest = np.full(dimensions, period * _WIDEST[dimensions])
+    ranges = np.column_stack([-widest, widest])
+    waves = waves_for(hertz, ranges, slowness_counts(ranges, aperture, period, "auto"))
+    power = spectral_power(data) + np.float32(1e-30)
+    # Half-whitened, so that neither one frequency's aliases nor one strong trace can win.
+    balanced = data * (trust / np.sqrt(np.sqrt(power)))[:, None]
+    dips, weights = [], []
+    for window in windows[:: 1 + len(windows) // _SCOUTING_WINDOWS] + windows[-1:]:
+        traces, count = balanced[:, :, window.sources], len(window.sources)
+        stack = waves.stack(positions[window.sources] - positions[window.sources[0]], traces)
+        beams = np.einsum("fcpw,fcpw->pw", stack, stack)
+        energy = (traces**2).sum(axis=(0, 1, 2)) + 1e-30
+        coherence = (beams.max(axis=0) / energy - 1) / max(count - 1, 1)
+        dips.append(np.abs(waves.slownesses[beams.argmax(axis=0)]))
+        weights.append(np.sqrt(energy) * np.maximum(coherence - _CHANCE, 1e-9))
+    bound = np.quantile(
+        np.concatenate(dips),
+        _BOUNDED,
+        axis=0,
+        weights=np.concatenate(weights),
+        method="inverted_cdf",
+    )
+    return coarsely(
+        np.minimum(_SPARE * bound + _BEYOND[dimensions] * period / aperture, _SPARE * widest)
+    )

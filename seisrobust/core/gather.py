@@ -1,0 +1,144 @@
+"""What every process takes and gives, and the care that they all owe a gather."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, energies, long_runs, not_silent
+from seisrobust.core.artefacts import SHORTEST_RUN, biases, stuck
+from seisrobust.points import is_one_point
+
+_LARGEST = 1e7  # times the typical amplitude; squares of more would overflow float32
+_FEWEST_SAMPLES = 8
+
+
+@dataclass(frozen=True)
+class Gather:
+    """Traces of zeros are the missing ones."""
+
+    samples: Array  # (traces, samples) float32
+    positions: Array  # (traces, axes)
+    dt: float
+    start: float = 0  # time of the first sample
+    unit: float = 1  # the file's amplitude for a sample of 1
+    wanted: Mask | None = None  # the traces whose result is kept, if not all
+    earlier: tuple["Gather", ...] = ()  # the same part of the gathers before this one in the file
+    overview: "Gather | None" = None  # for a tile: traces from all over its gather
+    origin: tuple[int, int] = (0, 0)  # for a tile: the gather's line and trace that it begins at
+    unheard: Mask | None = None  # samples outside the record, for the process to fill
+    ends: Array | None = None  # sx, sy, gx, gy of each trace; NaN where it has no stations
+
+    @cached_property
+    def live(self) -> Mask:
+        return not_silent(self.samples)
+
+    @property
+    def is_wanted(self) -> Mask:
+        return np.ones(len(self.samples), bool) if self.wanted is None else self.wanted
+
+    @cached_property
+    def mute_bounds(self) -> tuple[Array, Array]:
+        """Each trace's first sample that is not zero, and one past its last."""
+        nonzero = self.samples != 0
+        return nonzero.argmax(axis=1), nonzero.shape[1] - nonzero[:, ::-1].argmax(axis=1)
+
+    @cached_property
+    def recorded(self) -> Mask:
+        """The samples of live traces that no mute has zeroed."""
+        zero = self.samples == 0
+        first, stop = self.mute_bounds
+        recorded = between(first, stop, zero.shape[1]) & self.live[:, None]
+        if (zero := zero & recorded).any():
+            recorded &= ~long_runs(zero, SHORTEST_RUN)
+        return recorded
+
+    def is_aligned_with(self, other: "Gather") -> bool:
+        return (self.start, self.samples.shape[1]) == (other.start, other.samples.shape[1])
+
+    def take(self, rows: Array) -> "Gather":
+        fields = ("samples", "positions", "wanted", "unheard", "ends")
+        held = {name: each for name in fields if (each := getattr(self, name)) is not None}
+        return replace(self, **{name: each[rows] for name, each in held.items()})
+
+
+@dataclass
+class Outcome:
+    samples: Array
+    chosen: dict[str, float | str] = field(default_factory=dict)  # what was set automatically
+    iterations: int = 0
+    notices: list[str] = field(default_factory=list)
+    doubt: float = 0  # how far the worst sign of a poor run went; from 1, there is a notice
+    trust: float | None = None  # S/N, in dB, of traces that were withheld and rebuilt
+
+
+class Expectation(NamedTuple):
+    """What a good run removes, and what to try after a poor one."""
+
+    advice: str
+    stray: bool = True  # whether the noise is unrelated to the shot
+    events: bool = False  # whether the noise is itself made of events
+    coherent: bool = False  # whether the events should come to stand out
+
+
+def between(first: Array, stop: Array, samples: int) -> Mask:
+    time = np.arange(samples)
+    return (time >= first[:, None]) & (time < stop[:, None])
+
+
+def unworkable(gather: Gather, fewest_traces: int = 2) -> str | None:
+    """Why a gather must pass through as it is, if it must."""
+    if not gather.live.any():
+        return "no live traces: passed through"
+    if gather.live.sum() < fewest_traces:
+        return "only one live trace: passed through"
+    if gather.samples.shape[1] < _FEWEST_SAMPLES:
+        return f"fewer than {_FEWEST_SAMPLES} samples: passed through"
+    if fewest_traces > 1 and is_one_point(gather.positions[gather.live]):
+        return "all traces at one position: passed through"
+    return None
+
+
+def normalised(gather: Gather) -> Gather:
+    """The gather at a typical amplitude of one, so that no result depends on the file's units."""
+    levels = np.sqrt(energies(gather.samples)[gather.live] / gather.samples.shape[1])
+    # In a noise-free synthetic, most traces may hold only the far tails of wavelets.
+    least = 1e-4 * np.quantile(levels, 0.9, method="lower")
+    unit = float(max(np.quantile(levels, 0.5, method="higher"), least))
+    samples = np.empty(gather.samples.shape, np.float32)
+    with np.errstate(over="ignore"):  # in double precision, but a few samples at a time
+        np.divide(gather.samples, np.float64(unit), out=samples, casting="same_kind")
+    np.clip(samples, -_LARGEST, _LARGEST, out=samples)
+    return replace(gather, samples=samples, unit=unit)
+
+
+def in_order(
+    gather: Gather, process: Callable[[Gather, Array], Outcome], takes_bias: bool = False
+) -> Outcome:
+    """Run `process` on the gather normalised and sorted by position; it also gets the order.
+
+    It sees no stuck samples and no bias, unless it `takes_bias` off a few traces as noise. Live
+    traces keep those and their mutes, and samples that it leaves alone keep their very bits.
+    """
+    held = stuck(gather.samples)
+    plain = replace(gather, samples=gather.samples * ~held) if held.any() else gather
+    bias = biases(plain.samples, recorded := plain.recorded)
+    if takes_bias and np.count_nonzero(bias) < gather.live.sum() / 2:
+        bias[:] = 0
+    if bias.any():
+        bias[~gather.live] = np.median(bias[gather.live])
+        plain = replace(plain, samples=plain.samples - bias[:, None] * recorded)
+
+    order = np.lexsort(gather.positions.T[::-1])
+    prepared = normalised(plain).take(order)
+    outcome = process(prepared, order)
+    untouched = (outcome.samples == prepared.samples) & (np.abs(prepared.samples) < _LARGEST)
+    scaled = outcome.samples * np.float32(prepared.unit)
+    if bias.any():
+        scaled += bias[order, None]
+    outcome.samples = np.where(untouched, gather.samples[order], scaled)[np.argsort(order)]
+    solved = recorded if gather.unheard is None else recorded | gather.unheard
+    np.copyto(outcome.samples, gather.samples, where=gather.live[:, None] & ~solved)
+    return outcome

@@ -1,0 +1,69 @@
+"""What a gather's cleaning took that looks like the shot, and what it left that does not.
+
+Both are measured under a gain, since a loss matters as much at late times as at early ones.
+"""
+
+import numpy as np
+
+from seisrobust.arrays import Array, spans
+from seisrobust.core.coherence import coherence
+from seisrobust.core.fft import fast_length
+from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
+from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.kernels.ranks import median_among
+from seisrobust.kernels.smoothing import smooth
+
+_PERIODS = 5  # in a window: more resolve frequencies, and blur times
+_WIDEST_GAIN = 1e6  # in power: more lets silence count
+# Times, from the shot's strongest third of the record to its weakest: noise does not; less gives
+# false warnings.
+_FALLS = 3
+_EVENT = 0.56  # coherence that noise seldom reaches
+# Noise is so many times stronger than this quantile of the traces, for this share of the record:
+# less of either warns more often.
+_STRONGER, _QUIET, _LASTS = 20, 0.3, 0.3
+
+
+class Leakage:
+    """Of the live traces along a line, as they were `kept` and `removed`."""
+
+    def __init__(self, kept: Array, removed: Array, dt: float, period: float) -> None:
+        length = fast_length(max(round(_PERIODS * period / dt), 8))
+        spectra = BandSpectra(kept.shape[1], length, dt, (0, 3 / period), mirrored=True)
+        self._hertz, self._around = spectra.hertz, spans(len(kept), NEIGHBOURS)
+        self._kept, self._removed = smoothed_power(spectra.analyse(kept)), spectra.analyse(removed)
+        level = median_among(self._kept.sum(axis=0)[None], self._around)[0]
+        self._level = np.maximum(level, level.max() / _WIDEST_GAIN)
+
+    def with_the_shot(self) -> float:
+        """The share of a typical trace's power that went, if that dies away as the shot does."""
+        order, third = np.argsort(self._level, axis=1, kind="stable"), len(self._level.T) // 3 or 1
+        removed, level = (
+            np.take_along_axis(each, order, axis=1)
+            for each in (spectral_power(self._removed).sum(axis=0), self._level)
+        )
+        weak, strong = (
+            np.median(each, axis=1) for each in (removed[:, :third], removed[:, -third:])
+        )
+        if np.mean(strong > _FALLS * weak) < 0.5:
+            return 0
+        return float(np.median((removed / (removed + level))[:, third - 1 :].mean(axis=1)))
+
+    def in_events(self) -> float:
+        """The share of a typical trace's power that went, and lay in events."""
+        power = spectral_power(self._removed)
+        is_event = coherence(self._removed, smooth(power, 3, 0.5)) > _EVENT
+        lost = (power * is_event).sum(axis=0)
+        return float(np.median((lost / (power.sum(axis=0) + self._level)).mean(axis=1)))
+
+    def left(self) -> float:
+        """The share of the lasting power that is on traces far stronger than the shot explains."""
+        low = is_swell_band(self._hertz)
+        shot = SignalPower.of(self._kept, low)
+        strength = median_among(shot.by_trace[None, :, None], self._around).ravel()
+        bands = np.array([self._kept[each].sum(axis=0) for each in (low, ~low)])
+        lasting = np.quantile(bands, 1 - _LASTS, axis=2)
+        stands_out = np.ones(lasting.shape, bool)
+        for each in (lasting, lasting / strength):
+            stands_out &= each > _STRONGER * np.quantile(each, _QUIET, axis=1, keepdims=True)
+        return float(lasting[stands_out].sum() / lasting.sum())

@@ -1,0 +1,146 @@
+"""Filtering in overlapping f-k windows of a section or a cube."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.core import fft
+from seisrobust.core.short_time import ShortTimeFourier, sine_taper
+from seisrobust.kernels import fk_threshold
+from seisrobust.kernels.jit import kernel
+
+# Steps whose multiples fill the unit cube evenly, so that no two rounds share a window grid.
+_SHIFT_STEPS = np.array([0.8191725, 0.618034, 0.7548777])
+_ALL = slice(None)
+
+
+class WindowedFourier:
+    """A tight frame on (lines, traces, samples) arrays; a section is one line.
+
+    Coefficients come a column of windows at a time, as (ky, kx, time window, frequency), scaled so
+    that white noise of unit variance has unit power. `turn` picks one of many window grids,
+    and only the first `bins` frequencies are kept. Parts of a larger array share its grid if each
+    gives the line and trace of its `origin`. Beyond its edges an array is zero, or `mirrored`.
+    Each trace's windows may have one of `delays`, in samples.
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        window: tuple[int, ...],
+        turn: int = 0,
+        bins: int | None = None,
+        origin: tuple[int, int] = (0, 0),
+        mirrored: bool = False,
+        delays: Array | None = None,
+    ) -> None:
+        shifts = (turn + 1) * _SHIFT_STEPS % 1
+        self._shape, self._bins = shape, bins or window[2] // 2 + 1
+        self._time = ShortTimeFourier(shape[2], window[2], shifts[2], mirrored, delays)
+        self._mirrored = mirrored
+        self.time_windows = len(self._time.starts)
+        self._tapers = [sine_taper(size) for size in window[:2]]
+        self._starts = starts = [*map(_starts, shape, window, shifts, origin)]
+        self._corners = np.array([*itertools.product(*starts)])
+        self._taper = np.outer(*self._tapers)
+        self._norm = np.linalg.norm(self._taper)
+
+    def columns(self, cube: Array, chosen: Array | slice = _ALL) -> Iterator[Array]:
+        """The coefficients of `cube`. Each column's buffer is reused for the next."""
+        needed, (height, width) = np.full(self._shape[:2], self._mirrored), self._taper.shape
+        for y, x in self._corners[chosen]:
+            needed[max(y, 0) : y + height, max(x, 0) : x + width] = True
+        spectra = self._time.analyse(cube.reshape(-1, self._shape[2]), self._bins, needed.ravel())
+        fourier, taper = self._fft(), self._taper / self._norm
+        spectra = _as_floats(spectra.reshape(*self._shape[:2], -1))
+        for y, x in self._corners[chosen]:
+            _cut_column(spectra, y, x, self._mirrored, taper, _as_floats(fourier.signal))
+            yield fourier.forward()
+
+    def coverage(self, live: Array) -> Array:
+        """For each column, the share of its taper's energy that falls on `live` traces."""
+        column, shares = np.empty((*self._taper.shape, 1), np.float32), []
+        cube, taper = live[..., None].astype(np.float32), self._taper / self._norm
+        for y, x in self._corners:
+            _cut_column(cube, y, x, self._mirrored, taper, column)
+            shares.append(float(np.vdot(column, column)))
+        return np.array(shares)
+
+    def filter(self, cube: Array, change: Callable[[Array], None]) -> Array:
+        """The cube rebuilt after `change` has altered each column of coefficients in place."""
+        fourier = self._fft()
+        taper = self._taper * self._norm / self._taper.size
+        rebuilt = np.zeros((*self._shape[:2], *fourier.signal.shape[2:]), np.complex64)
+        for (y, x), column in zip(self._corners, self.columns(cube), strict=True):
+            change(column)
+            _add_column(_as_floats(fourier.inverse()), y, x, taper, _as_floats(rebuilt))
+        return self._time.synthesise(rebuilt.reshape(-1, *rebuilt.shape[2:])).reshape(self._shape)
+
+    def threshold(self, cube: Array, powers: Array, out: Array, live: Array) -> None:
+        """`filter` by c ← c max(0, 1 − power / |c|²), with a power for each frequency, but faster.
+
+        Windows that lie beyond all `live` traces are left out.
+        """
+        parts = self._time.to_parts(cube.reshape(-1, cube.shape[2]), range(self._bins))
+        fk_threshold.threshold(parts, self._windows(0, live), self._windows(1, live), powers)
+        self._time.from_parts(parts, 0, out.reshape(-1, cube.shape[2]))
+
+    def line_powers(self, cube: Array, *signs: Array) -> Iterator[Array]:
+        """Of windows on single lines, as (frequency, place, wavenumber, line, time window).
+
+        First for the cube, and then with each line's traces times each of `signs` in turn.
+        """
+        parts = self._time.to_parts(cube.reshape(-1, cube.shape[2]), range(self._bins))
+        along = self._windows(1, np.ones(cube.shape[:2], bool))
+        yield fk_threshold.powers(parts, len(cube), along)
+        for each in signs:
+            parts *= np.tile(each, len(cube))[:, None]
+            yield fk_threshold.powers(parts, len(cube), along)
+
+    def _windows(self, axis: int, live: Array) -> fk_threshold.Windows:
+        held, taper = np.flatnonzero(live.any(axis=1 - axis)), self._tapers[axis]
+        starts = [each for each in self._starts[axis] if held[0] - len(taper) < each <= held[-1]]
+        return fk_threshold.windows(self._shape[axis], np.array(starts), taper)
+
+    def _fft(self) -> fft.Fft:
+        shape = (*self._taper.shape, self.time_windows, self._bins)
+        return fft.planned(shape, axes=(0, 1), real=False)
+
+
+def _starts(count: int, window: int, shift: float, origin: int) -> range:
+    hop = window // 2
+    return range(-hop - (int(shift * hop) + origin) % hop, count, hop) if hop else range(count)
+
+
+def _as_floats(spectra: Array) -> Array:
+    return spectra.reshape(*spectra.shape[:2], -1).view(np.float32)
+
+
+@kernel
+def _cut_column(cube: Array, y: int, x: int, mirrored: bool, taper: Array, column: Array) -> None:
+    for j in range(taper.shape[0]):
+        for i in range(taper.shape[1]):
+            target, weight = column[j, i], taper[j, i]
+            if mirrored or (0 <= y + j < cube.shape[0] and 0 <= x + i < cube.shape[1]):
+                source = cube[_folded(y + j, cube.shape[0]), _folded(x + i, cube.shape[1])]
+                for n in range(len(target)):
+                    target[n] = weight * source[n]
+            else:
+                target[:] = 0
+
+
+@kernel
+def _folded(index: int, count: int) -> int:
+    index %= 2 * count
+    return min(index, 2 * count - 1 - index)
+
+
+@kernel
+def _add_column(column: Array, y: int, x: int, taper: Array, cube: Array) -> None:
+    for j in range(max(-y, 0), min(taper.shape[0], cube.shape[0] - y)):
+        for i in range(max(-x, 0), min(taper.shape[1], cube.shape[1] - x)):
+            source, target, weight = column[j, i], cube[y + j, x + i], taper[j, i]
+            for n in range(len(target)):
+                target[n] += weight * source[n]

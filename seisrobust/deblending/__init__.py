@@ -1,0 +1,1 @@
+"""Separate blended shots. `deblend.py` is the way in, and `projection.py` the method."""

@@ -1,0 +1,89 @@
+"""Separate the shots in the pseudo-deblended gathers of one receiver or of a few adjacent ones."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask
+from seisrobust.core import geometry
+from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unworkable
+from seisrobust.core.harm import checked
+from seisrobust.core.windowed_fourier import WindowedFourier
+from seisrobust.core.windows import Windowing
+from seisrobust.deblending import wavenumbers
+from seisrobust.deblending.projection import Projection
+
+_ADVICE = "look at these shots under a gain, since they may not be well separated"
+FEWEST_RECEIVERS = 6
+_SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
+
+
+def deblend(
+    gather: Gather,
+    times: Array,
+    method: Projection,
+    window: Windowing,
+    receivers: Array,
+    wanted: Mask,
+) -> Outcome:
+    """Each trace has a receiver, numbered along the line, and two `times` in seconds: of its shot,
+    and of its first sample. Positions over an area are whole lines and stations.
+
+    Receivers are solved together if events carry on from one to the next. Traces that are not
+    `wanted` only help the others. Dead traces stay dead.
+    """
+
+    def separate(part: Gather, fired: Array, halo: tuple[int, int] = (0, 0)) -> Outcome:
+        if reason := unworkable(part):
+            return Outcome(part.samples, notices=[reason])
+
+        def solve(each: Gather, order: Array) -> Outcome:
+            outcome = method.separate(each, fired[order], window, halo)
+            is_smooth = "statics" not in outcome.chosen  # else the right result looks incoherent
+            return checked(each, outcome, Expectation(_ADVICE, stray=False, coherent=is_smooth))
+
+        return in_order(part, solve)
+
+    count = int(np.ptp(receivers)) + 1
+    if count >= FEWEST_RECEIVERS and not unworkable(gather):
+        places = np.column_stack([receivers, gather.positions])
+        cube = replace(gather, positions=np.column_stack(geometry.cells(places, 1)))
+        if _is_coherent(cube):
+            # Each receiver has its own recording: put them one after another.
+            span = np.ceil(np.ptp(times) / gather.dt) + 8 * gather.samples.shape[1] + 100
+            in_turn = times + (receivers - receivers.min())[:, None] * span * gather.dt
+            kept = receivers[wanted]
+            halo = kept.min() - receivers.min(), receivers.max() - kept.max()
+            outcome = separate(cube, in_turn, halo)
+            outcome.chosen["solver.receivers"] = len(np.unique(receivers[wanted]))
+            return _with_dither_notice(outcome, times[:, 0], gather)
+    outcome = Outcome(np.zeros_like(gather.samples))
+    for rows in (np.flatnonzero(receivers == each) for each in np.unique(receivers[wanted])):
+        one = separate(gather.take(rows), times[rows])
+        outcome.samples[rows] = one.samples
+        outcome.chosen = outcome.chosen or one.chosen
+        outcome.iterations = max(outcome.iterations, one.iterations)
+        outcome.notices += one.notices
+        outcome.doubt = max(outcome.doubt, one.doubt)
+    return _with_dither_notice(outcome, times[:, 0], gather)
+
+
+def _is_coherent(gather: Gather) -> bool:
+    """Whether windows across receivers give sparser coefficients than each receiver's own do."""
+    lines, traces = gather.positions.T
+    if not lines.any():
+        return False
+    cube = np.zeros((lines.max() + 1, traces.max() + 1, gather.samples.shape[1]), np.float32)
+    cube[lines, traces] = gather.samples / np.abs(gather.samples).max()
+    alone, across = (
+        wavenumbers.spread(WindowedFourier(cube.shape, (size, 16, 32)), cube) for size in (1, 12)
+    )
+    return across < _SPARSER * alone
+
+
+def _with_dither_notice(outcome: Outcome, times: Array, gather: Gather) -> Outcome:
+    intervals = np.diff(np.unique(times))
+    overlapping = len(intervals) > 2 and intervals.max() < gather.samples.shape[1] * gather.dt
+    if overlapping and np.ptp(intervals) < gather.dt:
+        outcome.notices.append("the firing times have no dither, so shots cannot be told apart")
+    return outcome

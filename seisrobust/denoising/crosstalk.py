@@ -1,0 +1,61 @@
+"""Blending noise: it is on every trace and no stronger than the signal, so only misfit tells."""
+
+import numpy as np
+
+from seisrobust.core import geometry
+from seisrobust.core.averages import largest_near
+from seisrobust.core.gather import Gather, Outcome
+from seisrobust.core.power import NEIGHBOURS, quiet_power
+from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.core.spectrum import Spectrum
+from seisrobust.inversion.fits import Fits
+from seisrobust.inversion.layout import Layout
+from seisrobust.kernels.padding import WIDTH
+from seisrobust.kernels.smoothing import smooth
+from seisrobust.method import Domain
+
+_PERIODS = 5  # in a window: short, since another shot's events are brief
+# Times the last threshold, while the model is rough: less takes signal early, for good.
+_AT_FIRST = 2.5
+# Frequencies, and the weight of adjacent windows, in a power: more is steadier, and blurs.
+_AVERAGE = 7, 0.2
+# Frequencies and windows around strong noise, to which its flanks may reach: more takes more
+# signal.
+_BESIDE = 6, 2
+
+
+def blending(
+    gather: Gather, domain: Domain, threshold: float, steps: int, contrast: float = 0
+) -> Outcome:
+    """Live traces less their misfit beyond `threshold` times that expected; others predicted.
+
+    With `contrast`, noise is sought only near what has so many times its quiet neighbours' power.
+    """
+    spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
+    layout = Layout(gather, domain)
+    length = spectrum.window_samples(domain.window, _PERIODS, samples)
+    band = spectrum.band(domain.band)
+    spectra = BandSpectra(samples, length, gather.dt, band, WIDTH)
+    data = spectra.analyse(gather.samples)
+
+    power = smooth(spectral_power(data), *_AVERAGE)
+    neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
+    quiet = quiet_power(power, neighbours)
+    signal = np.minimum(power, quiet)
+    suspect = largest_near(power >= contrast * quiet, *_BESIDE) if contrast else True
+    noise = (power - signal) * suspect
+
+    waves = layout.waves(spectra.hertz, data, signal / (power + 1e-30), spectrum.period)
+    fits = Fits(waves, layout.positions, layout.windows, data, signal, noise)
+    for allowed in np.geomspace(_AT_FIRST * threshold, threshold, steps - 1, dtype=np.float32):
+        fits.step(data, noise)
+        misfit = fits.misfit()
+        excess = spectral_power(misfit.residual) - allowed * misfit.expected
+        noise = np.maximum(smooth(excess, *_AVERAGE), 0) * suspect
+    fits.step(data, noise)
+
+    result = gather.samples - spectra.synthesise(fits.erratic_part())
+    if not gather.live.all():
+        result[~gather.live] = spectra.synthesise(fits.prediction())[~gather.live]
+    chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": band[1]}
+    return Outcome(result, chosen, steps)

@@ -1,0 +1,20 @@
+"""Remove noise from a gather."""
+
+from seisrobust.arrays import Array
+from seisrobust.core.gather import Gather, Outcome, in_order, unworkable
+from seisrobust.core.harm import checked
+from seisrobust.method import Domain, Method
+
+
+def denoise(gather: Gather, method: Method, domain: Domain) -> Outcome:
+    """Dead traces stay dead."""
+    if reason := unworkable(gather, domain.kind.fewest_traces):
+        return Outcome(gather.samples, notices=[reason])
+
+    def clean(ordered: Gather, _: Array) -> Outcome:
+        outcome = method.signal(ordered, domain, fill=False)
+        return checked(ordered, outcome, method.expects(outcome))
+
+    outcome = in_order(gather, clean, takes_bias=True)
+    outcome.samples[~gather.live] = 0
+    return outcome

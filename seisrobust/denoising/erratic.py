@@ -1,0 +1,92 @@
+"""Erratic noise: amplitude says where it is, and the plane waves say what lies under it."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.core import geometry
+from seisrobust.core.gather import Gather, Outcome, normalised
+from seisrobust.core.power import AVERAGE, NEIGHBOURS, smoothed_power
+from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.core.spectrum import Spectrum, coarsely
+from seisrobust.core.spikes import spikes
+from seisrobust.denoising.hum import hum
+from seisrobust.denoising.shot_power import Powers, split_power
+from seisrobust.inversion.fits import Fits
+from seisrobust.inversion.layout import Layout
+from seisrobust.kernels.smoothing import smooth
+from seisrobust.method import Domain
+
+_SECONDS = 0.4  # in a window: longer resolves the edge of swell, and shorter follows bursts
+_PERIODS = 4, 16  # the fewest and the most that this may come to
+_MISFIT = 1.5  # times its expected misfit that a suspect trace keeps
+_LOWEST = 1 / 8  # of the band's top, for the mean frequency: less lets swell set the period
+
+
+def erratic(
+    gather: Gather, domain: Domain, threshold: float, steps: int, mains: bool, swell: bool
+) -> Outcome:
+    """A gather with no dead traces, less its erratic noise. The rest keeps its very bits."""
+    traces, spectrum, samples = gather.samples, Spectrum.of(gather), gather.samples.shape[1]
+    layout = Layout(gather, domain)
+    neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
+
+    # Lines and spikes would each spoil many short-time coefficients, so they go first.
+    if mains and (found := hum(traces, gather.recorded, gather.dt)):
+        traces, layout.chosen["hum"] = traces - found[0], f"{found[1]:.2f} Hz"
+    for _ in range(2):  # a spike can hide those beside it
+        if not (sharp := spikes(traces, neighbours)).any():
+            break
+        traces = traces - sharp
+
+    periods = float(np.clip(_SECONDS / spectrum.period, *_PERIODS))
+    length = spectrum.window_samples(domain.window, periods, samples)
+    spectra = BandSpectra(samples, length, gather.dt, mirrored=True)
+    data, hertz = spectra.analyse(traces), spectra.hertz
+    earlier = [
+        each for other in gather.earlier if (each := _power(other, gather, spectra)) is not None
+    ]
+    powers = split_power(data, hertz, neighbours, earlier, threshold, swell)
+
+    low, high = spectrum.band(domain.band)
+    band = slice(int(np.searchsorted(hertz, low)), int(np.searchsorted(hertz, high)) + 1)
+    noise = np.zeros_like(data)
+    if domain.band.high == "auto":  # with no signal to rebuild, scaling down is enough
+        above = slice(band.stop, None)
+        share = powers.noise[above] / (powers.noise[above] + powers.signal[above])
+        noise[above] = data[above] * share[:, None]
+    if powers.most[band].any():
+        inside = Powers(*(each[band] for each in powers))
+        noise[band] = _unexplained(data[band], hertz[band], inside, layout, steps)
+    chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": high}
+    return Outcome(traces - spectra.synthesise(noise), chosen, steps)
+
+
+def _unexplained(data: Array, hertz: Array, powers: Powers, layout: Layout, steps: int) -> Array:
+    """Fit the signal, take a suspect trace's excess misfit for its noise, and fit again."""
+    signal, noise, least, most = powers
+    mean = np.average(hertz, weights=np.median(signal.mean(axis=2), axis=1))
+    period = float(coarsely(1 / max(mean, _LOWEST * hertz[-1], 1e-9)))
+    waves = layout.waves(hertz, data, signal / (signal + noise), period)
+    noisy = np.asarray(most.any(axis=(0, 2)))
+    windows = [window for window in layout.windows if noisy[window.targets].any()]
+    fits = Fits(waves, layout.positions, windows, data, signal, noise)
+    for step in range(1, steps + 1):
+        fits.step(data, noise)
+        if 1 < step < steps:
+            misfit = fits.misfit()
+            excess = spectral_power(misfit.residual) - np.float32(_MISFIT) * misfit.expected
+            noise = np.maximum(np.minimum(smooth(excess, *AVERAGE), most), least)
+    return fits.erratic_part()
+
+
+def _power(other: Gather, gather: Gather, spectra: BandSpectra) -> Array | None:
+    """Another gather's local power at this one's positions, if it has most of them."""
+    if not other.is_aligned_with(gather):
+        return None
+    other = other.take(other.live)
+    rows, is_near = geometry.counterparts(gather.positions, other.positions)
+    if is_near.mean() < 0.5:
+        return None
+    power = smoothed_power(spectra.analyse(normalised(other).samples[rows]))
+    power[:, ~is_near] = np.nan
+    return power

@@ -1,0 +1,146 @@
+"""Mains hum: steady sinusoids at multiples of about 50 or 60 Hz."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, power, spans
+from seisrobust.core import fft
+from seisrobust.core.windows import tapered
+from seisrobust.kernels.smoothing import smooth
+
+# Hz, and how far from those a generator may run: more takes other lines for mains.
+_MAINS, _OFF = (50, 60), 1.0
+_HARMONICS = 9  # at most: more are slower
+# Seconds over which mains holds its frequency: more resolve a weaker line, and miss its drift.
+_LONGEST = 8
+_SHORTEST = 0.8  # seconds: in less, a line cannot be told from the spectrum around it
+# Hz to each side that tell what the signal alone would give: more are steadier, and reach where the
+# spectrum differs.
+_FLANK = 8
+_STRETCH = 0.1  # seconds that share a weight: fewer follow the arrivals, and are noisier
+# Times the flanks' power: on any trace, to prove hum; then on one trace, and on several in a row;
+# less finds weaker hum, and takes ringing for it.
+_PROOF, _ALONE, _TOGETHER = 60, 20, 5
+_IN_A_ROW = 5  # traces: more miss short runs of hum
+# Deviations from the common one, beyond which a trace has its own: fewer let noise detune it.
+_OWN_FREQUENCY = 4
+_QUIETEST = np.float32(1e-3)  # of a trace's mean power: quieter times get no more weight
+_HIGHEST = 0.495  # cycles a sample: nearer to Nyquist a line has no phase to fit
+_ROUNDS = 3  # with the hum gone, quiet times can be given their due weight; more are slower
+
+
+def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
+    """The hum and its fundamental, or None. It is exactly zero on the traces that have none."""
+    if traces.shape[1] * dt < _SHORTEST or 0.5 / dt < _MAINS[0] + _FLANK:
+        return None
+    total, hertz = np.zeros_like(traces), 0.0
+    for span, taper in tapered(traces.shape[1], round(_LONGEST / dt)):
+        if found := _steady(traces[:, span], recorded[:, span], dt):
+            total[:, span] += taper * found[0]
+            hertz = found[1]
+    return (total, hertz) if hertz else None
+
+
+def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
+    """Find the clearest line; then in turn tune it, and fit each harmonic to what is left."""
+    fundamental, lead = _clearest_line(traces * _weights(traces, recorded, dt), dt)
+    if not lead:
+        return None
+    times = (np.arange(traces.shape[1]) - traces.shape[1] / 2) * dt
+    orders = sorted(_orders(fundamental, dt), key=lambda order: order != lead)
+    frequencies, parts = np.full(len(traces), fundamental), dict[int, Array]()
+    residual = traces.copy()
+    for turn in range(1, _ROUNDS + 1):
+        weights = _weights(residual, recorded, dt)
+        hertz, lines = _spectra(residual * weights, dt)
+        for order in orders:
+            residual += parts.pop(order, 0)
+            weighted, scatter = residual * weights, _flanks(hertz, lines, order * fundamental)
+            if order == lead:
+                frequencies = _tuned(weighted, weights, times, frequencies * order, scatter) / order
+            waves, proof = _waves(frequencies * order, times), _PROOF / 2 * (turn == _ROUNDS)
+            if (line := _line(weighted, weights, waves, scatter, proof)) is not None:
+                parts[order] = line * recorded
+                residual -= parts[order]
+    return (np.sum([*parts.values()], axis=0), float(np.median(frequencies))) if parts else None
+
+
+def _orders(fundamental: float, dt: float) -> range:
+    return range(1, min(int(_HIGHEST / dt / fundamental), _HARMONICS) + 1)
+
+
+def _clearest_line(weighted: Array, dt: float) -> tuple[float, int]:
+    """Its fundamental, and which harmonic it is; 0 if none proves hum."""
+    hertz, lines = _spectra(weighted, dt)
+    best, fundamental, lead = float(_PROOF), 0.0, 0
+    for mains in _MAINS:
+        for order in _orders(mains, dt):
+            inside = np.abs(hertz - order * mains) <= min(order * _OFF, _FLANK / 2)
+            ratios = lines[:, inside] / _flanks(hertz, lines, order * mains)[:, None]
+            if ratios.max(initial=0) > best:
+                peak = np.maximum(ratios - _ALONE, 0).sum(axis=0).argmax()
+                best, fundamental, lead = ratios.max(), hertz[inside][peak] / order, order
+    return fundamental, lead
+
+
+def _line(
+    weighted: Array, weights: Array, waves: Array, scatter: Array, proof: float
+) -> Array | None:
+    """The `waves` fitted where they stand out, if anywhere by more than `proof`."""
+    sums = np.einsum("xt,xt->x", weighted, waves.conj())
+    ratios = power(sums) / scatter
+    beside = np.median(ratios[spans(len(ratios), _IN_A_ROW)], axis=1)
+    humming = (ratios > _ALONE) | (ratios > 2) & (beside > _TOGETHER)
+    if not (humming.any() and ratios.max() > proof):
+        return None
+    # Least squares: near Nyquist the sine and the cosine are far from orthogonal.
+    total, twice = weights.sum(axis=1), np.einsum("xt,xt->x", weights, waves.conj() ** 2)
+    sizes = 2 * (total * sums - twice * sums.conj()) / (total**2 - power(twice) + 1e-30)
+    sizes *= humming * (1 - 1 / ratios.clip(1))
+    return np.asarray((sizes.astype(np.complex64)[:, None] * waves).real)
+
+
+def _tuned(weighted: Array, weights: Array, times: Array, hertz: Array, scatter: Array) -> Array:
+    """A Newton step to one frequency for all traces but those that clearly have their own."""
+    shares = weights / (weights.sum(axis=1, keepdims=True) + 1e-30)
+    centred = (times - (shares @ times)[:, None]).astype(np.float32)
+    turned = weighted * _waves(hertz, times).conj()
+    sums, spread = turned.sum(axis=1), (shares * centred**2).sum(axis=1) * (2 * np.pi) ** 2
+    curvature = power(sums) * spread + 1e-30
+    own = hertz + 2 * np.pi * (sums.conj() * (turned * centred).sum(axis=1)).imag / curvature
+    clear = power(sums) > _ALONE * scatter
+    if not clear.any():
+        return hertz
+    precision = 2 * curvature / scatter
+    common = np.average(own, weights=precision * clear)
+    return np.where(clear & ((own - common) ** 2 * precision > _OWN_FREQUENCY**2), own, common)
+
+
+def _waves(hertz: Array, times: Array) -> Array:
+    distinct, slots = np.unique(hertz, return_inverse=True)
+    return np.exp(2j * np.pi * np.outer(distinct, times)).astype(np.complex64)[slots]
+
+
+def _weights(traces: Array, recorded: Mask, dt: float) -> Array:
+    """One over the local power, of the trace's slope: swell must not count."""
+    count, samples = traces.shape
+    size = max(round(_STRETCH / dt), 1)
+    slopes = np.zeros((count, -(-samples // size), size), np.float32)
+    np.subtract(traces[:, 1:], traces[:, :-1], out=slopes.reshape(count, -1)[:, 1:samples])
+    local = smooth(np.einsum("xwt,xwt->xw", slopes, slopes)[None], 1, 0.5)[0]
+    floor = _QUIETEST * local.mean(axis=1, keepdims=True) + np.float32(1e-20)
+    return np.repeat(floor / (local + floor), size, axis=1)[:, :samples] * recorded
+
+
+def _spectra(traces: Array, dt: float) -> tuple[Array, Array]:
+    length = fft.fast_length(2 * traces.shape[1])
+    spectra = fft.planned((len(traces), length)).forward_padded(traces)
+    return np.fft.rfftfreq(length, dt), power(spectra)
+
+
+def _flanks(hertz: Array, lines: Array, centre: float) -> Array:
+    """The mean power on the stronger side, so that the edge of a band is no line."""
+    below, at, above = np.searchsorted(hertz, [centre - _FLANK, centre, centre + _FLANK])
+    sides = [
+        np.median(side, axis=1) for side in (lines[:, below:at], lines[:, at:above]) if side.size
+    ]
+    return np.max(sides, axis=0) / np.log(2) + np.float32(1e-9) * lines.mean(axis=1) + 1e-30

@@ -1,0 +1,97 @@
+"""From a gather whose noise differs by trace, time and frequency to a cube where it is white.
+
+Where a trace is noisier than those around it, it is mixed with the signal found so far. What is
+left of the noise is smooth across traces, and dividing by that keeps events whole.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import ndimage
+
+from seisrobust.arrays import Array
+from seisrobust.core import geometry
+from seisrobust.core.gather import Gather
+from seisrobust.core.power import NEIGHBOURS, smoothed_power
+from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.denoising.ambient import noise_power
+from seisrobust.kernels.ranks import median_among, ranked_among
+
+# Traces, and their quantile, that give the usual level of noise: more bear a longer run of noisy
+# traces, and are less local.
+_AROUND, _USUAL = 25, 0.3
+# A trace has its full weight while its noise is within so many times that level, or so slight a
+# share of the power around it that it may be a misfit of the signal: less replaces more of a trace
+# by its neighbours' signal.
+_ALIKE, _SLIGHT = 1.8, 0.25
+# Deviations, in traces and windows, of the bell that smooths the level: less breaks events up.
+_SMOOTH = 6, 0.7
+_FAINTEST = 0.03  # of the mean over frequencies: whitening a fainter one would lengthen events
+Filter = Callable[[Array], Array]  # the signal in a cube whose noise is white, of unit power
+
+
+class Whitening:
+    """Windows are `length` samples. A `stated` RMS of white noise is not measured."""
+
+    def __init__(self, gather: Gather, length: int, stated: float | None, strength: float) -> None:
+        samples = gather.samples.shape[1]
+        self._cells = geometry.cells(gather.positions, samples)
+        self.shape = self._cells[0].max() + 1, self._cells[1].max() + 1, samples
+        self._spectra = BandSpectra(samples, length, gather.dt, mirrored=True)
+        self._stated, self._strength = stated, np.float32(strength)
+
+        cube = np.zeros(self.shape, np.float32)
+        cube[self._cells] = gather.samples
+        self._data = self._spectra.analyse(cube.reshape(-1, samples))
+        self._rows = np.ravel_multi_index(self._cells, self.shape[:2])[gather.live]
+        self._recorded = self._spectra.shares(gather.recorded[gather.live])
+        places = np.indices(self.shape[:2], float).reshape(2, -1).T[:, int(self.shape[0] == 1) :]
+        is_live = np.isin(np.arange(len(places)), self._rows)
+        among = np.zeros(len(places), int)
+        among[self._rows] = np.arange(len(self._rows))
+        self._around = among[geometry.neighbours(places, is_live, _AROUND)]
+        self._next = among[geometry.neighbours(places, is_live, NEIGHBOURS)[self._rows]]
+
+        own = self._data[:, :, self._rows]
+        power = smoothed_power(own)
+        self._slight = _SLIGHT * median_among(power, self._around[self._rows])
+        self._measure(spectral_power(own))
+        self._signal = np.zeros_like(self._data)
+        self._signal[:, :, self._rows] = own * np.maximum(1 - 2 * self._noise / power, 0)[:, None]
+
+    @property
+    def typical(self) -> float:
+        """The noise's RMS."""
+        return float(np.sqrt(np.median(self._noise.mean(axis=0)) / self._strength))
+
+    def refine(self, filtered: Filter) -> None:
+        """Estimate the signal, and measure the noise again in what that leaves."""
+        self._signal = self._estimate(filtered)
+        self._measure(spectral_power(self._data - self._signal)[:, self._rows])
+
+    def traces(self, filtered: Filter) -> Array:
+        """The signal on the gather's traces."""
+        return self._spectra.synthesise(self._estimate(filtered)).reshape(self.shape)[self._cells]
+
+    def _estimate(self, filtered: Filter) -> Array:
+        """Only what is removed goes back through the scaling, which cannot be undone exactly."""
+        mixed = self._signal + self._weights * (self._data - self._signal)
+        white = self._spectra.synthesise(mixed / self._scale).reshape(self.shape)
+        removed = (white - filtered(white)).reshape(-1, self.shape[2])
+        return mixed - self._spectra.analyse(removed) * self._scale
+
+    def _measure(self, power: Array) -> None:
+        if self._stated is None:
+            self._noise = self._strength * noise_power(power, self._recorded, self._next)
+        else:
+            self._noise = np.full_like(power, self._strength * max(self._stated**2, 1e-12))
+        level = ranked_among(self._noise, self._around, int(_USUAL * self._around.shape[1]))
+        capped = np.minimum(self._noise, _ALIKE * level[:, self._rows] + self._slight)
+        weights = np.zeros_like(level)
+        weights[:, self._rows], level[:, self._rows] = capped / self._noise, capped
+        across = _SMOOTH[0] / (1 + (self.shape[0] > 1))
+        widths = 0, across * (self.shape[0] > 1), across, _SMOOTH[1]
+        on_grid = level.reshape(len(level), *self.shape[:2], -1)
+        level = ndimage.gaussian_filter(on_grid, widths, truncate=2.5).reshape(level.shape)
+        self._weights = weights[:, None]
+        self._scale = np.sqrt(np.maximum(level, _FAINTEST * level.mean(axis=0)))[:, None]

@@ -1,0 +1,93 @@
+"""Ambient noise: whitening, and then an empirical Wiener filter in f-k windows.
+
+A thresholded pilot estimate sets the Wiener gains, as Ghael, Sayeed and Baraniuk (1997) do with
+wavelets.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from seisrobust.core import geometry
+from seisrobust.core.gather import Expectation, Gather, Outcome, normalised
+from seisrobust.core.spectrum import Spectrum
+from seisrobust.core.windowed_fourier import WindowedFourier
+from seisrobust.core.windows import window_size
+from seisrobust.denoising.common_mode import common_mode
+from seisrobust.denoising.group_radon import filled
+from seisrobust.interpolation.volume import volume
+from seisrobust.method import Domain, Method
+from seisrobust.operators.kinds.fourier import Fourier
+from seisrobust.sections import Auto, Positive, given
+
+_WINDOW_TRACES, _WINDOW_PERIODS = {1: 32, 2: 16}, 5  # larger ones would smear curved events
+# Sizes, across and along time, of the windows that are averaged, relative to the middle one.
+_SHAPES = ((1, 1), (0.5, 0.5), (2, 2), (2, 0.5))
+_REACH = {1: 1.5, 2: 0.75}  # windows; less in a cube, where a halo costs more
+_ROUNDS = 2  # of measuring the noise again on the residual: more are slower
+
+
+class Wiener(Method, frozen=True, tag="wiener"):
+    noise_level: Positive | Auto = "auto"
+    strength: Positive = 1.0
+    common_mode: bool = False
+
+    most_axes: ClassVar = 4
+    needs_overview: ClassVar = True
+    transforms: ClassVar = (Fourier,)
+    why: ClassVar = "its gains act on windowed f-k coefficients"
+
+    def reach(self, domain: Domain, axes: int = 1) -> int | None:
+        """A result depends on the widest windows that hold it, and little on their far edges."""
+        if domain.window == "none":
+            return None
+        return round(
+            _REACH[min(axes, 2)] * given(domain.window.traces, _WINDOW_TRACES[min(axes, 2)])
+        )
+
+    def expects(self, outcome: Outcome) -> Expectation:
+        advice = "check --gather and --axis, or lower solver.strength"
+        return Expectation(advice, events=self.common_mode)
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        from seisrobust.denoising import white  # SciPy's filters are slow to import
+        from seisrobust.denoising.whitening import Whitening
+
+        if self.common_mode:
+            gather = replace(gather, samples=gather.samples - common_mode(gather))
+            if not gather.live.any():
+                return Outcome(gather.samples)
+        if gather.positions.shape[1] > 2:
+            return volume(gather, domain, denoise=True)
+        spectrum = Spectrum.of(normalised(gather.overview) if gather.overview else gather)
+        samples = gather.samples.shape[1]
+        length = spectrum.window_samples(domain.window, _WINDOW_PERIODS, samples)
+        measured = spectrum.window_samples(Domain().window, _WINDOW_PERIODS, samples)
+        stated = None if self.noise_level == "auto" else self.noise_level / gather.unit
+        if stated is None and geometry.is_uneven(gather.positions):
+            stated = Spectrum.of(gather).noise  # across such traces, events are as scattered
+        noise = Whitening(gather, measured, stated, self.strength)
+        traces, frames = _frames(noise.shape, domain, length, gather.origin)
+
+        for _ in range(_ROUNDS):
+            noise.refine(partial(white.pilot, frame=frames[0], at_most=True))
+        last = partial(white.filtered, frames=frames, period=spectrum.period / gather.dt)
+        result = noise.traces(last) * gather.live[:, None]
+
+        chosen = window_size(traces, length * gather.dt)
+        chosen["solver.noise_level"] = noise.typical * gather.unit
+        return Outcome(filled(gather, result, Domain()) if fill else result, chosen, _ROUNDS + 1)
+
+
+def _frames(
+    shape: tuple[int, ...], domain: Domain, length: int, origin: tuple[int, int]
+) -> tuple[int, list[WindowedFourier]]:
+    """The traces across the middle window, and a frame for each shape of window."""
+    usual = _WINDOW_TRACES[1 + (shape[0] > 1)]
+    traces = 2 * max(shape[:2]) if domain.window == "none" else given(domain.window.traces, usual)
+    sizes = [(x * traces, x * traces, t * length) for x, t in _SHAPES]
+    windows = [tuple(map(geometry.even_window, size, shape)) for size in sizes]
+    return traces, [
+        WindowedFourier(shape, each, n, origin=origin, mirrored=shape[0] == 1)
+        for n, each in enumerate(windows)
+    ]

@@ -1,1 +1,0 @@
-"""What `auto` means: properties of the data, measured from the data."""

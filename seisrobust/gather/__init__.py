@@ -1,1 +1,0 @@
-"""The gather, its geometry and its windows."""

@@ -1,0 +1,1 @@
+"""Rebuild missing traces. `interpolate.py` is the way in."""

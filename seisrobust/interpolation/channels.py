@@ -1,0 +1,50 @@
+"""Channels that are reversed or mis-scaled, which would spoil the traces rebuilt beside them."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, energies
+from seisrobust.core import geometry
+from seisrobust.core.gather import Gather
+
+# Traces that a channel is compared with: more bear a run of bad ones, and span real changes.
+_AROUND = 5
+# Times their RMS, or under it; at an end the source may be near: less evens out real changes.
+_GROSS, _AT_AN_END = 3, 10
+_MIS_SCALED = 1.6  # times its prediction, or under it: likewise
+# Correlation with that prediction, for the factor to be believed: less rescales noisy traces.
+_ALIKE = 0.3
+_SILENT = 1e-3  # of the median RMS
+
+
+def gross_gains(gather: Gather) -> Array:
+    """For each trace, its RMS over that of its neighbours where that is far from one; else one."""
+    levels = np.sqrt(energies(gather.samples))
+    around = geometry.neighbours(gather.positions, gather.live, _AROUND)
+    usual = np.median(levels[around], axis=1)
+    ratios = np.where(gather.live, levels / usual, 1)
+    is_inner = around[:, around.shape[1] // 2] == np.arange(len(around))
+    is_inner |= gather.positions.shape[1] > 1
+    # Where noise-free events end, a trace's level says nothing of its gain.
+    is_gross = np.abs(np.log(ratios)) > np.log(np.where(is_inner, _GROSS, _AT_AN_END))
+    return np.where(is_gross & (usual > _SILENT * np.median(levels[gather.live])), ratios, 1)
+
+
+def gains_by_prediction(data: Array, residual: Array, positions: Array, live: Mask) -> Array:
+    """Likewise, from spectra and what the other traces leave unpredicted of each."""
+    predicted = data - residual
+    own, shared, theirs = (
+        np.einsum("fcxw,fcxw->x", *pair, dtype=float) + 1e-30
+        for pair in ((data, data), (data, predicted), (predicted, predicted))
+    )
+    is_alike = live & (shared**2 > _ALIKE**2 * own * theirs)
+    if not is_alike.any():
+        return np.ones(len(live))
+    around = geometry.neighbours(positions, live, _AROUND)
+    sizes = np.sqrt(own / np.median(own[around], axis=1))
+    is_off = (np.abs(np.log(sizes)) > np.log(_MIS_SCALED)) & (
+        np.abs(np.log(np.abs(shared) / theirs)) > np.log(_MIS_SCALED)
+    )
+    gains = np.where(is_alike, np.sign(shared) * np.where(is_off, sizes, 1), 1)
+    # A bad channel makes its neighbours look bad too, but less so.
+    misfits = (own - 2 * shared + theirs) / (own + theirs) * (gains != 1)
+    return np.where(misfits >= misfits[around].max(axis=1), gains, 1)

@@ -1,0 +1,73 @@
+"""Wide gaps and the near offsets along a line, where events curve too much for plane waves."""
+
+import numpy as np
+
+from seisrobust import points
+from seisrobust.arrays import Array, energy, runs
+from seisrobust.core.dips import slowness_counts, waves_for
+from seisrobust.core.gather import Gather
+from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.core.windows import Window
+from seisrobust.inversion.fits import Fits
+
+_WIDE = 3.5  # times the spacing of the live traces: less fits more gaps again, slowly
+_SOURCES = 12  # live traces around a gap: more would reach where the curvature has changed
+# Periods for each trace squared, to either side, and how many: more follow tighter curves, and are
+# less sure.
+_CURVATURE, _CURVATURES = 0.008, 9
+# Nearest traces, that show whether events are even in the position: more leave the test too far to
+# reach.
+_WITHHELD = 2
+_STEPS = 10  # reweightings: more are sparser, and slower
+# Slopes along x², in the steepest, and how many: more are slower.
+_EVEN_RANGE, _EVEN_COUNT = (-0.2, 0.7), 81
+_PREFERRED = 1.5  # times the other's error that even events may have, since they extrapolate better
+
+
+def across_gaps(
+    gather: Gather, spectra: BandSpectra, steepest: float, period: float, result: Array
+) -> None:
+    """Replace `result` in each wide gap. `steepest` is in seconds for each unit of position."""
+    along, live = gather.positions[:, 0], np.flatnonzero(gather.live)
+    step, usual = points.spacing(along), points.spacing(along[live])
+    if len(live) < _SOURCES:
+        return
+
+    def predicted(sources: Array, targets: Array, even: bool) -> Array:
+        x = along[np.concatenate([sources, targets])] / step
+        middle, top = x[: len(sources)].mean(), steepest * step
+        if even:  # along x², scaled to have the slope of x in the middle
+            positions = ((x**2 - middle**2) / (2 * np.abs(x[: len(sources)]).mean()))[:, None]
+            limits, counts = [[top * each for each in _EVEN_RANGE]], [_EVEN_COUNT]
+        else:
+            positions = np.column_stack([(x - middle) ** 2, x - middle])
+            limits = [[-_CURVATURE * period, _CURVATURE * period], [-top, top]]
+            counts = [
+                _CURVATURES,
+                slowness_counts(np.array(limits[1:]), np.ptp(x), period, "auto")[0],
+            ]
+        data = spectra.analyse(gather.samples[np.concatenate([sources, targets])])
+        whole = Window(np.arange(len(sources)), np.arange(len(x)), np.ones(len(x), np.float32))
+        signal, waves = spectral_power(data), waves_for(spectra.hertz, np.array(limits), counts)
+        fits = Fits(waves, positions, [whole], data, signal, 0 * signal)
+        fits.step(data, 0 * signal, _STEPS)
+        return spectra.synthesise(fits.prediction())[len(sources) :]
+
+    for first, stop in runs(np.diff(gather.live, prepend=~gather.live[0])):
+        if gather.live[first]:
+            continue
+        targets = np.arange(first, stop)
+        nearest = live[np.argsort(np.abs(along[live] - along[targets].mean()), kind="stable")]
+        sources = nearest[:_SOURCES]
+        if first > 0 and stop < len(along):
+            if along[stop] - along[first - 1] > _WIDE * usual:
+                result[targets] = predicted(np.sort(sources), targets, False)
+        elif len(targets) > 1 and np.abs(along[targets]).max() < np.abs(
+            along[sources]
+        ).min() <= 2 * np.ptp(along[sources]):
+            held, rest = sources[:_WITHHELD], np.sort(nearest[_WITHHELD : _SOURCES + _WITHHELD])
+            errors = [
+                energy(gather.samples[held] - predicted(rest, held, each)) for each in (True, False)
+            ]
+            if errors[0] < _PREFERRED * errors[1]:
+                result[targets] = predicted(np.sort(sources), targets, True)

@@ -1,0 +1,1 @@
+"""Radon inversion of a gather, window by window, which several tasks use."""

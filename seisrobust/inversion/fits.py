@@ -1,0 +1,119 @@
+"""Windowed linear Radon whose weights are shared along slowness groups.
+
+In each window and at each frequency, m = Q Lᴴ (L Q Lᴴ + N)⁻¹ d. The slowness powers Q are
+re-estimated from m, and the noise powers N from how well each trace is predicted by the others.
+Spectra are real arrays of (frequency, real or imaginary, trace, time window).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.core.plane_waves import PlaneWaves
+from seisrobust.core.windows import Window
+from seisrobust.kernels.cholesky import solve_systems
+from seisrobust.kernels.padding import padded
+from seisrobust.kernels.reweight import add_misfit, reweight, update_powers
+from seisrobust.kernels.slant_stack import covariances
+
+_FIRST_NOISE = np.float32(0.01)  # likewise: more makes the first models smoother
+# Times a trace's erratic power, against it in the first stack: less lets a burst pick the dips.
+_DISTRUST = 4
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """What each live trace holds that the others do not predict, and the power expected of it."""
+
+    residual: Array
+    expected: Array
+
+
+class Fits:
+    def __init__(
+        self,
+        waves: PlaneWaves,
+        positions: Array,
+        windows: Sequence[Window],
+        data: Array,
+        signal: Array,
+        erratic: Array,
+    ) -> None:
+        """`signal` and `erratic` are first guesses at powers, by frequency, trace and window."""
+        self._own = ..., slice(data.shape[-1])  # the time windows that are no padding
+        data, signal, erratic = map(padded, (data, signal, erratic))
+        self._shape = data.shape
+        self._fits = [_Fit(waves, positions, window, data, signal, erratic) for window in windows]
+
+    def step(self, data: Array, erratic: Array, times: int = 1) -> None:
+        data, erratic = padded(data), padded(erratic)
+        for fit in self._fits:
+            own, fit.erratic = data.take(fit.traces, axis=2), erratic.take(fit.traces, axis=1)
+            for _ in range(times):
+                fit.step(own)
+
+    def misfit(self) -> Misfit:
+        residual = np.zeros(self._shape, np.float32)
+        expected = np.zeros_like(residual[:, 0])
+        for fit in self._fits:
+            own = fit.solution, fit.precision, fit.erratic, fit.steady
+            add_misfit(*own, fit.traces, fit.weights[:, 0], residual, expected)
+        return Misfit(residual[self._own], expected[self._own])
+
+    def erratic_part(self) -> Array:
+        """The erratic noise in the live traces: exactly zero wherever none was found."""
+        noise = np.zeros(self._shape, np.float32)
+        for fit in self._fits:
+            noise[:, :, fit.traces] += (fit.weights * fit.erratic)[:, None] * fit.solution
+        return noise[self._own]
+
+    def prediction(self) -> Array:
+        """L m at every trace."""
+        predicted = np.zeros(self._shape, np.float32)
+        for fit in self._fits:
+            predicted[:, :, fit.window.targets] += fit.window.weights[:, None] * fit.predict()
+        return predicted[self._own]
+
+
+class _Fit:
+    """The state of one window across traces, at all times."""
+
+    def __init__(
+        self,
+        waves: PlaneWaves,
+        positions: Array,
+        window: Window,
+        data: Array,
+        signal: Array,
+        erratic: Array,
+    ) -> None:
+        self.window, self.traces, self._waves = window, window.sources, waves
+        is_same = self.traces[:, None] == window.targets
+        self.weights = (is_same @ window.weights)[:, None]
+        self._sources = positions[self.traces] - positions[self.traces[0]]
+        self._targets = positions[window.targets] - positions[self.traces[0]]
+        self._phases = waves.phases(self._sources)
+        self._lags, self._pairs = waves.lags(self._sources)
+
+        data, self.erratic = data.take(self.traces, axis=2), erratic.take(self.traces, axis=1)
+        level = signal[:, self.traces].mean(axis=1)
+        self._floor = np.float32(1e-6) * level.max(axis=0) + np.float32(1e-14)
+        self._level = level + self._floor
+        self.steady = _FIRST_NOISE * self._level[:, None]
+        trust = 1 / (_DISTRUST * self.erratic + self._level[:, None])
+        self.solution = data * (trust / trust.sum(axis=1, keepdims=True))[:, None]
+        self._prior = np.ones((len(data), len(waves.slownesses), data.shape[-1]), np.float32)
+
+    def step(self, data: Array) -> None:
+        reweight(*self._phases, self.solution, self._prior, self._level, self._waves.grid_shape[-1])
+        lags = covariances(*self._lags, self._prior)
+        noise = self.erratic + self.steady
+        self.solution, self.precision = solve_systems(lags, self._pairs, noise, data)
+        own = self.solution, self.precision, self.erratic, self._level, self._floor, self.steady
+        update_powers(data, *own)
+
+    def predict(self) -> Array:
+        stack = self._waves.stack(self._sources, self.solution)
+        return self._waves.spread(self._targets, stack, self._prior)

@@ -1,0 +1,76 @@
+"""The windows and plane waves in which a gather is fitted."""
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.core import dips, geometry
+from seisrobust.core.gather import Gather
+from seisrobust.core.plane_waves import PlaneWaves
+from seisrobust.core.windows import cover
+from seisrobust.machine import require_memory
+from seisrobust.method import Domain
+
+_TRACES = {1: 13, 2: 25}  # in a window, by its axes: more outvote noise, fewer keep events straight
+_FEWEST_LIVE = {1: 7, 2: 18}  # likewise, however many are missing
+_OVERLAP = 1.6  # windows that hold each trace: more are slower, and gain under 0.1 dB
+_FEWEST = 8  # sources, whatever is set: fewer cannot fix four slownesses
+
+
+class Layout:
+    """Positions count traces. A window on a line spans `traces`, with `fewest` live at least."""
+
+    def __init__(
+        self,
+        gather: Gather,
+        domain: Domain,
+        fewest: int = _FEWEST_LIVE[1],
+        traces: int = _TRACES[1],
+        overlap: float = _OVERLAP,
+    ) -> None:
+        self._transform = domain.transform
+        self.steps = geometry.spacings(gather.positions)
+        self.positions = (gather.positions - gather.positions.min(axis=0)) / self.steps
+        size = _window_traces(gather, domain, fewest, traces)
+        self.windows = cover(self.positions, gather.live, size, overlap)
+        self.chosen: dict[str, float | str] = {"window.traces": len(self.windows[0].sources)}
+        self.chosen |= dict.fromkeys(("transform.range", "transform.count"), "not needed")
+
+    def waves(self, hertz: Array, data: Array, trust: Array, period: float) -> PlaneWaves:
+        """Those that the signal needs. `trust` is the share of each coefficient that is signal."""
+        positions, windows = self.positions, self.windows
+        extents = [np.ptp(positions[window.sources], axis=0) for window in windows]
+        aperture = np.median(extents, axis=0).clip(1)
+        if self._transform.range == "auto":
+            top = dips.steepest(hertz, positions, windows, data, trust, period, aperture)
+            ranges = np.column_stack([-top, top])
+        else:
+            ranges = np.outer(self.steps, self._transform.range)
+        counts = dips.slowness_counts(ranges, aperture, period, self._transform.count)
+        size = len(windows[0].sources)
+        weights = len(data) * np.prod(counts, dtype=float) * len(windows)
+        needed = 4 * weights * (data.shape[-1] + 4 * size) + 2e3 * size**2
+        require_memory(needed, "these windows", "lower window.traces or transform.count")
+        limits = [f"[{low:.3g}, {high:.3g}]" for low, high in ranges / self.steps[:, None]]
+        self.chosen["transform.range"] = " by ".join(limits)
+        self.chosen["transform.count"] = " by ".join(map(str, counts))
+        return dips.waves_for(hertz, ranges, counts)
+
+
+def _window_traces(gather: Gather, domain: Domain, fewest: int, traces: int) -> int:
+    """Live traces in a window: fewer where many are missing, so that events stay straight."""
+    axes, share, window = gather.positions.shape[1], gather.live.mean(), domain.window
+    if window == "none":
+        return len(gather.live)
+    if window.traces != "auto":
+        return max(round(window.traces**axes * share), 2)
+    usual, fewest = (traces, fewest) if axes == 1 else (_TRACES[2], _FEWEST_LIVE[2])
+    return max(round(usual * share), fewest)
+
+
+def window_traces(gather: Gather, domain: Domain, usual: int) -> int:
+    """The live traces in a window."""
+    if domain.window != "none" and domain.window.traces != "auto":
+        usual = max(
+            round(domain.window.traces ** gather.positions.shape[1] * gather.live.mean()), _FEWEST
+        )
+    return int(min(usual, gather.live.sum()))

@@ -1,0 +1,56 @@
+"""How every command opens its inputs, and guards what lies at its outputs' paths."""
+
+import logging
+import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+from seisrobust.engine import output
+from seisrobust.segy.fileset import check_outside, opened
+from seisrobust.segy.layout import Overrides
+from seisrobust.segy.reader import SeismicFile
+from seisrobust.segy.replacing import holds_other_data, holds_traces
+from seisrobust.survey.gathers import Grouping
+from seisrobust.survey.stream import Stream
+from seisrobust.textfile import PIPE
+
+log = logging.getLogger(__name__)
+
+
+def open_input(source: Path, overrides: Overrides, stack: ExitStack) -> SeismicFile:
+    """Standard input is first copied to a temporary file, which lasts as long as the `stack`."""
+    if source == PIPE:
+        return next(filter(None, open_stream(overrides, None, stack).parts()))
+    return opened(source, overrides)
+
+
+def open_stream(overrides: Overrides, grouping: Grouping | None, stack: ExitStack) -> Stream:
+    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="seisrobust-"))
+    return Stream(Path(folder), overrides, grouping)
+
+
+def check_distinct(inputs: list[Path | None], outputs: list[Path | None]) -> None:
+    output.check_distinct(inputs, outputs)
+    check_outside(inputs, [each for each in outputs if each != PIPE])
+
+
+def precious(overwrite: bool) -> output.Precious | None:
+    """What to set aside at the path of an output of traces."""
+    return None if overwrite else holds_other_data
+
+
+def pending(path: Path, overwrite: bool) -> output.PendingFile:
+    """For a table, a page or a picture."""
+    return output.PendingFile(path, None if overwrite else holds_traces)
+
+
+def warn_of_milliseconds(file: SeismicFile, seconds: Mapping[str, float | None]) -> None:
+    """Of options and settings that reach past the end of the records."""
+    end = file.layout.samples * file.require_dt() + file.latest_delay
+    for name, value in seconds.items():
+        if value is not None and abs(value) > (end if name.startswith("-") else 4 * end):
+            log.warning(
+                f"{name} is in seconds, and {value:g} is past the end of the records in "
+                f"{file.name}, at {end:g} s; was it meant in milliseconds?"
+            )

@@ -1,0 +1,155 @@
+"""Machine code on disk, which is used for as long as nothing that its kernel uses has changed.
+
+Numba's own cache watches only a kernel's own file, so it misses helpers and constants from other
+files, and it takes half a second to start. Numba has no public way to replace it. So this file
+uses its private names, pyproject.toml allows only the versions that are tested, and a version
+that has changed those names stops the program instead of silently compiling on every run.
+"""
+
+import hashlib
+import inspect
+import logging
+import os
+import pickle
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
+from numba.extending import is_jitted
+
+from seisrobust.errors import SeisrobustError
+
+log = logging.getLogger(__name__)
+_TOOLS = sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """A file for each signature and processor. One that is stale or damaged is made again."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._function = function
+
+    def serve(self, compiled: Any) -> None:
+        if not isinstance(getattr(compiled, "_cache", None), NullCache):
+            raise SeisrobustError(
+                f"numba {numba.__version__} is not supported; install a version that seisrobust "
+                "requires"
+            )
+        compiled._cache = self
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        for path in self._paths(signature, context):
+            try:
+                seal, _, code = path.read_bytes().partition(b"\n")
+            except OSError:
+                continue
+            if seal == self._seal(code):
+                rtsys.initialize(context)
+                return CompileResult._rebuild(context, *pickle.loads(code))
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.library.has_dynamic_globals:
+            raise TypeError(f"{self._function.__name__} uses a global array too large to store")
+        code = dumps(result._reduce())
+        for path in self._paths(signature, result.target_context):
+            partial = path.with_suffix(f".{uuid.uuid4().hex}")  # workers may compile together
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                partial.write_bytes(self._seal(code) + b"\n" + code)
+                partial.replace(path)
+                return
+            except OSError:
+                with suppress(OSError):
+                    partial.unlink()
+        _say_unsaved()
+
+    def _paths(self, signature: Any, context: Any) -> list[Path]:
+        function, target = self._function, context.codegen().magic_tuple()
+        slot = _digest(str((signature, target, _TOOLS, bool(numba.config.BOUNDSCHECK))).encode())
+        name = f"{function.__module__}.{function.__name__.strip('<>')}-{slot[:16]}.kernel"
+        beside = Path(inspect.getfile(function)).parent / "__pycache__"
+        home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+        folders = [beside, *[home / "seisrobust"] * home.is_absolute()]
+        chosen = numba.config.CACHE_DIR
+        return [folder / name for folder in ([Path(chosen)] if chosen else folders)]
+
+    def _seal(self, code: bytes) -> bytes:
+        return _digest(fingerprint(self._function).encode() + code).encode()
+
+
+@cache
+def fingerprint(function: Any) -> str:
+    """Of a function's code, and of every kernel and constant that it uses, however indirectly."""
+    names = sorted(set(_names(function.__code__)))
+    used = [
+        _described(function.__globals__[name], names)
+        for name in names
+        if name in function.__globals__
+    ]
+    closure = [cell.cell_contents for cell in function.__closure__ or ()]
+    given = [*closure, *(function.__defaults__ or ()), *function.__annotations__.values()]
+    own = _instructions(function.__code__, function.__doc__)
+    return _digest(repr((own, used, [_described(each, names) for each in given])).encode())
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in (each for each in code.co_consts if isinstance(each, CodeType)):
+        yield from _names(inner)
+
+
+def _instructions(code: CodeType, docstring: str | None = None) -> object:
+    """Without line numbers or the docstring, which change nothing."""
+    constants = [
+        _instructions(each) if isinstance(each, CodeType) else each
+        for each in code.co_consts
+        if not (isinstance(each, str) and each == docstring)
+    ]
+    return code.co_code, code.co_names, code.co_varnames, constants
+
+
+def _described(value: Any, names: list[str]) -> object:
+    """`names` are those in the code that uses the value, which include its attributes."""
+    if is_jitted(value):
+        return fingerprint(value.py_func)
+    if isinstance(value, np.ndarray):
+        return value.dtype.str, value.shape, _digest(value.tobytes())
+    if isinstance(value, tuple):
+        return [_described(each, names) for each in value]
+    if isinstance(value, ModuleType):
+        if value.__name__ in ("math", "numba", "numpy"):
+            return value.__name__
+        return [_described(vars(value)[name], names) for name in names if name in vars(value)]
+    if isinstance(value, type) and issubclass(value, tuple):
+        fields = value.__annotations__.items()
+        return value.__module__, [(name, _described(kind, [])) for name, kind in fields]
+    if hasattr(value, "__wrapped__"):  # an intrinsic, which any part of its file may help to emit
+        return value.__name__, _file_digest(inspect.getfile(value.__wrapped__))
+    return repr(value)
+
+
+@cache
+def _file_digest(path: str) -> str:
+    return _digest(Path(path).read_bytes())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@cache
+def _say_unsaved() -> None:
+    log.info("compiled code cannot be saved for later runs; set NUMBA_CACHE_DIR to a folder for it")

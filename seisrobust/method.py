@@ -1,0 +1,94 @@
+"""What every method has: its settings, what it accepts, how far it reaches, and what it gives."""
+
+from typing import ClassVar, NamedTuple
+
+from msgspec import structs
+
+from seisrobust.core.gather import Expectation, Gather, Outcome
+from seisrobust.core.spectrum import Band
+from seisrobust.core.windows import Windowing, WindowSize
+from seisrobust.errors import SettingsError
+from seisrobust.operators.kinds.auto import Suitable
+from seisrobust.operators.kinds.base import Kind, Transform
+from seisrobust.operators.kinds.table import KINDS
+from seisrobust.sections import Section
+
+
+class Domain(NamedTuple):
+    """Where a method looks for the signal."""
+
+    transform: Transform = Transform()
+    window: Windowing = WindowSize()
+    band: Band = Band()
+
+    @property
+    def kind(self) -> type[Kind]:
+        return KINDS[self.transform.kind]
+
+    def using(self, kind: type[Kind]) -> "Domain":
+        return self._replace(transform=structs.replace(self.transform, kind=kind.name))
+
+
+class Method(Section, frozen=True, tag_field="name"):
+    """Its fields are the `solver` section of the settings, and its tag is `solver.name`."""
+
+    transforms: ClassVar[tuple[type[Kind], ...]]
+    why: ClassVar[str]  # it takes no others
+    refusals: ClassVar[dict[str, str]] = {}  # commands that it cannot serve, and why
+    uses_times: ClassVar[bool] = False
+    most_axes: ClassVar[int] = 2
+    needs_overview: ClassVar[bool] = False  # whether a tile needs traces from all over its gather
+    is_radial: ClassVar[bool] = False  # whether its noise spreads out from the source
+    usual_gather: ClassVar[tuple[str, ...] | None] = None  # keys, if not the file's own gathers
+
+    @property
+    def name(self) -> str:
+        return str(self.__struct_config__.tag)
+
+    @property
+    def earlier_gathers(self) -> int:
+        """How many of them `denoise` should show it."""
+        return 0
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        """A normalised, sorted gather less its noise; with `fill`, its missing traces too."""
+        raise NotImplementedError
+
+    def expects(self, outcome: Outcome) -> Expectation:
+        return Expectation("look at --removed, and try denoise --config erratic or random")
+
+    def reach(self, domain: Domain, axes: int = 1) -> int | None:
+        """Traces to each side that a result depends on: 0 for a few, and None for all."""
+        if domain.window == "none":
+            return 0 if domain.kind.fewest_traces == 1 else None
+        if domain.window.traces == "auto":
+            return 0 if domain.kind.is_local else None
+        return domain.window.traces
+
+    def usual_kind(self, command: str) -> type[Kind]:
+        """What `transform.kind: auto` means."""
+        return self.transforms[0]
+
+    def check(self, command: str, domain: Domain, axes: int) -> Domain:
+        """The domain for this command. Refuses, with the reason, what makes no sense together."""
+        kind = self.usual_kind(command) if domain.kind is Suitable else domain.kind
+        if (command == "deblend") != self.uses_times:
+            raise SettingsError(
+                f"{command} cannot use solver {self.name}: only deblend has firing times, and its "
+                "solver needs them. To treat blending as noise, run denoise --gather tracf"
+            )
+        if kind not in (*self.transforms, self.usual_kind(command)):
+            raise SettingsError(
+                f"solver {self.name} cannot use transform {kind.name}: {self.why}. "
+                f"Use {' or '.join(each.name for each in self.transforms)}, or another solver"
+            )
+        for role, part in (("transform", kind), ("solver", self)):
+            if reason := part.refusals.get(command):
+                raise SettingsError(f"{command} cannot use {role} {part.name}: {reason}")
+        limits = {f"transform {kind.name}": kind.most_axes, f"solver {self.name}": self.most_axes}
+        for what, most in ({command: 1} if command == "demultiple" else limits).items():
+            if axes > most:
+                limit = "one axis" if most == 1 else f"up to {most} axes"
+                raise SettingsError(f"{what} works along {limit}, and {axes} were given")
+        kind.check(domain.transform)
+        return domain.using(kind)

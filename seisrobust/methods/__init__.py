@@ -1,1 +1,0 @@
-"""One file or folder a method, and the table of them."""

@@ -1,1 +1,0 @@
-"""The default of denoise and interpolate. Read `method.py` first."""

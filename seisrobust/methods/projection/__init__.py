@@ -1,1 +1,0 @@
-"""The method of deblend. Read `method.py` first."""

@@ -1,1 +1,0 @@
-"""The method of the preset ground-roll. Read `method.py` first."""

@@ -1,1 +1,0 @@
-"""Methods along three or four axes, with every trace at its true position."""

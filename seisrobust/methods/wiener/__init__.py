@@ -1,1 +1,0 @@
-"""Random noise, by Wiener filtering in f-k windows."""

@@ -1,0 +1,1 @@
+"""Remove multiples. `demultiple.py` is the way in."""

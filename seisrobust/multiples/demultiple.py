@@ -1,0 +1,84 @@
+"""Subtract the multiples from a CMP gather."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from seisrobust.arrays import Array
+from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unworkable
+from seisrobust.core.harm import checked
+from seisrobust.core.spectrum import Spectrum
+from seisrobust.inversion.method import Fit, Inversion
+from seisrobust.method import Domain
+from seisrobust.multiples.gain import slow_gain
+from seisrobust.operators.kinds.radon import Radon
+from seisrobust.points import FOOT
+from seisrobust.stacking.moveout import Moveout
+
+_FADE = 10  # samples over which the subtraction sets in
+_EXPECTED = Expectation("check the moveout correction, or raise --cut", stray=False)
+_FLATTER, _FLAT = 1.5, 0.02  # ratio of semblances, and the least, for a warning: less warns falsely
+
+
+def demultiple(
+    gather: Gather,
+    cut: float,
+    method: Inversion,
+    domain: Domain,
+    picks: Array | None,
+    below: float | None,
+) -> Outcome:
+    """Multiples are events that arrive more than `cut` seconds later at the gather's far offset.
+
+    With `picks` of time and velocity, that is after NMO, which only the multiples' model goes
+    through and back. Nothing changes before the time `below`.
+    """
+    folded = replace(gather, positions=np.abs(gather.positions))
+    if reason := unworkable(folded):
+        return Outcome(gather.samples, notices=[reason])
+
+    def subtract(ordered: Gather, _: Array) -> Outcome:
+        if picks is None:
+            outcome = _multiples(ordered, cut, method, domain)
+        else:
+            moveout = Moveout(ordered, picks)
+            outcome = _multiples(moveout.corrected(), cut, method, domain)
+            outcome.samples = moveout.undone(outcome.samples)
+            outcome.notices += _unit_notices(ordered, picks)
+        if below is not None:
+            times = gather.start + np.arange(gather.samples.shape[1]) * gather.dt
+            outcome.samples *= np.clip((times - below) / _FADE / gather.dt, 0, 1).astype(np.float32)
+        outcome.samples = ordered.samples - outcome.samples * ordered.recorded
+        return checked(ordered, outcome, _EXPECTED)
+
+    return in_order(folded, subtract)
+
+
+def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) -> Outcome:
+    if unworkable(gather):
+        notice = "NMO leaves nothing of it: passed through; check the velocities and their unit"
+        return Outcome(np.zeros_like(gather.samples), notices=[notice])
+    far, period = float(gather.positions.max()), Spectrum.of(gather).period / gather.dt
+    gain = slow_gain(gather.samples[gather.live], period)  # or sparsity would drop weak arrivals
+
+    def late(fit: Fit, positions: Array) -> Array:
+        is_late = cast(Radon, fit.scan).moveouts(fit.rows, far) > cut
+        return fit._replace(model=fit.model * is_late).predict(positions)
+
+    outcome = method.in_windows(replace(gather, samples=gather.samples * gain), domain, late)
+    outcome.samples /= gain
+    return outcome
+
+
+def _unit_notices(gather: Gather, picks: Array) -> list[str]:
+    """Velocities in feet for offsets in metres, or the reverse, leave events far from flat."""
+
+    def flatness(scale: float) -> float:
+        traces = Moveout(gather, picks * [1, scale]).corrected().samples.clip(-1, 1)
+        own, others = np.sum(traces**2, axis=0), np.count_nonzero(traces, axis=0) - 1
+        return float(np.sum(traces.sum(axis=0) ** 2 - own) / max(own @ others, 1))
+
+    if max(flatness(FOOT), flatness(1 / FOOT)) > max(_FLATTER * flatness(1), _FLAT):
+        return ["the velocities would flatten it better in the other of feet and metres"]
+    return []

@@ -1,0 +1,1 @@
+"""How each kind of transform is fitted to a gather."""

@@ -1,0 +1,14 @@
+"""Every kind of transform."""
+
+from seisrobust.operators.kinds.auto import Suitable
+from seisrobust.operators.kinds.base import Kind
+from seisrobust.operators.kinds.fourier import Fourier, Voices
+from seisrobust.operators.kinds.hyperbolic import ApexHyperbolic, Hyperbolic
+from seisrobust.operators.kinds.linear import Linear
+from seisrobust.operators.kinds.local import Local
+from seisrobust.operators.kinds.parabolic import ApexParabolic, Parabolic
+from seisrobust.operators.kinds.radon import Radon
+
+_KINDS = Linear, Parabolic, Hyperbolic, ApexParabolic, ApexHyperbolic, Local, Fourier, Voices
+KINDS: dict[str, type[Kind]] = {kind.name: kind for kind in (*_KINDS, Suitable)}
+RADONS = tuple(kind for kind in _KINDS if issubclass(kind, Radon))

@@ -1,0 +1,27 @@
+"""Solvers for d = A m: an operator and data go in, and a `Solution` comes out.
+
+The operator is one of seisrobust's, one of SciPy's or PyLops', or a matrix. The commands run these
+same functions.
+"""
+
+from seisrobust.solvers.admm import admm
+from seisrobust.solvers.cauchy import cauchy
+from seisrobust.solvers.fista import fista
+from seisrobust.solvers.greedy import greedy
+from seisrobust.solvers.irls import irls
+from seisrobust.solvers.least_squares import least_squares
+from seisrobust.solvers.log_sum import log_sum
+from seisrobust.solvers.sg_omp import sg_omp
+from seisrobust.solvers.solution import Solution
+
+__all__ = [
+    "Solution",
+    "admm",
+    "cauchy",
+    "fista",
+    "greedy",
+    "irls",
+    "least_squares",
+    "log_sum",
+    "sg_omp",
+]

@@ -1,0 +1,61 @@
+"""Penalties sparser than ℓ1, by majorisation-minimisation: CS-LHR's log-sum, and ℓp."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seisrobust.arrays import Array, energy, l1_norm
+from seisrobust.operators.foreign import problem
+from seisrobust.solvers.fista import shrinkage, usual_weight
+from seisrobust.solvers.scales import largest_eigenvalue
+from seisrobust.solvers.solution import Solution, require_range
+
+
+def log_sum(
+    operator: Any,
+    data: ArrayLike,
+    *,
+    weight: Array | float | None = None,
+    delta: float = 0.2,
+    p: float = 0,
+    rounds: int = 2,
+    iterations: int = 20,
+) -> Solution:
+    """Minimise ½ ‖d − A m‖² + λ δ Σ log(1 + |m| / δ), which dims large coefficients less than ℓ1.
+
+    It starts from the ℓ1 solution. Each round minimises the tangent at the last model, which is an
+    ℓ1 problem with the weights λ (1 + |m| / δ)^(p − 1).
+
+    Args:
+        operator: A.
+        data: d, in the operator's `data_shape`.
+        weight: λ, or one for each coefficient. The default is that of `fista`.
+        delta: δ, as a share of the ℓ1 solution's peak.
+        p: Above 0, the penalty is λ δ Σ ((1 + |m| / δ)ᵖ − 1) / p instead.
+        rounds: Reweightings.
+        iterations: Of FISTA, at the start and in each round.
+
+    Reference:
+        The CS-LHR paper, in docs/papers.md.
+    """
+    require_range(0, 1, p=p)
+    require_range(1e-30, delta=delta)
+    require_range(0, weight=weight, rounds=rounds)
+    require_range(1, iterations=iterations)
+    operator, data = problem(operator, data)
+    weight = usual_weight(operator, data) if weight is None else weight
+    eigenvalue, weights, knee = largest_eigenvalue(operator), weight, 0.0
+    model, predicted, history = np.zeros_like(operator.adjoint(data)), np.zeros_like(data), []
+    for _ in range(rounds + 1):
+        steps = shrinkage(operator, data, weights, eigenvalue, model, predicted)
+        for _ in range(iterations):
+            model, predicted = next(steps)
+        knee = knee or delta * float(np.abs(model).max())
+        grown = 1 + np.abs(model) / (knee or 1)
+        penalty = (grown**p - 1) / p if p else np.log(grown)
+        history.append(energy(data - predicted) / 2 + knee * l1_norm(weight * penalty))
+        if not knee:
+            break
+        weights = weight * grown ** (p - 1)
+    return Solution(model, history, len(history) * iterations, weight)

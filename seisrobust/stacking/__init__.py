@@ -1,0 +1,1 @@
+"""Normal moveout, velocities and the stack."""

@@ -1,0 +1,135 @@
+"""Semblance of CMP gathers, and the RMS velocities of their primaries."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from seisrobust.arrays import Array
+from seisrobust.core.averages import largest_near, local_power
+from seisrobust.core.gather import Gather, normalised
+from seisrobust.core.spectrum import Spectrum
+from seisrobust.kernels.jit import kernel
+from seisrobust.stacking.moveout import STACK_STRETCH
+
+_STEP = 0.005  # ratio between trial velocities, less one
+_GAIN_PERIODS = 8  # over which amplitudes are evened out: fewer lift the noise between events
+# A share of the gained power, that steadies the semblance where there is no event: more hides weak
+# events.
+_QUIET = 0.1
+_CHANCE = 3  # times the power that unrelated traces leave in their stack: less lets noise be picked
+# Periods of moveout across the live traces, under which no velocity shows: less admits wild picks
+# at depth.
+_RESOLVED = 0.7
+# Weight against a path, of the events that are faster than it: those are the primaries; less lets
+# it follow multiples.
+_FASTER = 2
+# Cost of a squared change in log velocity, over one period: more smooths over real steps.
+_STIFFNESS = 60
+_REVERSAL = 60  # cost of a fall in log velocity, which seldom happens but for multiples
+_APART = 8  # steps of velocity, by which two events differ: fewer split one event in two
+# Periods for which such an event tells against later ones: fewer let the path fall back to
+# multiples.
+_MEMORY = 8
+_PICKED = 0.2  # of the stronger peaks, that one must reach to count: less picks noise
+# Less gives one for any gather.
+_LEAST_PICKS, _LEAST_COHERENCE = 2, 0.06  # for there to be a function
+# Scanned in a period; and periods to each side that are averaged: more times are slower, and more
+# periods merge events.
+_TIMES, _SMOOTHED = 4.5, 0.6
+_STRONG = 0.95, 0.85  # quantiles that stand for a strong peak: of all times, and of the picks
+_FAINTEST = 1e-3  # of a trace's mean power, that the gain lifts: less lifts the noise in a mute
+
+
+@dataclass(frozen=True)
+class Panel:
+    times: Array
+    speeds: Array
+    semblance: Array  # (time, speed), from 0 to 1
+    coherence: Array  # the same beyond chance, and less where few traces are live
+    period: float
+
+
+def panel(gather: Gather, slowest: float, fastest: float) -> Panel:
+    """Its positions are offsets."""
+    live = normalised(gather.take(gather.live))
+    period = Spectrum.of(live).period
+    level = local_power(live.samples, round(_GAIN_PERIODS * period / live.dt))
+    traces = live.samples / np.sqrt(level + _FAINTEST * level.mean(axis=1, keepdims=True))
+    speeds = np.exp(np.arange(np.log(slowest), np.log(fastest), _STEP))
+    stride = max(round(period / live.dt / _TIMES), 1)
+    taus = (live.start / live.dt + np.arange(0, traces.shape[1], stride)).astype(np.float32)
+    offsets, (first, stop) = np.abs(live.positions[:, 0]), live.mute_bounds
+    lags = (offsets / speeds[:, None] / live.dt).astype(np.float32)
+    stack, own, fold, spread = _scan(traces, lags, taus, np.column_stack([first, stop]))
+
+    reach = max(round(_SMOOTHED * period / live.dt / stride), 2)
+    stack, own = (local_power(each, reach) for each in (stack, np.sqrt(own)))
+    semblance = stack / (fold.clip(1) * (own + _QUIET * fold.clip(1)))
+    coherence = (fold * semblance - _CHANCE).clip(0) / np.sqrt(fold.clip(1) * len(traces))
+    coherence *= np.clip(spread * live.dt / (_RESOLVED * period), 0, 1)
+    return Panel(taus.astype(float) * live.dt, speeds, semblance.T.clip(0, 1), coherence.T, period)
+
+
+def picked(panel: Panel) -> Array | None:
+    """Rows of time and velocity: the peaks along the best path through the panel."""
+    size = max(round(panel.period / (panel.times[1] - panel.times[0])), 1)
+    rows = np.pad(panel.coherence, ((0, -len(panel.times) % size), (0, 0)))
+    rows = rows.reshape(-1, size, len(panel.speeds))
+    best = rows.max(axis=1)
+    peaks = best * (best == largest_near(best, 0, _APART))
+    peaks *= peaks > _PICKED * np.quantile(best.max(axis=1), _STRONG[0])
+    faster = np.maximum.accumulate(np.pad(peaks, ((0, 0), (0, _APART)))[:, : _APART - 1 : -1], 1)
+    faster = faster[:, ::-1]
+    # What is slower than an event not long before it is a multiple, and counts for little.
+    earlier = sliding_window_view(np.pad(faster, ((_MEMORY, 0), (0, 0))), _MEMORY + 1, 0).max(
+        axis=2
+    )
+    path = _path((best - _FASTER * earlier).clip(0) - _FASTER * faster)
+
+    steps = np.arange(len(path))
+    heights = np.pad(best[steps, path], 1)
+    is_peak = (heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])
+    steps = steps[is_peak & (path > 0)]
+    at, chosen = steps * size + rows[steps, :, path[steps]].argmax(axis=1), path[steps]
+    # A flat event stacks at any high velocity, and best at the highest.
+    is_curved = panel.semblance[at, chosen] > panel.semblance[at, -1]
+    at, chosen = at[is_curved], chosen[is_curved]
+    if len(at) < max(_LEAST_PICKS, len(steps) / 3):
+        return None
+    usual = np.quantile(strengths := panel.coherence[at, chosen], _STRONG[1])
+    picks = np.column_stack([panel.times[at], panel.speeds[chosen]])
+    return picks[strengths > _PICKED * usual] if usual > _LEAST_COHERENCE else None
+
+
+def _path(scores: Array) -> Array:
+    """A column for each row, by dynamic programming."""
+    rise = _STEP * np.subtract.outer(*[np.arange(scores.shape[1], dtype=np.float32)] * 2)
+    cost = _STIFFNESS * rise**2 + (rise < 0) * -rise * _REVERSAL
+    total, origins = np.zeros_like(scores[0]), []
+    for row in scores:
+        origins.append((reached := total - cost).argmax(axis=1))
+        total = row + reached[np.arange(len(row)), origins[-1]]
+    path = [total.argmax()]
+    for each in origins[:0:-1]:
+        path.append(each[path[-1]])
+    return np.array(path[::-1])
+
+
+@kernel
+def _scan(traces: Array, lags: Array, taus: Array, bounds: Array) -> Array:
+    """For each speed and time: the stack, its traces' power, their number and greatest moveout."""
+    sums = np.zeros((4, len(lags), len(taus)), np.float32)
+    for v, x in np.ndindex(lags.shape):
+        for n in range(len(taus)):
+            arrival = np.sqrt(taus[n] ** 2 + lags[v, x] ** 2)
+            at = int(arrival - taus[0])
+            if arrival <= STACK_STRETCH * taus[n] and bounds[x, 0] <= at < bounds[x, 1] - 1:
+                value = traces[x, at] + (arrival - taus[0] - at) * (
+                    traces[x, at + 1] - traces[x, at]
+                )
+                sums[0, v, n] += value
+                sums[1, v, n] += value * value
+                sums[2, v, n] += 1
+                sums[3, v, n] = max(sums[3, v, n], arrival - taus[n])
+    return sums
