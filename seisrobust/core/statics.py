@@ -1,4 +1,4 @@
-"""How much later, and how much stronger, each trace is than its neighbours."""
+"""Statics: the lags between neighbouring traces, and the delay of each that explains them."""
 
 import numpy as np
 
@@ -6,52 +6,14 @@ from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.products import dot
 
-_REWEIGHTS = 4  # rounds against lags that skipped a cycle: more are slower
-# A share of the reach: a lag that misses by this much counts for half; less doubts true lags too.
-_SKIP = 0.15
-_ROUNDS = 30  # of conjugate gradients: more take longer wavelengths for statics
-_DOUBT = 150  # times the unexplained power: more keeps noise from passing for a variation
-
-
-def from_neighbours(traces: Array, pairs: Array, known: Array, reach: int) -> Array:
-    """Delays in samples, beyond the `known` ones, that best explain the lags between `pairs`."""
-    lags, weights = lags_between(traces, pairs, reach)
-    lags -= known[pairs[:, 1]] - known[pairs[:, 0]]
-    weights, delays = weights**2 / (np.mean(weights**2) or 1), np.zeros(len(traces))
-    trust = np.ones(len(pairs))
-    for _ in range(_REWEIGHTS):  # a lag that skipped a cycle disagrees with the others
-        delays = _least_squares(pairs, lags, weights * trust, len(traces))
-        trust = 1 / (1 + ((np.diff(delays[pairs])[:, 0] - lags) / (_SKIP * reach)) ** 2)
-    return delays
+_DAMPING = 0.09  # of a place's weight in its pairs
+_REWEIGHTS = 3
+_SKIP = 0.1  # periods: a lag that misses by so much counts for half
 
 
 def lags_between(traces: Array, pairs: Array, reach: int) -> tuple[Array, Array]:
     """By how many samples the second of each pair is later, and their correlation then."""
     return _peaks(_correlations(np.ascontiguousarray(traces, np.float32), pairs, reach))
-
-
-def _least_squares(pairs: Array, lags: Array, weights: Array, count: int) -> Array:
-    def at_traces(values: Array) -> Array:
-        first, second = (np.bincount(each, weights * values, count) for each in pairs.T)
-        return second - first
-
-    delays = np.zeros(count)
-    direction = residual = at_traces(lags)
-    for _ in range(_ROUNDS):
-        if (size := residual @ residual) < 1e-12:
-            break
-        image = at_traces(np.diff(direction[pairs])[:, 0])
-        step = size / (direction @ image)
-        delays, residual = delays + step * direction, residual - step * image
-        direction = residual + (residual @ residual) / size * direction
-    return delays
-
-
-def against(changes: Array, pilots: Array, cells: Array) -> tuple[Array, Array]:
-    """The gain and the small delay, in samples, that best give each change of `pilots`[`cells`]."""
-    along, pilot, late, slope, misfit = _products(changes, pilots, cells).T
-    doubt = _DOUBT * misfit / changes.shape[1] + 1e-30
-    return 1 + along / (pilot + doubt), -late / (slope + doubt)
 
 
 def _peaks(correlations: Array) -> tuple[Array, Array]:
@@ -73,14 +35,32 @@ def _correlations(traces: Array, pairs: Array, reach: int) -> Array:
     return result
 
 
-@kernel
-def _products(changes: Array, pilots: Array, cells: Array) -> Array:
-    products, slope = np.empty((len(changes), 5)), np.zeros_like(changes[0])
-    for x in range(len(changes)):
-        pilot, own = pilots[cells[x]], changes[x]
-        for t in range(len(pilot) - 2):
-            slope[t + 1] = np.float32(0.5) * (pilot[t + 2] - pilot[t])
-        products[x, 0], products[x, 1] = dot(own, pilot), dot(pilot, pilot)
-        products[x, 2], products[x, 3] = dot(own, slope), dot(slope, slope)
-        products[x, 4] = dot(own, own)
-    return products
+def terms_from_pairs(
+    pairs: Array, count: int, steps: Array, weights: Array, trend: Array | None = None
+) -> Array:
+    """The terms of `count` places whose differences best give the `steps` within `pairs` of them.
+
+    Delays are in periods. A damping leaves long wavelengths to the earth, as do the columns of
+    any `trend`, which are fitted too. A lag that skipped a cycle disagrees with the others, and
+    loses its weight.
+    """
+    from scipy.sparse import coo_array, diags_array  # slow to import
+    from scipy.sparse.linalg import splu
+
+    columns = steps[:, None] if trend is None else np.column_stack([trend, steps])
+    (first, second), trust = pairs.T, weights.astype(float) ** 2
+    for _ in range(_REWEIGHTS):
+        # The terms are eliminated, the trend is solved for, and they are found again.
+        links = coo_array((trust, (first, second)), (count, count))
+        links = links + links.T
+        damping = _DAMPING * trust.sum() / count + 1e-9
+        weighted = trust[:, None] * columns
+        sums = np.array(
+            [np.bincount(second, c, count) - np.bincount(first, c, count) for c in weighted.T]
+        )
+        each = splu((diags_array(links.sum(axis=0) + damping) - links).tocsc()).solve(sums.T)
+        normal = columns.T @ weighted - sums @ each + damping * np.eye(len(sums))
+        mix = np.append(-np.linalg.solve(normal[:-1, :-1], normal[:-1, -1]), 1)
+        terms = each @ mix
+        trust = weights**2 / (1 + ((columns @ mix - terms[second] + terms[first]) / _SKIP) ** 2)
+    return np.asarray(terms)

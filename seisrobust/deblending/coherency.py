@@ -59,8 +59,10 @@ class Coherency:
         if not len(pairs := adjacent(self._patches, self._cells)):
             return
         trial, period = self._delays.copy(), self._shape[2] // 4
-        trial[self._cells] += statics.from_neighbours(
-            model[self._cells], pairs, trial[self._cells], period
+        lags, likeness = statics.lags_between(model[self._cells], pairs, period)
+        steps = (lags - np.diff(trial[self._cells][pairs])[:, 0]) / period
+        trial[self._cells] += period * statics.terms_from_pairs(
+            pairs, len(self._cells), steps, likeness
         )
         if self.has_statics or self._spread(model, trial) < _SPARSER * self._spread(
             model, self._delays

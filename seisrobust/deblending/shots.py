@@ -3,10 +3,10 @@
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.core import statics
 from seisrobust.deblending import envelope, outliers, tails
 from seisrobust.deblending.coherency import Coherency, Shape
 from seisrobust.deblending.patches import Patch, along_lines, sampled_runs
+from seisrobust.deblending.pilots import against
 from seisrobust.deblending.recording import Recording
 from seisrobust.kernels.jit import kernel
 from seisrobust.operators.blending import first_samples
@@ -81,7 +81,7 @@ class Shots:
         self._added = residual + self._remembered
         shared = self._share * self._added
         if retime:
-            delays = statics.against(self._blending.adjoint(shared), coherent, self._cells)[1]
+            delays = against(self._blending.adjoint(shared), coherent, self._cells)[1]
             self.coherency.delay(delays.clip(-1, 1))
         self._starts[self._cells] = starts
         _add_and_extrapolate(shared.reshape(-1), self._starts, coherent, self.model)
@@ -96,7 +96,7 @@ class Shots:
         self._rescale(envelope.envelope(shots, self._around, self._shape[2]))
         coherency.find_peaks(self.model)
         pilots = coherency.of(self.model, self._shape, 0, np.full(1, coherency.peak * _PILOT**2))
-        gains, _ = statics.against((self.model - pilots)[self._cells], pilots, self._cells)
+        gains, _ = against((self.model - pilots)[self._cells], pilots, self._cells)
         gains = (gains / gains[self._around].mean(axis=1)).clip(0.5, 2)
         self._rescale(self._envelope * gains[:, None].astype(np.float32))
 

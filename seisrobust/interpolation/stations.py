@@ -6,7 +6,7 @@ import numpy as np
 
 from seisrobust import points
 from seisrobust.arrays import Array, Mask
-from seisrobust.core.statics import lags_between
+from seisrobust.core.statics import lags_between, terms_from_pairs
 
 # Live traces of a typical station, for its term to be told from their noise: less takes noise for
 # statics.
@@ -15,9 +15,6 @@ _LEAST_FOLD = 4
 _REACH = 0.9
 # Times the usual distance between stations, within which they are compared: more crosses curvature.
 _ADJACENT = 2.2
-_DAMPING = 0.09  # more leaves shorter wavelengths to the earth
-# A lag that misses by so many periods counts for half: less doubts true lags too.
-_REWEIGHTS, _SKIP = 3, 0.1
 # RMS in periods and nepers, that curved events alone can feign: less finds false terms.
 _NEGLIGIBLE = 0.04, 0.06
 _COMPARED = 4  # nearest stations: more steady the terms, and cross more curvature
@@ -45,7 +42,7 @@ def station_terms(traces: Array, live: Mask, ends: Array, period: float) -> tupl
             (delays, lags / period, period, _NEGLIGIBLE[0]),
             (levels, sizes[:, 1] - sizes[:, 0], 1, _NEGLIGIBLE[1]),
         ):
-            solve = partial(_solved, own[pairs], own.max() + 1, steps, trend)
+            solve = partial(terms_from_pairs, own[pairs], own.max() + 1, steps, trend=trend)
             # What is a station's own shows in both halves of its traces.
             if np.mean((solve(likeness * half) * solve(likeness * ~half))[own[rows]]) > least**2:
                 total[known] += unit * solve(likeness)[own]
@@ -72,26 +69,3 @@ def _trend(ends: Array, places: Array, pairs: Array) -> Array:
     return np.asarray(
         (steps[:, :, None] * factors[:, None]).reshape(len(pairs), -1) / np.abs(steps).mean()
     )
-
-
-def _solved(pairs: Array, count: int, steps: Array, trend: Array, weights: Array) -> Array:
-    """The terms of `count` stations that, beside the trend, best give the `steps` in `pairs`."""
-    from scipy.sparse import coo_array, diags_array  # slow to import
-    from scipy.sparse.linalg import splu
-
-    (first, second), columns, trust = pairs.T, np.column_stack([trend, steps]), weights**2
-    for _ in range(_REWEIGHTS):
-        # The stations' terms are eliminated, the trend is solved for, and they are found again.
-        links = coo_array((trust, (first, second)), (count, count))
-        links = links + links.T
-        damping = _DAMPING * trust.sum() / count + 1e-9
-        weighted = trust[:, None] * columns
-        sums = np.array(
-            [np.bincount(second, c, count) - np.bincount(first, c, count) for c in weighted.T]
-        )
-        each = splu((diags_array(links.sum(axis=0) + damping) - links).tocsc()).solve(sums.T)
-        normal = columns.T @ weighted - sums @ each + damping * np.eye(len(sums))
-        mix = np.append(-np.linalg.solve(normal[:-1, :-1], normal[:-1, -1]), 1)
-        terms = each @ mix
-        trust = weights**2 / (1 + ((columns @ mix - terms[second] + terms[first]) / _SKIP) ** 2)
-    return np.asarray(terms)
