@@ -1,4 +1,9 @@
-"""Overlapping windows, across traces and along time, whose weights sum to one."""
+"""Windows of traces at any positions, and spans of time.
+
+`cover` overlaps its windows, and blends their results. Along three or four axes that would solve
+each trace many times over, so `blocks` share the traces out instead. Transforms on a regular grid
+have their frames in `short_time` and `windowed_fourier`.
+"""
 
 import math
 from collections.abc import Iterator
@@ -85,13 +90,8 @@ def _over_plane(positions: Array, live: Mask, size: int) -> list[Window]:
 
 def tapered(count: int, size: int) -> list[tuple[slice, Array]]:
     """Spans of `size` out of `count` that overlap by at least half, each with its taper."""
-    size = min(size, count)
-    starts = np.linspace(0, count - size, 1 + -(-2 * (count - size) // size)).round().astype(int)
-    spans = [slice(start, start + size) for start in np.unique(starts)]
-    taper, total = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2, np.zeros(count)
-    for span in spans:
-        total[span] += taper
-    return [(span, (taper / total[span]).astype(np.float32)) for span in spans]
+    windows = cover(np.arange(count)[:, None], np.ones(count, bool), size, overlap=2)
+    return [(slice(each.targets[0], each.targets[-1] + 1), each.weights) for each in windows]
 
 
 def window_size(traces: int, seconds: float) -> dict[str, float | str]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from seisrobust.arrays import Array, power
+from seisrobust.core.noise import across_wavenumbers
 from seisrobust.core.power import AVERAGE
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.kernels.jit import kernel
@@ -13,7 +14,7 @@ from seisrobust.kernels.smoothing import smooth
 
 # Times the noise power. In a cube more neighbours are averaged, so noise strays less far.
 _SECTION_THRESHOLD, _CUBE_THRESHOLD = 2.5, 2.2
-_OVER_QUARTILE = 5.2  # the mean power of noise is 3.5 times its lower quartile, give or take half
+_UNSURE = 1.5  # times a measured power, that the true one may be
 # Deviations of the bell over which an event is rescaled: fewer restore noise too.
 _NEAR_TRACES, _NEAR_PERIODS = 4, 0.5
 _DAMPING = 0.01  # of the noise power: a weaker result is not worth rescaling
@@ -28,8 +29,8 @@ def pilot(cube: Array, frame: WindowedFourier, at_most: bool = False) -> Array:
     def shrink(column: Array) -> None:
         noise = np.full(column.shape[2:], next(shares), np.float32)
         if at_most:  # noise fills all wavenumbers alike, so the emptier ones bound it
-            powers = np.sort(power(column).reshape(-1, *noise.shape), axis=0)
-            noise = np.minimum(noise, _OVER_QUARTILE * smooth(powers[len(powers) // 4], *AVERAGE))
+            bound = across_wavenumbers(power(column).reshape(-1, *noise.shape))
+            noise = np.minimum(noise, _UNSURE * smooth(bound, *AVERAGE))
         _shrink(column, threshold * noise)
 
     return frame.filter(cube, shrink)

@@ -90,19 +90,23 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return _digest(fingerprint(self._function).encode() + code).encode()
 
 
-@cache
 def fingerprint(function: Any) -> str:
     """Of a function's code, and of every kernel and constant that it uses, however indirectly."""
-    names = sorted(set(_names(function.__code__)))
-    used = [
-        _described(function.__globals__[name], names)
-        for name in names
-        if name in function.__globals__
-    ]
-    closure = [cell.cell_contents for cell in function.__closure__ or ()]
-    given = [*closure, *(function.__defaults__ or ()), *function.__annotations__.values()]
+    reached = [function]
+    for each in reached:
+        reached += [other for other in _description(each)[1] if other not in reached]
+    return _digest("".join(_description(each)[0] for each in reached).encode())
+
+
+@cache
+def _description(function: Any) -> tuple[str, list[Any]]:
+    """Of its own code and constants; and the kernels that it calls."""
+    names, called = sorted(set(_names(function.__code__))), list[Any]()
+    used = [function.__globals__[name] for name in names if name in function.__globals__]
+    used += [cell.cell_contents for cell in function.__closure__ or ()]
+    used += [*(function.__defaults__ or ()), *function.__annotations__.values()]
     own = _instructions(function.__code__, function.__doc__)
-    return _digest(repr((own, used, [_described(each, names) for each in given])).encode())
+    return repr((own, [_described(each, names, called) for each in used])), called
 
 
 def _names(code: CodeType) -> Iterator[str]:
@@ -121,21 +125,27 @@ def _instructions(code: CodeType, docstring: str | None = None) -> object:
     return code.co_code, code.co_names, code.co_varnames, constants
 
 
-def _described(value: Any, names: list[str]) -> object:
-    """`names` are those in the code that uses the value, which include its attributes."""
+def _described(value: Any, names: list[str], called: list[Any]) -> object:
+    """`names` are those in the code that uses the value, which include its attributes.
+
+    Kernels are added to those `called`.
+    """
     if is_jitted(value):
-        return fingerprint(value.py_func)
+        called.append(value.py_func)
+        return value.py_func.__module__, value.py_func.__name__
     if isinstance(value, np.ndarray):
         return value.dtype.str, value.shape, _digest(value.tobytes())
     if isinstance(value, tuple):
-        return [_described(each, names) for each in value]
+        return [_described(each, names, called) for each in value]
     if isinstance(value, ModuleType):
-        if value.__name__ in ("math", "numba", "numpy"):
+        if value.__name__.partition(".")[0] in ("numba", "numpy", *sys.stdlib_module_names):
             return value.__name__
-        return [_described(vars(value)[name], names) for name in names if name in vars(value)]
+        return [
+            _described(vars(value)[name], names, called) for name in names if name in vars(value)
+        ]
     if isinstance(value, type) and issubclass(value, tuple):
         fields = value.__annotations__.items()
-        return value.__module__, [(name, _described(kind, [])) for name, kind in fields]
+        return value.__module__, [(name, _described(kind, [], called)) for name, kind in fields]
     if hasattr(value, "__wrapped__"):  # an intrinsic, which any part of its file may help to emit
         return value.__name__, _file_digest(inspect.getfile(value.__wrapped__))
     return repr(value)
