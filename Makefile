@@ -3,7 +3,7 @@ BIN := .venv/bin
 SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-bounds lint wheel-check lowest-check bench bench-acquired bench-records bench-scale gallery reproduce clean
+.PHONY: install demo test test-bounds lint wheel-check lowest-check bench bench-acquired bench-records bench-scale bench-transforms gallery reproduce clean
 
 install: $(INSTALLED)
 
@@ -58,6 +58,9 @@ gallery: $(INSTALLED)
 
 bench-scale: $(INSTALLED)
 	$(BIN)/python -m benchmarks.scale
+
+bench-transforms: $(INSTALLED)
+	$(BIN)/python -m benchmarks.transforms
 
 reproduce: $(INSTALLED)
 	$(BIN)/python -m benchmarks.reproduce

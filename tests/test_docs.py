@@ -32,6 +32,10 @@ def test_the_python_shown_runs():
     names = {}
     exec("".join(blocks("docs/python.md", "python")), names)
     assert names["filled"].any(axis=1).all()
+    clean = names["A"] @ names["reflectivity"]
+    for solution in names["robust"].values():
+        assert snr(clean, names["A"] @ solution.model) > 20
+    assert snr(clean, names["A"] @ names["plain"].model) < 10
 
 
 def test_every_setting_is_documented():

@@ -13,7 +13,6 @@ _SCOUTING_WINDOWS = 8  # more find rare dips, and take longer
 # slower, and fits flat events more closely.
 _SAMPLING = {1: (0.33, 161), 2: (0.2, 25)}
 _WIDEST = {1: 1.5, 2: 0.75}  # periods a trace: anything steeper is too aliased to find
-_CHANCE = 0.25  # coherence that noise reaches: less lets noise widen the range
 _SPARE = 1.25  # for the events of the windows that were not scouted: more is slower
 # Periods across a window, past the steepest event, for its curvature: more is slower.
 _BEYOND = {1: 1.5, 2: 0.7}
@@ -59,7 +58,7 @@ def steepest(
         energy = (traces**2).sum(axis=(0, 1, 2)) + 1e-30
         coherence = (beams.max(axis=0) / energy - 1) / max(count - 1, 1)
         dips.append(np.abs(waves.slownesses[beams.argmax(axis=0)]))
-        weights.append(np.sqrt(energy) * np.maximum(coherence - _CHANCE, 1e-9))
+        weights.append(np.sqrt(energy) * np.maximum(coherence, 1e-9))
     bound = np.quantile(
         np.concatenate(dips),
         _BOUNDED,

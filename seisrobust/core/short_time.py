@@ -114,15 +114,6 @@ class BandSpectra:
         parts = self._transform.to_parts(traces, bins)
         return np.ascontiguousarray(parts[..., : count + -count % self._multiple])
 
-    def shares(self, inside: Mask) -> Array:
-        """For each trace and window, the share of the taper's energy that falls `inside`."""
-        starts, length = self._transform.starts, self._transform.window
-        if inside.all():
-            return np.ones((len(inside), len(starts)), np.float32)
-        mirrored = np.pad(inside, ((0, 0), (length, 2 * length)), "symmetric")
-        windows = np.lib.stride_tricks.sliding_window_view(mirrored, length, axis=1)
-        return windows[:, starts + length] @ (sine_taper(length) ** 2 * np.float32(2 / length))
-
     def synthesise(self, parts: Array) -> Array:
         traces = np.empty((parts.shape[2], self._transform.samples), np.float32)
         self._transform.from_parts(parts, self._bins.start, traces)

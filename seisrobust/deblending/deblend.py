@@ -15,7 +15,7 @@ from seisrobust.deblending.projection import Projection
 
 _ADVICE = "look at these shots under a gain, since they may not be well separated"
 FEWEST_RECEIVERS = 6
-_SPARSER = 0.9  # with less gain in sparsity than this, receivers do better alone
+_SPARSER = 0.97  # receivers in no order give 1, and then do far better alone
 
 
 def deblend(

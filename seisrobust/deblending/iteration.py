@@ -12,7 +12,7 @@ from seisrobust.deblending.shots import Shots
 _NOISE_AT = 0, 0.3, 0.5, 0.67  # it falls with the crosstalk: fewer leave weak arrivals out
 _EXTEND_AT = 0.15, 0.3, 0.45, 0.6  # tails: fewer miss a faint one
 _STATICS_AT = 0.3  # earlier, the crosstalk rules the lags
-_BALANCE_AT = 0.4  # the envelope and the shots' strengths: later leaves too few to use them
+_BALANCE_AT = 0.4  # the envelope: later leaves too few to use them
 _RETIME_UNTIL = 0.5  # later, the coherent part holds all that a shot does
 
 

@@ -6,14 +6,13 @@ from seisrobust.arrays import Array
 from seisrobust.deblending import envelope, outliers, tails
 from seisrobust.deblending.coherency import Coherency, Shape
 from seisrobust.deblending.patches import Patch, along_lines, sampled_runs
-from seisrobust.deblending.pilots import against
+from seisrobust.deblending.pilots import lags_behind
 from seisrobust.deblending.recording import Recording
 from seisrobust.kernels.jit import kernel
 from seisrobust.operators.blending import first_samples
 
 _MOMENTUM = np.float32(0.6)  # share of the last step that is taken again: from 0.8 it diverges
 _MEMORY = np.float32(0.3)  # share of the last residual that is added again, with the same risk
-_PILOT = 0.07  # of the peak: a threshold that keeps what shots share, and none of how they differ
 
 
 class Shots:
@@ -81,7 +80,7 @@ class Shots:
         self._added = residual + self._remembered
         shared = self._share * self._added
         if retime:
-            delays = against(self._blending.adjoint(shared), coherent, self._cells)[1]
+            delays = lags_behind(self._blending.adjoint(shared), coherent, self._cells)
             self.coherency.delay(delays.clip(-1, 1))
         self._starts[self._cells] = starts
         _add_and_extrapolate(shared.reshape(-1), self._starts, coherent, self.model)
@@ -89,16 +88,17 @@ class Shots:
         return residual
 
     def balance(self) -> None:
-        """With the strong arrivals separated, learn each shot's envelope and strength."""
-        shots, coherency = self.model[self._cells] * self._envelope, self.coherency
-        if self._despike:
-            self._distrust_spikes(shots)
-        self._rescale(envelope.envelope(shots, self._around, self._shape[2]))
-        coherency.find_peaks(self.model)
-        pilots = coherency.of(self.model, self._shape, 0, np.full(1, coherency.peak * _PILOT**2))
-        gains, _ = against((self.model - pilots)[self._cells], pilots, self._cells)
-        gains = (gains / gains[self._around].mean(axis=1)).clip(0.5, 2)
-        self._rescale(self._envelope * gains[:, None].astype(np.float32))
+        """With the strong arrivals separated, learn each shot's envelope anew."""
+        shots = self.model[self._cells] * self._envelope
+        weights = envelope.envelope(shots, self._around, self._shape[2])
+        # An empty cell goes with the next shot's.
+        order = np.argsort(self._cells)
+        following = np.searchsorted(self._cells[order], np.arange(len(self.model)))
+        ratio = (self._envelope / weights)[order[following.clip(max=len(order) - 1)]]
+        self.model *= ratio
+        self.extrapolated *= ratio
+        self._weigh(weights)
+        self.coherency.find_peaks(self.model)
 
     def extend(self, residual: Array) -> bool:
         """Let the model grow, at either end, for as long as the `residual` there is coherent."""
@@ -160,15 +160,6 @@ class Shots:
     def _weigh(self, weights: Array) -> None:
         self._envelope = weights
         self._share = self._trusted * envelope.per(weights, self._blending)
-
-    def _rescale(self, weights: Array) -> None:
-        """The same shots under another envelope. An empty cell goes with the next shot's."""
-        order = np.argsort(self._cells)
-        following = np.searchsorted(self._cells[order], np.arange(len(self.model)))
-        ratio = (self._envelope / weights)[order[following.clip(max=len(order) - 1)]]
-        self.model *= ratio
-        self.extrapolated *= ratio
-        self._weigh(weights)
 
 
 @kernel

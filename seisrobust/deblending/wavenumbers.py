@@ -3,7 +3,6 @@
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, power, spread_over
-from seisrobust.core.noise import across_wavenumbers
 from seisrobust.core.windowed_fourier import WindowedFourier
 
 _SAMPLED = 6  # columns of windows that are looked at: more are steadier, and slower
@@ -28,7 +27,11 @@ def spread(frame: WindowedFourier, cube: Array) -> float:
 
 
 def noise_power(frame: WindowedFourier, cube: Array, live: Mask) -> Array:
-    """For each time window and frequency, going by some columns of windows."""
+    """For each time window and frequency.
+
+    Signal gathers at a few wavenumbers, so the lower quartile over all of them is noise, whose
+    power is exponentially distributed. Muted windows do not count.
+    """
     coverage = frame.coverage(live)
     full = np.flatnonzero(coverage >= _COVERED * coverage.max())
     chosen = full[spread_over(len(full), _SAMPLED)]
@@ -36,4 +39,7 @@ def noise_power(frame: WindowedFourier, cube: Array, live: Mask) -> Array:
         power(column).reshape(-1, *column.shape[2:]) / np.float32(share)
         for share, column in zip(coverage[chosen], frame.columns(cube, chosen), strict=True)
     ])  # fmt: skip
-    return across_wavenumbers(powers)
+    ranked = np.sort(np.moveaxis(powers, 0, -1).copy())
+    muted = (ranked == 0).sum(axis=-1, keepdims=True)
+    quartile = (muted + (len(powers) - muted) // 4).clip(max=len(powers) - 1)
+    return np.take_along_axis(ranked, quartile, -1)[..., 0] / np.float32(np.log(4 / 3))

@@ -15,8 +15,6 @@ from seisrobust.kernels.smoothing import smooth
 from seisrobust.method import Domain
 
 _PERIODS = 5  # in a window: short, since another shot's events are brief
-# Times the last threshold, while the model is rough: less takes signal early, for good.
-_AT_FIRST = 2.5
 # Frequencies, and the weight of adjacent windows, in a power: more is steadier, and blurs.
 _AVERAGE = 7, 0.2
 # Frequencies and windows around strong noise, to which its flanks may reach: more takes more
@@ -47,10 +45,10 @@ def blending(
 
     waves = layout.waves(spectra.hertz, data, signal / (power + 1e-30), spectrum.period)
     fits = Fits(waves, layout.positions, layout.windows, data, signal, noise)
-    for allowed in np.geomspace(_AT_FIRST * threshold, threshold, steps - 1, dtype=np.float32):
+    for _ in range(steps - 1):
         fits.step(data, noise)
         misfit = fits.misfit()
-        excess = spectral_power(misfit.residual) - allowed * misfit.expected
+        excess = spectral_power(misfit.residual) - np.float32(threshold) * misfit.expected
         noise = np.maximum(smooth(excess, *_AVERAGE), 0) * suspect
     fits.step(data, noise)
 

@@ -6,32 +6,22 @@ import numpy as np
 from scipy import ndimage
 
 from seisrobust.arrays import Array, power
-from seisrobust.core.noise import across_wavenumbers
-from seisrobust.core.power import AVERAGE
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.kernels.jit import kernel
-from seisrobust.kernels.smoothing import smooth
 
-# Times the noise power. In a cube more neighbours are averaged, so noise strays less far.
-_SECTION_THRESHOLD, _CUBE_THRESHOLD = 2.5, 2.2
-_UNSURE = 1.5  # times a measured power, that the true one may be
+_THRESHOLD = 2.3  # times the noise power
 # Deviations of the bell over which an event is rescaled: fewer restore noise too.
 _NEAR_TRACES, _NEAR_PERIODS = 4, 0.5
 _DAMPING = 0.01  # of the noise power: a weaker result is not worth rescaling
 _NEIGHBOUR = np.float32(0.12)  # each neighbour's share in a coefficient's smoothed power
 
 
-def pilot(cube: Array, frame: WindowedFourier, at_most: bool = False) -> Array:
-    """The coefficients that stand out from the noise, shrunk. Its power may be one `at_most`."""
-    threshold = _CUBE_THRESHOLD if len(cube) > 1 else _SECTION_THRESHOLD
+def pilot(cube: Array, frame: WindowedFourier) -> Array:
+    """The coefficients that stand out from the noise, shrunk."""
     shares = iter(_coverage(frame, cube))
 
     def shrink(column: Array) -> None:
-        noise = np.full(column.shape[2:], next(shares), np.float32)
-        if at_most:  # noise fills all wavenumbers alike, so the emptier ones bound it
-            bound = across_wavenumbers(power(column).reshape(-1, *noise.shape))
-            noise = np.minimum(noise, _UNSURE * smooth(bound, *AVERAGE))
-        _shrink(column, threshold * noise)
+        _shrink(column, np.float32(_THRESHOLD * next(shares)))
 
     return frame.filter(cube, shrink)
 
@@ -72,19 +62,14 @@ def _coverage(frame: WindowedFourier, cube: Array) -> Array:
     return frame.coverage(np.ones(cube.shape[:2], bool))
 
 
-def _shrink(column: Array, threshold: Array) -> None:
-    """c ← c max(0, 1 − threshold / |c|²), with |c|² smoothed over its neighbours.
-
-    `threshold` is a power, for each time window and frequency.
-    """
-    rows = column.reshape(*column.shape[:2], -1).view(np.float32)
-    powers = threshold.astype(np.float32, copy=False).reshape(-1)
-    _shrink_rows(rows, powers)
+def _shrink(column: Array, threshold: np.float32) -> None:
+    """c ← c max(0, 1 − threshold / |c|²), with |c|² smoothed over its neighbours."""
+    _shrink_rows(column.reshape(*column.shape[:2], -1).view(np.float32), threshold)
 
 
 @kernel
-def _shrink_rows(column: Array, threshold: Array) -> None:
-    lines, traces, size = column.shape[0], column.shape[1], len(threshold)
+def _shrink_rows(column: Array, threshold: np.float32) -> None:
+    lines, traces, size = column.shape[0], column.shape[1], column.shape[2] // 2
     side, centre = _NEIGHBOUR, np.float32(1 - 2 * _NEIGHBOUR)
     raw, smooth = np.zeros(size + 2, np.float32), np.empty((lines, traces, size), np.float32)
     for y, x in np.ndindex(lines, traces):
@@ -101,7 +86,7 @@ def _shrink_rows(column: Array, threshold: Array) -> None:
             level = own[n] * (centre - side - side) + side * (
                 left[n] + right[n] + above[n] + below[n]
             )
-            raw[n + 1] = max(level - threshold[n], np.float32(0)) / (level + np.float32(1e-30))
+            raw[n + 1] = max(level - threshold, np.float32(0)) / (level + np.float32(1e-30))
         for n in range(size):
             c[2 * n] *= raw[n + 1]
             c[2 * n + 1] *= raw[n + 1]

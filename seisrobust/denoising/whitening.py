@@ -26,7 +26,6 @@ _AROUND, _USUAL = 25, 0.3
 _ALIKE, _SLIGHT = 1.8, 0.25
 # Deviations, in traces and windows, of the bell that smooths the level: less breaks events up.
 _SMOOTH = 6, 0.7
-_FAINTEST = 0.03  # of the mean over frequencies: whitening a fainter one would lengthen events
 Filter = Callable[[Array], Array]  # the signal in a cube whose noise is white, of unit power
 
 
@@ -44,7 +43,6 @@ class Whitening:
         cube[self._cells] = gather.samples
         self._data = self._spectra.analyse(cube.reshape(-1, samples))
         self._rows = np.ravel_multi_index(self._cells, self.shape[:2])[gather.live]
-        self._recorded = self._spectra.shares(gather.recorded[gather.live])
         places = np.indices(self.shape[:2], float).reshape(2, -1).T[:, int(self.shape[0] == 1) :]
         is_live = np.isin(np.arange(len(places)), self._rows)
         among = np.zeros(len(places), int)
@@ -82,7 +80,7 @@ class Whitening:
 
     def _measure(self, power: Array) -> None:
         if self._stated is None:
-            self._noise = self._strength * noise_power(power, self._recorded, self._next)
+            self._noise = self._strength * noise_power(power, self._next)
         else:
             self._noise = np.full_like(power, self._strength * max(self._stated**2, 1e-12))
         level = ranked_among(self._noise, self._around, int(_USUAL * self._around.shape[1]))
@@ -94,4 +92,4 @@ class Whitening:
         on_grid = level.reshape(len(level), *self.shape[:2], -1)
         level = ndimage.gaussian_filter(on_grid, widths, truncate=2.5).reshape(level.shape)
         self._weights = weights[:, None]
-        self._scale = np.sqrt(np.maximum(level, _FAINTEST * level.mean(axis=0)))[:, None]
+        self._scale = np.sqrt(level)[:, None]

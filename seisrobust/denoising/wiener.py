@@ -22,9 +22,8 @@ from seisrobust.sections import Auto, Positive, given
 
 _WINDOW_TRACES, _WINDOW_PERIODS = {1: 32, 2: 16}, 5  # larger ones would smear curved events
 # Sizes, across and along time, of the windows that are averaged, relative to the middle one.
-_SHAPES = ((1, 1), (0.5, 0.5), (2, 2), (2, 0.5))
+_SHAPES = (1, 1), (0.5, 0.5), (2, 2), (2, 0.5)
 _REACH = {1: 1.5, 2: 0.75}  # windows; less in a cube, where a halo costs more
-_ROUNDS = 2  # of measuring the noise again on the residual: more are slower
 
 
 class Wiener(Method, frozen=True, tag="wiener"):
@@ -69,14 +68,13 @@ class Wiener(Method, frozen=True, tag="wiener"):
         noise = Whitening(gather, measured, stated, self.strength)
         traces, frames = _frames(noise.shape, domain, length, gather.origin)
 
-        for _ in range(_ROUNDS):
-            noise.refine(partial(white.pilot, frame=frames[0], at_most=True))
+        noise.refine(partial(white.pilot, frame=frames[0]))
         last = partial(white.filtered, frames=frames, period=spectrum.period / gather.dt)
         result = noise.traces(last) * gather.live[:, None]
 
         chosen = window_size(traces, length * gather.dt)
         chosen["solver.noise_level"] = noise.typical * gather.unit
-        return Outcome(filled(gather, result, Domain()) if fill else result, chosen, _ROUNDS + 1)
+        return Outcome(filled(gather, result, Domain()) if fill else result, chosen, 2)
 
 
 def _frames(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisrobust import points
-from seisrobust.arrays import Array, energy, runs
+from seisrobust.arrays import Array, runs
 from seisrobust.core.dips import slowness_counts, waves_for
 from seisrobust.core.gather import Gather
 from seisrobust.core.short_time import BandSpectra, spectral_power
@@ -15,13 +15,9 @@ _SOURCES = 12  # live traces around a gap: more would reach where the curvature 
 # Periods for each trace squared, to either side, and how many: more follow tighter curves, and are
 # less sure.
 _CURVATURE, _CURVATURES = 0.008, 9
-# Nearest traces, that show whether events are even in the position: more leave the test too far to
-# reach.
-_WITHHELD = 2
 _STEPS = 10  # reweightings: more are sparser, and slower
 # Slopes along x², in the steepest, and how many: more are slower.
 _EVEN_RANGE, _EVEN_COUNT = (-0.2, 0.7), 81
-_PREFERRED = 1.5  # times the other's error that even events may have, since they extrapolate better
 
 
 def across_gaps(
@@ -62,12 +58,7 @@ def across_gaps(
         if first > 0 and stop < len(along):
             if along[stop] - along[first - 1] > _WIDE * usual:
                 result[targets] = predicted(np.sort(sources), targets, False)
-        elif len(targets) > 1 and np.abs(along[targets]).max() < np.abs(
-            along[sources]
-        ).min() <= 2 * np.ptp(along[sources]):
-            held, rest = sources[:_WITHHELD], np.sort(nearest[_WITHHELD : _SOURCES + _WITHHELD])
-            errors = [
-                energy(gather.samples[held] - predicted(rest, held, each)) for each in (True, False)
-            ]
-            if errors[0] < _PREFERRED * errors[1]:
+        elif len(targets) > 1:  # towards offset zero, events are even in the position
+            distances = np.abs(along[sources])
+            if np.abs(along[targets]).max() < distances.min() <= 2 * np.ptp(along[sources]):
                 result[targets] = predicted(np.sort(sources), targets, True)

@@ -7,8 +7,6 @@ import numpy as np
 from seisrobust.arrays import Array, Mask
 from seisrobust.core import geometry
 from seisrobust.core.gather import Gather, Outcome
-from seisrobust.core.plane_waves import PlaneWaves
-from seisrobust.core.power import NEIGHBOURS, quiet_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.interpolation.channels import gains_by_prediction, gross_gains
@@ -21,14 +19,12 @@ from seisrobust.method import Domain
 
 _PERIODS = 10  # in a window: longer resolves low frequencies, and shorter follows curved events
 _SPAN, _FEWEST_LIVE = 9, 5  # traces in a window: more outvote noise, fewer follow curves
-_OVERLAP = 1.5  # windows that hold each trace: more are slower, and gain about 0.1 dB
 # More find more of them, slowly.
 _CHECKS, _BEFORE_CHECK = 3, 3  # for bad channels, at most; and the steps before each
 # Live traces that show how well a missing one is predicted: more are steadier, and less local.
 _WITNESSES = 15
 _FAINT = 0.7  # of their mean power, under which one counts for less
 _FLATTERY = 0.5  # their regression where nothing is predictable, since they helped to pick the dips
-_HEADROOM = 2  # times its quieter neighbours' power that a trace counts for: more lets it pick dips
 # Frequencies, and the weight of adjacent windows, that are averaged: more is steadier, and blurs.
 _IN_A_POWER, _IN_A_WEIGHT, _IN_A_REGRESSION = (7, 0.5), (5, 0.5), (9, 1)
 
@@ -36,14 +32,16 @@ _IN_A_POWER, _IN_A_WEIGHT, _IN_A_REGRESSION = (7, 0.5), (5, 0.5), (9, 1)
 def predicted_traces(gather: Gather, domain: Domain, steps: int) -> Outcome:
     """The plane waves that fit the live traces, at every trace."""
     spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
-    layout = Layout(gather, domain, _FEWEST_LIVE, _SPAN, _OVERLAP)
+    layout = Layout(gather, domain, _FEWEST_LIVE, _SPAN)
     length = spectrum.window_samples(domain.window, _PERIODS, samples)
     band = spectrum.band(domain.band)
     spectra = BandSpectra(samples, length, gather.dt, band, WIDTH)
 
     gains = gross_gains(gather)
     data = spectra.analyse(gather.samples / gains[:, None])
-    waves, fits = _begun(data, spectra.hertz, spectrum.period, layout, gather.live)
+    signal = smooth(spectral_power(data), *_IN_A_POWER)
+    waves = layout.waves(spectra.hertz, data, np.ones_like(signal), spectrum.period)
+    fits = Fits(waves, layout.positions, layout.windows, data, signal, 0 * signal)
     data, corrections = _reweighted(fits, data, steps, layout.positions, gather.live)
     gains = (gains * corrections)[:, None].astype(np.float32)
     result = spectra.synthesise(fits.prediction())
@@ -57,19 +55,6 @@ def predicted_traces(gather: Gather, domain: Domain, steps: int) -> Outcome:
         result[missing] = spectra.synthesise(spectra.analyse(result[missing]) * shares[:, None])
     chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": band[1]}
     return Outcome(result * gains, chosen, steps)
-
-
-def _begun(
-    data: Array, hertz: Array, period: float, layout: Layout, live: Mask
-) -> tuple[PlaneWaves, Fits]:
-    """The plane waves to try, and a first fit in which no one strong trace chooses the dips."""
-    power = smooth(spectral_power(data), *_IN_A_POWER)
-    neighbours = geometry.neighbours(layout.positions, live, NEIGHBOURS)
-    signal = np.minimum(power, _HEADROOM * quiet_power(power, neighbours))
-    excess = power - signal
-    waves = layout.waves(hertz, data, signal / (power + 1e-30), period)
-    signal += np.float32(1e-9) * excess  # a lone strong trace would overflow the solve
-    return waves, Fits(waves, layout.positions, layout.windows, data, signal, excess)
 
 
 def _reweighted(

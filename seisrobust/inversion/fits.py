@@ -19,8 +19,6 @@ from seisrobust.kernels.reweight import add_misfit, reweight, update_powers
 from seisrobust.kernels.slant_stack import covariances
 
 _FIRST_NOISE = np.float32(0.01)  # likewise: more makes the first models smoother
-# Times a trace's erratic power, against it in the first stack: less lets a burst pick the dips.
-_DISTRUST = 4
 
 
 @dataclass(frozen=True)
@@ -102,7 +100,7 @@ class _Fit:
         self._floor = np.float32(1e-6) * level.max(axis=0) + np.float32(1e-14)
         self._level = level + self._floor
         self.steady = _FIRST_NOISE * self._level[:, None]
-        trust = 1 / (_DISTRUST * self.erratic + self._level[:, None])
+        trust = 1 / (self.erratic + self._level[:, None])
         self.solution = data * (trust / trust.sum(axis=1, keepdims=True))[:, None]
         self._prior = np.ones((len(data), len(waves.slownesses), data.shape[-1]), np.float32)
 

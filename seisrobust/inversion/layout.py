@@ -12,7 +12,7 @@ from seisrobust.method import Domain
 
 _TRACES = {1: 13, 2: 25}  # in a window, by its axes: more outvote noise, fewer keep events straight
 _FEWEST_LIVE = {1: 7, 2: 18}  # likewise, however many are missing
-_OVERLAP = 1.6  # windows that hold each trace: more are slower, and gain under 0.1 dB
+_OVERLAP = 1.5  # windows that hold each trace: more are slower, and gain under 0.1 dB
 _FEWEST = 8  # sources, whatever is set: fewer cannot fix four slownesses
 
 
@@ -25,13 +25,12 @@ class Layout:
         domain: Domain,
         fewest: int = _FEWEST_LIVE[1],
         traces: int = _TRACES[1],
-        overlap: float = _OVERLAP,
     ) -> None:
         self._transform = domain.transform
         self.steps = geometry.spacings(gather.positions)
         self.positions = (gather.positions - gather.positions.min(axis=0)) / self.steps
         size = _window_traces(gather, domain, fewest, traces)
-        self.windows = cover(self.positions, gather.live, size, overlap)
+        self.windows = cover(self.positions, gather.live, size, _OVERLAP)
         self.chosen: dict[str, float | str] = {"window.traces": len(self.windows[0].sources)}
         self.chosen |= dict.fromkeys(("transform.range", "transform.count"), "not needed")
 

@@ -1,6 +1,5 @@
 """The papers' solvers as methods: their settings, and what `auto` means on a gather."""
 
-import math
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -25,10 +24,7 @@ from seisrobust.solvers.least_squares import usual_damping
 from seisrobust.solvers.scales import column_norm
 from seisrobust.solvers.solution import Solution
 
-_PRUNED, _OVERCOMPLETE = (
-    (0.003, 0.02),
-    5,
-)  # shares of the peak; the second at so many times the data
+_PRUNED = 0.003  # of the model's peak
 _IRLS_TRADE_OFF = 0.25  # of the pull of noise: pruning regularises too
 _ADMM_TRADE_OFF = 2  # deviations of the adjoint of noise's signs: less than that is taken for noise
 # An event between two moveouts leaves a residual that later greedy rounds spread over many others.
@@ -81,15 +77,13 @@ class Irls(Inversion, frozen=True, tag="irls"):
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
         pull = pull_of_noise(operator, data, self.p, self.q, noise)
         weight = given(self.trade_off, _IRLS_TRADE_OFF) * pull
-        return solvers.irls(operator, data, weight=weight, **self.arguments(operator))
+        return solvers.irls(operator, data, weight=weight, **self.arguments())
 
-    def arguments(self, operator: Operator) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         """Those of the solver, but for its weight."""
-        # A model many times the size of the data can fit any noise with its weak coefficients.
-        redundancy = math.prod(operator.model_shape) / math.prod(operator.data_shape)
         arguments = {key: each for key, each in structs.asdict(self).items() if each != "auto"}
         arguments.pop("trade_off", None)
-        return {"prune": _PRUNED[redundancy > _OVERCOMPLETE]} | arguments
+        return {"prune": _PRUNED} | arguments
 
 
 class Admm(Inversion, frozen=True, tag="admm"):

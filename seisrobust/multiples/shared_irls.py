@@ -92,14 +92,13 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
         whiten = _whitening(scan.window.positions[scan.window.live], period, data.shape)
         data = whiten.forward(data)
         damping = given(self.trade_off, 1) * _DAMPING * len(data) ** 0.5
-        operator = whiten @ transform(rows)
         return rows, solvers.irls(
-            operator,
+            whiten @ transform(rows),
             data,
             weight=lambda residual: damping * (energy(residual) / residual.size) ** 0.5,
             ramp=_RAMP,
             sizes=partial(_envelope, period=period),
-            **self.arguments(operator),
+            **self.arguments(),
         )
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import DT, dithered_times, pseudodeblended, snr
+from support import DT, dithered_times, pseudodeblended, snr, wavelets, write, write_times
 from support.gathers import CLEAN, TIMES
 
 import seisrobust as sr
@@ -116,3 +116,22 @@ def test_more_overlap_gets_the_iterations_that_it_needs():
         sr.deblend(pseudo, DT, times, overrides=each) for each in ([], ["solver.iterations=28"])
     )
     assert snr(CLEAN, usual) > snr(CLEAN, fewer) + 3
+
+
+def test_receivers_are_solved_together_only_if_events_carry_on_between_them(cli):
+    rng, (shots, receivers) = np.random.default_rng(0), np.divmod(np.arange(48 * 8), 8)
+    write_times("t.csv", TIMES)
+    for lags, together in ((0.2 * np.arange(8), True), (rng.uniform(-40, 40, 8), False)):
+        each = [pseudodeblended(delayed(CLEAN, np.full(48, lag)), TIMES) for lag in lags]
+        write("in.sgy", np.stack(each, 1).reshape(384, -1), fldr=shots + 1, tracf=receivers + 1)
+        said = cli("deblend in.sgy out.sgy --times t.csv --set solver.check_times=false").err
+        assert ("solver.receivers=8" in said) == together
+
+
+def test_a_faint_arrival_above_the_band_that_is_solved_stays():
+    x = np.arange(48)
+    faint = 0.03 * wavelets([1.0 + 0.002 * x], 1200, hertz=60)
+    clean = wavelets([1.0 + 0.002 * x, 3.2 - 0.004 * x], 1200, hertz=6)
+    times = dithered_times(np.random.default_rng(0), *clean.shape)
+    result = sr.deblend(pseudodeblended(clean + faint, times), DT, times)
+    assert (result * faint).sum() > 0.7 * (faint**2).sum()

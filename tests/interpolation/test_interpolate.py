@@ -45,8 +45,15 @@ def test_five_dimensions_in_noise():
     clean, where, live = land_survey()
     noisy = (clean + np.random.default_rng(1).normal(0, clean.std(), clean.shape)) * live[:, None]
     assert (
-        snr(clean, sr.interpolate(noisy, DT, positions=where, denoise=True, config="random")) > 14
+        snr(clean, sr.interpolate(noisy, DT, positions=where, denoise=True, config="random")) > 17
     )
+
+
+def test_five_dimensions_with_some_bad_traces():
+    clean, where, live = land_survey()
+    given, bad = clean * live[:, None], np.flatnonzero(live)[::60]
+    given[bad] += np.random.default_rng(0).normal(0, 30 * clean.std(), given[bad].shape)
+    assert snr(clean[~live], sr.interpolate(given, DT, positions=where)[~live]) > 22
 
 
 def test_traces_that_nothing_predicts_are_not_to_be_trusted(caplog):

@@ -8,7 +8,7 @@ from seisrobust.operators.kinds.radon import NO_CUT, Shifting
 
 
 class Parabolic(Shifting):
-    name, header_unit, is_curved, keeps_flat = "parabolic", 1e-6, True, True
+    name, header_unit, is_curved = "parabolic", 1e-6, True
 
     def delays(self, positions: Array, rows: Array) -> Array:
         apexes = rows[:, 1] if self.has_apex else 0
@@ -26,7 +26,7 @@ class Parabolic(Shifting):
 
 
 class ApexParabolic(Parabolic):
-    name, refusals, has_apex, keeps_flat = "apex-parabolic", NO_CUT, True, False
+    name, refusals, has_apex = "apex-parabolic", NO_CUT, True
 
     def apertures(self) -> Array:
         return (0.7 * np.ptp(self.live, axis=0) / self.far) ** 2

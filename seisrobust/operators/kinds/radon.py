@@ -30,7 +30,6 @@ class Radon(Scan):
     margin: int = 0  # samples of τ beyond each end of the window
     header_unit: ClassVar[float]  # what a 1 in a panel's header is worth
     has_apex = False
-    keeps_flat = False  # whether an automatic range holds flat events, however weak they are
     overhang = 0.5  # of the largest delay, that the margin covers
 
     @abstractmethod
@@ -180,8 +179,6 @@ class Radon(Scan):
             return limits
         slack = 2 * np.ptp(limits, axis=1) / (np.array(counts) - 1)
         low, high = rows[standing].min(axis=0) - slack, rows[standing].max(axis=0) + slack
-        if self.keeps_flat:
-            low, high = np.minimum(low, -slack), np.maximum(high, slack)
         return np.column_stack([np.maximum(low, limits[:, 0]), np.minimum(high, limits[:, 1])])
 
 
