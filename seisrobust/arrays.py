@@ -83,6 +83,18 @@ def ricker(hertz: float, times: Array) -> Array:
     return (1 - 2 * phase) * np.exp(-phase)
 
 
+def ramp(values: Array | float, none: float, whole: float) -> Array:
+    """Evidence by degrees: 0 at the value `none`, 1 at `whole`, and level beyond them."""
+    return np.asarray(np.clip((values - none) / (whole - none), 0, 1), np.float32)
+
+
+def weighted_quantile(
+    values: Array, weights: Array, share: float, axis: int | None = None
+) -> Array:
+    weights = np.broadcast_to(weights, values.shape) + 1e-30
+    return np.quantile(values, share, axis=axis, weights=weights, method="inverted_cdf")
+
+
 def runs(starts_run: Mask) -> Array:
     """(first, stop) of each run, given a flag on the first element of each."""
     firsts = np.flatnonzero(starts_run)

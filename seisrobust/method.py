@@ -38,7 +38,6 @@ class Method(Section, frozen=True, tag_field="name"):
     uses_times: ClassVar[bool] = False
     most_axes: ClassVar[int] = 2
     needs_overview: ClassVar[bool] = False  # whether a tile needs traces from all over its gather
-    is_radial: ClassVar[bool] = False  # whether its noise spreads out from the source
     usual_gather: ClassVar[tuple[str, ...] | None] = None  # keys, if not the file's own gathers
 
     @property

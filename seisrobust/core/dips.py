@@ -41,8 +41,9 @@ def steepest(
     trust: Array,
     period: float,
     aperture: Array,
+    bounded: float = _BOUNDED,
 ) -> Array:
-    """Along each axis, a slowness that bounds the coherent events of some windows."""
+    """Along each axis, a slowness that bounds that share of the coherent events of some windows."""
     dimensions = positions.shape[1]
     widest = np.full(dimensions, period * _WIDEST[dimensions])
     ranges = np.column_stack([-widest, widest])
@@ -61,7 +62,7 @@ def steepest(
         weights.append(np.sqrt(energy) * np.maximum(coherence, 1e-9))
     bound = np.quantile(
         np.concatenate(dips),
-        _BOUNDED,
+        bounded,
         axis=0,
         weights=np.concatenate(weights),
         method="inverted_cdf",

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -77,10 +77,15 @@ class Outcome:
 class Expectation(NamedTuple):
     """What a good run removes, and what to try after a poor one."""
 
-    advice: str
-    stray: bool = True  # whether the noise is unrelated to the shot
-    events: bool = False  # whether the noise is itself made of events
-    coherent: bool = False  # whether the events should come to stand out
+    advice: str  # if it took signal
+    # Unrelated to the shot, and `incoherent` or `lined` up across traces; or the events of other
+    # `shots` and multiples; or `slow` waves, which are shared out by degrees with the signal.
+    noise: Literal["incoherent", "lined", "shots", "slow"] = "incoherent"
+    remedy: str = "try denoise --config erratic"  # if it left strong noise
+
+    @property
+    def is_stray(self) -> bool:
+        return self.noise in ("incoherent", "lined")
 
 
 def between(first: Array, stop: Array, samples: int) -> Mask:
@@ -112,6 +117,25 @@ def normalised(gather: Gather) -> Gather:
         np.divide(gather.samples, np.float64(unit), out=samples, casting="same_kind")
     np.clip(samples, -_LARGEST, _LARGEST, out=samples)
     return replace(gather, samples=samples, unit=unit)
+
+
+def unpadded(gather: Gather, process: Callable[[Gather], Outcome]) -> Outcome:
+    """Run `process` without the zeros that all traces begin or end with, which stay zeros."""
+    heard = np.flatnonzero(gather.samples.any(axis=0))
+    span = slice(heard[0], heard[-1] + 1)
+    if not _FEWEST_SAMPLES <= span.stop - span.start < gather.samples.shape[1]:
+        return process(gather)
+
+    def cut(each: Gather) -> Gather:
+        return replace(each, samples=each.samples[:, span], start=each.start + span.start * each.dt)
+
+    earlier = tuple(cut(each) for each in gather.earlier if each.is_aligned_with(gather))
+    overview = gather.overview and cut(gather.overview)
+    outcome = process(replace(cut(gather), earlier=earlier, overview=overview))
+    outcome.samples = np.pad(
+        outcome.samples, ((0, 0), (span.start, gather.samples.shape[1] - span.stop))
+    )
+    return outcome
 
 
 def in_order(

@@ -8,8 +8,9 @@ import numpy as np
 from seisrobust.arrays import Array, spans
 from seisrobust.core.coherence import coherence
 from seisrobust.core.fft import fast_length
-from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
+from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power, swell_top
 from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.core.spectrum import Spectrum
 from seisrobust.kernels.ranks import median_among
 from seisrobust.kernels.smoothing import smooth
 
@@ -27,10 +28,14 @@ _STRONGER, _QUIET, _LASTS = 20, 0.3, 0.3
 class Leakage:
     """Of the live traces along a line, as they were `kept` and `removed`."""
 
-    def __init__(self, kept: Array, removed: Array, dt: float, period: float) -> None:
+    def __init__(self, kept: Array, removed: Array, spectrum: Spectrum) -> None:
+        dt, period = spectrum.dt, spectrum.period
         length = fast_length(max(round(_PERIODS * period / dt), 8))
         spectra = BandSpectra(kept.shape[1], length, dt, (0, 3 / period), mirrored=True)
-        self._hertz, self._around = spectra.hertz, spans(len(kept), NEIGHBOURS)
+        self._low, self._around = (
+            is_swell_band(spectra.hertz / swell_top(spectrum)),
+            spans(len(kept), NEIGHBOURS),
+        )
         self._kept, self._removed = smoothed_power(spectra.analyse(kept)), spectra.analyse(removed)
         level = median_among(self._kept.sum(axis=0)[None], self._around)[0]
         self._level = np.maximum(level, level.max() / _WIDEST_GAIN)
@@ -58,7 +63,7 @@ class Leakage:
 
     def left(self) -> float:
         """The share of the lasting power that is on traces far stronger than the shot explains."""
-        low = is_swell_band(self._hertz)
+        low = self._low
         shot = SignalPower.of(self._kept, low)
         strength = median_among(shot.by_trace[None, :, None], self._around).ravel()
         bands = np.array([self._kept[each].sum(axis=0) for each in (low, ~low)])

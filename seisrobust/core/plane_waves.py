@@ -43,6 +43,11 @@ class PlaneWaves:
         lags, pairs = _lags(positions.astype(float).tobytes(), positions.shape[1])
         return self.phases(lags), pairs
 
+    def stack_lags(self, positions: Array, sums: Array) -> Array:
+        """The diagonal of Lᴴ M L for a Hermitian M, from the `sums` of its elements at each lag."""
+        lags = _lags(positions.astype(float).tobytes(), positions.shape[1])[0]
+        return self.stack(lags, sums)[:, 0]
+
     def stack(self, positions: Array, traces: Array) -> Array:
         """Lᴴ d."""
         phases, lanes = self.phases(positions), padded(traces)

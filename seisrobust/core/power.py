@@ -6,11 +6,14 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 from seisrobust.core.short_time import spectral_power
+from seisrobust.core.spectrum import Spectrum, coarsely
 from seisrobust.kernels.ranks import ranked_among
 from seisrobust.kernels.smoothing import smooth
 
+_UPPER = 0.7  # share of the power of the traces' slope, that lies under the shot's frequency
+_HIGHEST = 1  # times the mean frequency, since that weighting lifts hiss and hum as well
+_SWELL = 0.63  # of that frequency, the top of the swell's band
 NEIGHBOURS = 9  # traces that tell a trace's power: more would span changes in the signal
-_SWELL_HERTZ = 20  # swell, wind and tug lie below this; the band above tells how strong the shot is
 _TINY = np.float32(1e-14)
 AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows: more is steadier, and blurs
 _QUIET = 0.3  # quantile of the neighbours: lower bears more noisy ones, and falls short
@@ -30,8 +33,19 @@ def quiet_power(power: Array, neighbours: Array) -> Array:
     return ranked_among(power, neighbours, round(_QUIET * (neighbours.shape[1] - 1)))
 
 
-def is_swell_band(hertz: Array) -> Mask:
-    return hertz <= min(_SWELL_HERTZ, hertz[-1] / 3)
+def swell_top(spectrum: Spectrum) -> float:
+    """The frequency under which swell, wind and tug lie: a share of the shot's own.
+
+    High frequencies are weighted up, so that the swell itself has little say.
+    """
+    below = np.cumsum(spectrum.signal * spectrum.hertz**2)
+    top = _SWELL * np.interp(_UPPER * below[-1], below, spectrum.hertz)
+    return float(coarsely(min(top, _HIGHEST / spectrum.period)))
+
+
+def is_swell_band(ratios: Array) -> Mask:
+    """Of frequencies, as `ratios` to that top. Some always lie above the band."""
+    return ratios <= min(1, ratios[-1] / 2)
 
 
 class SignalPower(NamedTuple):
@@ -40,7 +54,6 @@ class SignalPower(NamedTuple):
     band: Mask
     by_trace: Array  # as the power of the gather's strongest frequency
     by_window: Array
-    floor: float  # the share of the band's power that is there at all times
 
     @classmethod
     def of(cls, power: Array, low: Mask) -> "SignalPower":
@@ -48,6 +61,5 @@ class SignalPower(NamedTuple):
         band = ~low & (typical >= _IN_BAND * typical[~low].max())
         whitened = power[band] * (typical.max() / typical[band])[:, None, None]
         means, rank = whitened.mean(axis=2), int(_UNSPOILED * len(whitened))
-        floors = (whitened / means[..., None]).mean(axis=1).min(axis=1)
         by_trace, by_window = (np.sort(each, axis=0)[rank] for each in (means, whitened))
-        return cls(band, by_trace, by_window, float(np.median(floors)))
+        return cls(band, by_trace, by_window)

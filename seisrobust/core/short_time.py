@@ -114,6 +114,18 @@ class BandSpectra:
         parts = self._transform.to_parts(traces, bins)
         return np.ascontiguousarray(parts[..., : count + -count % self._multiple])
 
+    def shares(self, inside: Mask) -> Array:
+        """For each trace and window, about what share of its samples lie `inside`."""
+        hop, count = self._transform.window // 2, len(self._transform.starts)
+        if inside.all():
+            return np.ones((len(inside), count), np.float32)
+        starts = np.arange(0, inside.shape[1], hop)
+        halves = np.add.reduceat(inside, starts, axis=1, dtype=np.float32) / np.diff(
+            starts, append=inside.shape[1]
+        ).astype(np.float32)
+        halves = np.pad(halves, ((0, 0), (1, 1)), "edge")
+        return np.asarray(halves[:, 1:] + halves[:, :-1]) / 2
+
     def synthesise(self, parts: Array) -> Array:
         traces = np.empty((parts.shape[2], self._transform.samples), np.float32)
         self._transform.from_parts(parts, self._bins.start, traces)

@@ -3,10 +3,16 @@
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.core import fft
+from seisrobust.core.geometry import even_window
+from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.products import dot
 
 _DAMPING = 0.09  # of a place's weight in its pairs
+SPARSER = 0.96  # share of the `spread` that true statics leave; dips alone reach 0.975
+_SMOOTH = 3  # traces, the deviation of the bell over which delays are moveout and no statics
+_WINDOW = 12, 6  # traces and periods, in which the spread is measured
 _REWEIGHTS = 3
 _SKIP = 0.1  # periods: a lag that misses by so much counts for half
 
@@ -64,3 +70,30 @@ def terms_from_pairs(
         terms = each @ mix
         trust = weights**2 / (1 + ((columns @ mix - terms[second] + terms[first]) / _SKIP) ** 2)
     return np.asarray(terms)
+
+
+def spread(frame: WindowedFourier, cube: Array) -> float:
+    """The coefficients' summed magnitude over what it would be were the traces' phases random."""
+    total = random = 0.0
+    for column in frame.columns(cube):
+        size = np.abs(column)
+        total += float(size.mean(axis=(0, 1)).sum())
+        random += float(np.sqrt((size**2).mean(axis=(0, 1))).sum())
+    return total / (random or 1)
+
+
+def along_line(traces: Array, period: float) -> Array:
+    """The delay of each trace of a line in samples, or zeros if they make it no sparser."""
+    from scipy.ndimage import gaussian_filter1d  # slow to import
+
+    count, samples = traces.shape
+    pairs = np.array([(first, first + apart) for apart in (1, 2) for first in range(count - apart)])
+    lags, likeness = lags_between(traces, pairs, max(round(period), 2))
+    delays = period * terms_from_pairs(pairs, count, lags / period, likeness)
+    delays -= gaussian_filter1d(delays, _SMOOTH, mode="nearest")
+    shape = 1, even_window(_WINDOW[0], count), fft.fast_length(round(_WINDOW[1] * period))
+    before, after = (
+        spread(WindowedFourier((1, count, samples), shape, delays=each), traces[None])
+        for each in (None, delays)
+    )
+    return delays * (after < SPARSER * before)

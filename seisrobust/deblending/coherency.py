@@ -11,9 +11,6 @@ from seisrobust.deblending.patches import Patch, adjacent
 # Times the peak power of a line in one window, that another shape may gather: less is faster, and
 # may miss events.
 _HEADROOM = 4
-# A share of the coefficients' spread that statics must leave; dips alone reach 0.975: more takes up
-# false statics.
-_SPARSER = 0.96
 _QUIET = 0.1  # quantile over time of the noise power: higher stops the threshold sooner
 # Times the noise power, for faint noise and for strong. More leaves weak arrivals unseparated.
 _NOISE_SHARES, _NOISE_MARGINS = (0, 0.02, 0.2), (0.3, 1.5, 3)
@@ -64,7 +61,7 @@ class Coherency:
         trial[self._cells] += period * statics.terms_from_pairs(
             pairs, len(self._cells), steps, likeness
         )
-        if self.has_statics or self._spread(model, trial) < _SPARSER * self._spread(
+        if self.has_statics or self._spread(model, trial) < statics.SPARSER * self._spread(
             model, self._delays
         ):
             self._delays, self.has_statics = trial, True
@@ -88,7 +85,7 @@ class Coherency:
 
     def _spread(self, model: Array, delays: Array) -> float:
         patch = self._largest
-        return wavenumbers.spread(_frame(patch, model, self._shape, delays), patch.of(model))
+        return statics.spread(_frame(patch, model, self._shape, delays), patch.of(model))
 
 
 def _frame(

@@ -8,9 +8,9 @@ from seisrobust.arrays import Array, Mask
 from seisrobust.core import geometry
 from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.core.harm import checked
+from seisrobust.core.statics import spread
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.core.windows import Windowing
-from seisrobust.deblending import wavenumbers
 from seisrobust.deblending.projection import Projection
 
 _ADVICE = "look at these shots under a gain, since they may not be well separated"
@@ -39,8 +39,7 @@ def deblend(
 
         def solve(each: Gather, order: Array) -> Outcome:
             outcome = method.separate(each, fired[order], window, halo)
-            is_smooth = "statics" not in outcome.chosen  # else the right result looks incoherent
-            return checked(each, outcome, Expectation(_ADVICE, stray=False, coherent=is_smooth))
+            return checked(each, outcome, Expectation(_ADVICE, "shots"))
 
         return in_order(part, solve)
 
@@ -75,9 +74,7 @@ def _is_coherent(gather: Gather) -> bool:
         return False
     cube = np.zeros((lines.max() + 1, traces.max() + 1, gather.samples.shape[1]), np.float32)
     cube[lines, traces] = gather.samples / np.abs(gather.samples).max()
-    alone, across = (
-        wavenumbers.spread(WindowedFourier(cube.shape, (size, 16, 32)), cube) for size in (1, 12)
-    )
+    alone, across = (spread(WindowedFourier(cube.shape, (size, 16, 32)), cube) for size in (1, 12))
     return across < _SPARSER * alone
 
 

@@ -13,6 +13,7 @@ _SPIKE = 3  # times the bound: less takes a strong shot for spikes
 # A share of a spike's height lies in the top fifth of the band; a lone sample has 0.2: less takes
 # sharp wavelets.
 _BROADBAND = 0.15
+_SWING = 0.25  # of its height, that a wavelet at least swings back by; a Ricker has 0.45
 _FROM_AN_END = 8  # samples of the recording: fewer take a wavelet that is cut short for a spike
 _RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
 _PASSED, _KAISER = 0.8, 8  # share of Nyquist and taper of that filter: more of the band rings more
@@ -37,8 +38,9 @@ def find_spikes(
 ) -> tuple[Mask, Array]:
     """The samples that spikes spoil, and where the spikes are.
 
-    A spike is stronger than the shots around its own account for, and reaches Nyquist. In a
-    recording that was interpolated it `rings`.
+    A spike is stronger than the shots around its own account for, and has all frequencies: it
+    reaches Nyquist, and goes one way only. The arrival beside a source is as strong and as sharp,
+    but swings back. In a recording that was interpolated a spike `rings`.
     """
     count, samples = shots.shape
     peaks = np.maximum.reduceat(np.abs(shots), np.arange(0, samples, _STRETCH), axis=1)
@@ -59,6 +61,10 @@ def find_spikes(
     if len(found):
         highest, peak = np.abs(recording - without_nyquist(recording)).ravel(), near(found, 3)
         found = found[highest[peak].max(axis=1) > _BROADBAND * level[peak].max(axis=1)]
+        # An average of three samples stills the ringing.
+        around = np.convolve(recording.ravel(), [1, 2, 1], "same")[near(found, _RINGING)]
+        around *= np.sign(around[:, _RINGING, None])
+        found = found[-around.min(axis=1) < _SWING * around[:, _RINGING]]
         beside = near(found, 2 * REACH).ravel()
         spoiled[near(beside[level[beside] > bound[beside]], 1)] = True
         spoiled[near(found, _RINGING * rings)] = True

@@ -16,16 +16,6 @@ def peak_powers(frame: WindowedFourier, cube: Array) -> Array:
     return next(frame.line_powers(cube)).max(axis=(1, 2, 3, 4))
 
 
-def spread(frame: WindowedFourier, cube: Array) -> float:
-    """The coefficients' summed magnitude over what it would be were the traces' phases random."""
-    total = random = 0.0
-    for column in frame.columns(cube):
-        size = np.abs(column)
-        total += float(size.mean(axis=(0, 1)).sum())
-        random += float(np.sqrt((size**2).mean(axis=(0, 1))).sum())
-    return total / random
-
-
 def noise_power(frame: WindowedFourier, cube: Array, live: Mask) -> Array:
     """For each time window and frequency.
 

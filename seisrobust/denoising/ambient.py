@@ -10,8 +10,8 @@ from seisrobust.arrays import Array
 from seisrobust.kernels.ranks import median_among, ranked_among
 from seisrobust.kernels.smoothing import smooth
 
-_WINDOWS = 7  # over which a level is a median: more are steadier, and follow its drift less
-_FALL = 10  # times that the noise may fall for good, from any time to a later one
+_WINDOWS = 5  # over which a level is a median
+_FALL = 4  # times that the noise may fall for good, from any time to a later one
 # Times both the trace's level and its neighbours' power: less takes scattered arrivals for bursts.
 _BURST = 7
 _TINY = np.float32(1e-12)

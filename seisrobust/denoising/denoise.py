@@ -1,7 +1,9 @@
 """Remove noise from a gather."""
 
+from functools import partial
+
 from seisrobust.arrays import Array
-from seisrobust.core.gather import Gather, Outcome, in_order, unworkable
+from seisrobust.core.gather import Gather, Outcome, in_order, unpadded, unworkable
 from seisrobust.core.harm import checked
 from seisrobust.method import Domain, Method
 
@@ -15,6 +17,6 @@ def denoise(gather: Gather, method: Method, domain: Domain) -> Outcome:
         outcome = method.signal(ordered, domain, fill=False)
         return checked(ordered, outcome, method.expects(outcome))
 
-    outcome = in_order(gather, clean, takes_bias=True)
+    outcome = unpadded(gather, partial(in_order, process=clean, takes_bias=True))
     outcome.samples[~gather.live] = 0
     return outcome

@@ -5,25 +5,31 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.core import geometry
 from seisrobust.core.gather import Gather, Outcome, normalised
-from seisrobust.core.power import AVERAGE, NEIGHBOURS, smoothed_power
+from seisrobust.core.power import AVERAGE, NEIGHBOURS, smoothed_power, swell_top
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.spectrum import Spectrum, coarsely
 from seisrobust.core.spikes import spikes
+from seisrobust.denoising.evidence import Powers, split_power
 from seisrobust.denoising.hum import hum
-from seisrobust.denoising.shot_power import Powers, split_power
 from seisrobust.inversion.fits import Fits
 from seisrobust.inversion.layout import Layout
 from seisrobust.kernels.smoothing import smooth
 from seisrobust.method import Domain
+from seisrobust.sections import Auto, given
 
-_SECONDS = 0.4  # in a window: longer resolves the edge of swell, and shorter follows bursts
-_PERIODS = 4, 16  # the fewest and the most that this may come to
+_PERIODS = 8  # in a window, at the top of the swell's band
+_LONGEST = 0.3  # of the record, so that it has quiet windows and loud ones
 _MISFIT = 1.5  # times its expected misfit that a suspect trace keeps
-_LOWEST = 1 / 8  # of the band's top, for the mean frequency: less lets swell set the period
 
 
 def erratic(
-    gather: Gather, domain: Domain, threshold: float, steps: int, mains: bool, swell: bool
+    gather: Gather,
+    domain: Domain,
+    threshold: float,
+    steps: int,
+    mains: bool,
+    swell: bool,
+    top: float | Auto,
 ) -> Outcome:
     """A gather with no dead traces, less its erratic noise. The rest keeps its very bits."""
     traces, spectrum, samples = gather.samples, Spectrum.of(gather), gather.samples.shape[1]
@@ -38,14 +44,17 @@ def erratic(
             break
         traces = traces - sharp
 
-    periods = float(np.clip(_SECONDS / spectrum.period, *_PERIODS))
-    length = spectrum.window_samples(domain.window, periods, samples)
+    top = given(top, swell_top(spectrum))
+    seconds = min(_PERIODS / top, _LONGEST * samples * gather.dt)
+    length = spectrum.window_samples(domain.window, seconds / spectrum.period, samples)
     spectra = BandSpectra(samples, length, gather.dt, mirrored=True)
     data, hertz = spectra.analyse(traces), spectra.hertz
     earlier = [
         each for other in gather.earlier if (each := _power(other, gather, spectra)) is not None
     ]
-    powers = split_power(data, hertz, neighbours, earlier, threshold, swell)
+    powers = split_power(
+        data, hertz / top, spectra.shares(gather.recorded), neighbours, earlier, threshold, swell
+    )
 
     low, high = spectrum.band(domain.band)
     band = slice(int(np.searchsorted(hertz, low)), int(np.searchsorted(hertz, high)) + 1)
@@ -57,7 +66,11 @@ def erratic(
     if powers.most[band].any():
         inside = Powers(*(each[band] for each in powers))
         noise[band] = _unexplained(data[band], hertz[band], inside, layout, steps)
-    chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": high}
+    chosen = layout.chosen | {
+        "window.seconds": length * gather.dt,
+        "band.high": high,
+        "solver.swell_top": top,
+    }
     return Outcome(traces - spectra.synthesise(noise), chosen, steps)
 
 
@@ -65,7 +78,7 @@ def _unexplained(data: Array, hertz: Array, powers: Powers, layout: Layout, step
     """Fit the signal, take a suspect trace's excess misfit for its noise, and fit again."""
     signal, noise, least, most = powers
     mean = np.average(hertz, weights=np.median(signal.mean(axis=2), axis=1))
-    period = float(coarsely(1 / max(mean, _LOWEST * hertz[-1], 1e-9)))
+    period = float(coarsely(1 / max(mean, hertz[-1] / len(hertz), 1e-9)))
     waves = layout.waves(hertz, data, signal / (signal + noise), period)
     noisy = np.asarray(most.any(axis=(0, 2)))
     windows = [window for window in layout.windows if noisy[window.targets].any()]

@@ -32,6 +32,7 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
     iterations: Count | Auto = "auto"
     hum: bool = True
     swell: bool = True
+    swell_top: Positive | Auto = "auto"
 
     most_axes: ClassVar = 4
     transforms: ClassVar = (Linear,)
@@ -53,7 +54,7 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         if self.noise == "blending":
             return blending(gather, domain, threshold, steps)
         live = gather.take(gather.live)
-        outcome = erratic(live, domain, threshold, steps, self.hum, self.swell)
+        outcome = erratic(live, domain, threshold, steps, self.hum, self.swell, self.swell_top)
         cleaned = np.zeros_like(gather.samples)
         cleaned[gather.live] = outcome.samples
         return replace(outcome, samples=filled(gather, cleaned, domain) if fill else cleaned)
@@ -62,7 +63,8 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         if self.noise != "erratic":
             return Expectation("check --gather and --axis, or try denoise --config erratic")
         advice = "check --gather and --axis, raise solver.threshold, or try --config blending"
-        return Expectation(advice, events="hum" in outcome.chosen)
+        noise: Literal["lined", "incoherent"] = "lined" if "hum" in outcome.chosen else "incoherent"
+        return Expectation(advice, noise, "lower solver.threshold, or kill those traces")
 
 
 def filled(gather: Gather, cleaned: Array, domain: Domain) -> Array:

@@ -12,10 +12,11 @@ _MAINS, _OFF = (50, 60), 1.0
 _HARMONICS = 9  # at most: more are slower
 # Seconds over which mains holds its frequency: more resolve a weaker line, and miss its drift.
 _LONGEST = 8
-_SHORTEST = 0.8  # seconds: in less, a line cannot be told from the spectrum around it
+_SHORTEST = 0.4  # seconds: in less, a line cannot be told from the spectrum around it
 # Hz to each side that tell what the signal alone would give: more are steadier, and reach where the
 # spectrum differs.
 _FLANK = 8
+_RESOLVED = 10  # frequencies that a flank must resolve: on a short record it is wider
 _STRETCH = 0.1  # seconds that share a weight: fewer follow the arrivals, and are noisier
 # Times the flanks' power: on any trace, to prove hum; then on one trace, and on several in a row;
 # less finds weaker hum, and takes ringing for it.
@@ -139,7 +140,8 @@ def _spectra(traces: Array, dt: float) -> tuple[Array, Array]:
 
 def _flanks(hertz: Array, lines: Array, centre: float) -> Array:
     """The mean power on the stronger side, so that the edge of a band is no line."""
-    below, at, above = np.searchsorted(hertz, [centre - _FLANK, centre, centre + _FLANK])
+    flank = max(_FLANK, 2 * _RESOLVED * hertz[1])
+    below, at, above = np.searchsorted(hertz, [centre - flank, centre, centre + flank])
     sides = [
         np.median(side, axis=1) for side in (lines[:, below:at], lines[:, at:above]) if side.size
     ]

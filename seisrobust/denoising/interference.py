@@ -32,4 +32,4 @@ class Interference(Method, frozen=True, tag="interference"):
 
     def expects(self, outcome: Outcome) -> Expectation:
         advice = "check that --gather names a channel, or raise solver.contrast"
-        return Expectation(advice, stray=False)  # its bursts cross the strong early times too
+        return Expectation(advice, "shots")  # its bursts cross the strong early times too

@@ -1,8 +1,11 @@
 """What the methods share that model noise by its speed along a whole line, and subtract it."""
 
+from dataclasses import replace
 from typing import ClassVar
 
-from seisrobust.core.gather import Expectation, Outcome
+import numpy as np
+
+from seisrobust.core.gather import Expectation, Gather, Outcome
 from seisrobust.errors import SettingsError
 from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.linear import Linear
@@ -18,15 +21,35 @@ class SlowNoise(Method, frozen=True):
         ("interpolate", "demultiple", "radon"), "it models only noise"
     )
     most_axes: ClassVar = 1
+    fewest_traces: ClassVar[int]  # in which it can tell speeds apart
+
+    def noise(self, gather: Gather, domain: Domain) -> Outcome:
+        """What to subtract from a gather with no dead traces."""
+        raise NotImplementedError
+
+    def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
+        live, cleaned = gather.take(gather.live), gather.samples.copy()
+        if len(np.unique(live.positions)) < self.fewest_traces:
+            notice = f"fewer than {self.fewest_traces} live traces: passed through"
+            return Outcome(cleaned, notices=[notice])
+        found = self.noise(live, domain)
+        cleaned[gather.live] -= found.samples
+        return replace(found, samples=cleaned)
 
     def reach(self, domain: Domain, axes: int = 1) -> None:
         return None
 
     def expects(self, outcome: Outcome) -> Expectation:
-        return Expectation("lower solver.fastest or band.high", stray=False)
+        return Expectation("lower solver.fastest or band.high", "slow")
 
+    def check(self, command: str, domain: Domain, axes: int) -> Domain:
+        if self.fastest != "auto" and self.slowest != "auto" and self.slowest >= self.fastest:
+            raise SettingsError(f"solver.slowest must be under solver.fastest, {self.fastest:.4g}")
+        return super().check(command, domain, axes)
 
-def slowness_range(fastest: float, slowest: float) -> tuple[float, float]:
-    if slowest >= fastest:
-        raise SettingsError(f"solver.slowest must be under solver.fastest, {fastest:.4g}")
-    return 1 / fastest, 1 / slowest
+    def slownesses(self) -> tuple[float | None, float | None]:
+        """The least and the most, where they are set."""
+        least, most = (
+            None if each == "auto" else 1 / each for each in (self.fastest, self.slowest)
+        )
+        return least, most

@@ -9,10 +9,10 @@ from seisrobust.arrays import Array, power
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.kernels.jit import kernel
 
-_THRESHOLD = 2.3  # times the noise power
+_THRESHOLD = 2.2  # times the noise power
 # Deviations of the bell over which an event is rescaled: fewer restore noise too.
 _NEAR_TRACES, _NEAR_PERIODS = 4, 0.5
-_DAMPING = 0.01  # of the noise power: a weaker result is not worth rescaling
+_DAMPING = 0.1  # of the noise power: a weaker result is not worth rescaling
 _NEIGHBOUR = np.float32(0.12)  # each neighbour's share in a coefficient's smoothed power
 
 

@@ -25,7 +25,7 @@ _AROUND, _USUAL = 25, 0.3
 # by its neighbours' signal.
 _ALIKE, _SLIGHT = 1.8, 0.25
 # Deviations, in traces and windows, of the bell that smooths the level: less breaks events up.
-_SMOOTH = 6, 0.7
+_SMOOTH = 4, 0.7
 Filter = Callable[[Array], Array]  # the signal in a cube whose noise is white, of unit power
 
 

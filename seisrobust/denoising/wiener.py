@@ -15,6 +15,7 @@ from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.core.windows import window_size
 from seisrobust.denoising.common_mode import common_mode
 from seisrobust.denoising.group_radon import filled
+from seisrobust.denoising.hum import hum
 from seisrobust.interpolation.volume import volume
 from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.fourier import Fourier
@@ -30,6 +31,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
     noise_level: Positive | Auto = "auto"
     strength: Positive = 1.0
     common_mode: bool = False
+    hum: bool = True
 
     most_axes: ClassVar = 4
     needs_overview: ClassVar = True
@@ -46,7 +48,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
 
     def expects(self, outcome: Outcome) -> Expectation:
         advice = "check --gather and --axis, or lower solver.strength"
-        return Expectation(advice, events=self.common_mode)
+        return Expectation(advice, "lined" if self.common_mode else "incoherent")
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         from seisrobust.denoising import white  # SciPy's filters are slow to import
@@ -56,6 +58,8 @@ class Wiener(Method, frozen=True, tag="wiener"):
             gather = replace(gather, samples=gather.samples - common_mode(gather))
             if not gather.live.any():
                 return Outcome(gather.samples)
+        if self.hum and (found := hum(gather.samples, gather.recorded, gather.dt)):
+            gather = replace(gather, samples=gather.samples - found[0])
         if gather.positions.shape[1] > 2:
             return volume(gather, domain, denoise=True)
         spectrum = Spectrum.of(normalised(gather.overview) if gather.overview else gather)

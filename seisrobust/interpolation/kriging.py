@@ -28,6 +28,7 @@ _GROUPS = 2  # in a window: more follow conflicting dips, slowly
 # Share of the sources, and frequencies, that give the groups: more are surer, and slower.
 _LEARNERS, _FREQUENCIES = 0.48, 4
 _FIRST_STEPS, _STEPS = 40, 10  # of that search; later windows start from the one before
+_SNAPSHOTS = 0.05  # of the mean frequency, to each side: bins that count as the same one
 _PERIODS = 80  # in a window, at most: the dips of shallow and deep events differ
 # Times the window's typical power, that marks a trace as no source: less drops strong good traces.
 _BAD = 20
@@ -106,7 +107,9 @@ class _Window:
         shares = np.cumsum(self._signal) / self._signal.sum()
         at = np.unique(np.searchsorted(shares, np.linspace(*_SPAN, _FREQUENCIES)))
         count = max(round(_LEARNERS * len(positions)), min(len(positions), _FEWEST_LEARNERS))
-        some = self._spectra[at, :count, :1]
+        reach = int(_SNAPSHOTS * self._length / self._period)
+        around = (at[:, None] + np.arange(-reach, reach + 1)).clip(0, len(shares) - 1)
+        some = self._spectra[around, :count, 0].swapaxes(1, 2)
         scale = (start.powers.sum() + start.incoherent) * self._noise[at]
         return likeliest(start, positions[:count], some, self._omegas[at], scale, steps)
 

@@ -108,7 +108,6 @@ class Denoise(Step):
             ]
 
         job, survey = DenoiseJob(file, work.encoders, method, domain), Survey(file, work.grouping)
-        survey.is_radial = method.is_radial
         survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
         reach = method.reach(domain, len(self.axis) or 1)
         return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded)

@@ -33,17 +33,71 @@ def solve_systems(lags: Array, pairs: Array, noise: Array, data: Array) -> tuple
                     store(factor, (i, j, WIDTH), load(lags, (f, 1, pairs[i, j], w)))
             _factorise(factor, floor)
             _invert(factor, inverse)
-            for j in range(size):
-                re = im = total = full(0)
-                for i in range(j, size):
-                    a, b = load(inverse, (j, i, 0)), load(inverse, (j, i, WIDTH))
-                    c, d = load(factor, (size, i, 0)), load(factor, (size, i, WIDTH))
-                    re, im = re + fma(a, c, b * d), im + fma(b, c, -a * d)
-                    total += fma(a, a, b * b)
-                store(solution, (f, 0, j, w), re)
-                store(solution, (f, 1, j, w), im)
-                store(diagonal, (f, j, w), total)
+            _substitute(factor, inverse, solution, diagonal, f, w)
     return solution, diagonal
+
+
+@kernel
+def solve_coloured(
+    lags: Array, colour: Array, pairs: Array, deviations: Array, white: Array, data: Array
+) -> tuple[Array, Array]:
+    """As `solve_systems`, for noise that is correlated between traces.
+
+    C[i, j] = lags[pairs[i, j]] + deviations[i] deviations[j] colour[pairs[i, j]] + white[i] δij.
+    It gives y, and for each lag the sum of the elements of C⁻¹ that lie at it or its opposite.
+    """
+    frequencies, size, windows = white.shape
+    assert not windows % WIDTH
+    solution, diagonal, sums = np.empty_like(data), np.empty_like(white), np.zeros_like(lags)
+    factor = np.zeros((size + 1, size, 2 * WIDTH), np.float32)
+    inverse = np.zeros((size, size, 2 * WIDTH), np.float32)
+    floor = np.empty((size, WIDTH), np.float32)
+    for f in range(frequencies):
+        for w in range(0, windows, WIDTH):
+            for i in range(size):
+                store(floor, (i, 0), load(white, (f, i, w)))
+                store(factor, (size, i, 0), load(data, (f, 0, i, w)))
+                store(factor, (size, i, WIDTH), -load(data, (f, 1, i, w)))
+                for j in range(i + 1):
+                    both = load(deviations, (f, i, w)) * load(deviations, (f, j, w))
+                    for part in range(2):
+                        at = f, part, pairs[i, j], w
+                        store(
+                            factor,
+                            (i, j, part * WIDTH),
+                            fma(both, load(colour, at), load(lags, at)),
+                        )
+            _factorise(factor, floor)
+            _invert(factor, inverse)
+            _substitute(factor, inverse, solution, diagonal, f, w)
+            for i in range(size):
+                for j in range(i + 1):
+                    re = im = full(0)
+                    for k in range(i, size):
+                        a, b = load(inverse, (i, k, 0)), load(inverse, (i, k, WIDTH))
+                        c, d = load(inverse, (j, k, 0)), load(inverse, (j, k, WIDTH))
+                        re, im = fma(a, c, fma(b, d, re)), fma(b, c, fma(-a, d, im))
+                    for part, value in enumerate((re, im)):
+                        at = f, part, pairs[i, j], w
+                        store(sums, at, fma(value, 1 + (i > j), load(sums, at)))
+    return solution, sums
+
+
+@kernel
+def _substitute(
+    factor: Array, inverse: Array, solution: Array, diagonal: Array, f: int, w: int
+) -> None:
+    size = len(inverse)
+    for j in range(size):
+        re = im = total = full(0)
+        for i in range(j, size):
+            a, b = load(inverse, (j, i, 0)), load(inverse, (j, i, WIDTH))
+            c, d = load(factor, (size, i, 0)), load(factor, (size, i, WIDTH))
+            re, im = re + fma(a, c, b * d), im + fma(b, c, -a * d)
+            total += fma(a, a, b * b)
+        store(solution, (f, 0, j, w), re)
+        store(solution, (f, 1, j, w), im)
+        store(diagonal, (f, j, w), total)
 
 
 @kernel

@@ -5,7 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, ramp
+from seisrobust.core.averages import local_power
 from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.core.harm import checked
 from seisrobust.core.spectrum import Spectrum
@@ -16,8 +17,8 @@ from seisrobust.operators.kinds.radon import Radon
 from seisrobust.points import FOOT
 from seisrobust.stacking.moveout import Moveout
 
-_FADE = 10  # samples over which the subtraction sets in
-_EXPECTED = Expectation("check the moveout correction, or raise --cut", stray=False)
+_CANCELLED = 100  # times the most power so far on its trace, that a multiple may have
+_EXPECTED = Expectation("check the moveout correction, or raise --cut", "shots")
 _FLATTER, _FLAT = 1.5, 0.02  # ratio of semblances, and the least, for a warning: less warns falsely
 
 
@@ -46,10 +47,17 @@ def demultiple(
             outcome = _multiples(moveout.corrected(), cut, method, domain)
             outcome.samples = moveout.undone(outcome.samples)
             outcome.notices += _unit_notices(ordered, picks)
+        period = Spectrum.of(ordered).period
         if below is not None:
             times = gather.start + np.arange(gather.samples.shape[1]) * gather.dt
-            outcome.samples *= np.clip((times - below) / _FADE / gather.dt, 0, 1).astype(np.float32)
-        outcome.samples = ordered.samples - outcome.samples * ordered.recorded
+            outcome.samples *= ramp(times, below, below + period)
+        # Resampling or a filter leaves a mute nearly silent, and no multiple can lie in that.
+        data, model = (
+            local_power(each, round(period / gather.dt))
+            for each in (ordered.samples, outcome.samples)
+        )
+        heard = _CANCELLED * np.maximum.accumulate(data, axis=1) / (model + np.float32(1e-30))
+        outcome.samples = ordered.samples - outcome.samples * heard.clip(0, 1) * ordered.recorded
         return checked(ordered, outcome, _EXPECTED)
 
     return in_order(folded, subtract)

@@ -68,8 +68,6 @@ def gather_keys(
 
 
 class Survey:
-    is_radial = False  # whether a place on a line is its signed distance from the source
-
     def __init__(
         self, file: SeismicFile, grouping: Grouping, extra_keys: Sequence[str] = ()
     ) -> None:
@@ -171,7 +169,7 @@ class Survey:
         # Along one line of several, the offset falls and rises unevenly.
         is_derived |= bool(group.key.get(guess.LINE)) and not true_offsets
         if is_derived:
-            offsets = self._by_coordinates(group.rows, true_offsets or self.is_radial)
+            offsets = self._by_coordinates(group.rows, true_offsets)
         blank = (offsets == 0) & is_dead
         known, unsigned = offsets[~blank], False
         if not is_derived:

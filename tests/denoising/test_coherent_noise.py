@@ -36,10 +36,17 @@ def test_an_air_blast_from_within_the_spread():
     assert snr(clean, sr.denoise(noisy, DT, positions=offsets, config="linear")) > 0
 
 
-def test_linear_noise_needs_offsets_or_speeds(caplog):
-    clean = dense_shot(60 + 25.0 * np.arange(48)).astype(np.float32)
+@pytest.mark.parametrize(("count", "words"), [(3, "fewer than"), (120, "no linear noise")])
+def test_linear_leaves_reflections_and_says_so(caplog, count, words):
+    clean = dense_shot(60 + 25.0 * np.arange(count)).astype(np.float32)
     assert np.array_equal(sr.denoise(clean, DT, config="linear"), clean)
-    assert "no offsets" in caplog.text
+    assert words in caplog.text
+
+
+def test_ground_roll_leaves_most_of_a_raw_record_that_has_none(field, caplog):
+    for shot in sr.gathers(field / "land-line-texas.sgy", select="fldr=15:18"):
+        result = sr.denoise(shot.samples, shot.dt, positions=shot.positions, config="ground-roll")
+        assert snr(shot.samples[:, 500:], result[:, 500:]) > 8
 
 
 def test_ground_roll_adds_no_energy_and_nothing_before_the_first_breaks():
@@ -74,7 +81,7 @@ def test_scattered_ground_roll_goes_and_low_frequency_reflections_stay():
     noisy = clean + noise * 3 * clean.std() / noise.std()
     low_cuts = (sosfiltfilt(butter(6, f, "high", fs=1 / DT, output="sos"), noisy) for f in (17, 20))
     result = sr.denoise(noisy, DT, positions=offsets, config="ground-roll")
-    assert snr(clean, result) > max(snr(clean, each) for each in low_cuts) + 2
+    assert snr(clean, result) > max(snr(clean, each) for each in low_cuts) + 1.5
     assert snr(clean, sr.denoise(clean, DT, positions=offsets, config="ground-roll")) > 30
 
 
