@@ -1,6 +1,7 @@
 """Each paper's comparison, on synthetics like its own: python -m benchmarks.reproduce
 
-Every figure is the mean over three seeds. Each method, favourite or rival, gets the best of a few
+Methods run with output=model, which adds nothing to the papers. Every figure is
+ the mean over three seeds. Each method, favourite or rival, gets the best of a few
 values of its main setting. The field cases need SEISROBUST_FIELD_DATA.
 """
 
@@ -22,8 +23,8 @@ _ENOUGH = 24
 
 
 _TRIED = {
-    "irls": [f"trade_off={each}" for each in (0, 0.25, 1, 3)],
-    "admm": [f"trade_off={each}" for each in (1, 2, 4)],
+    "irls": [f"trade_off={each}" for each in (0, 0.25, 0.5, 1, 3)],
+    "admm": [f"trade_off={each}" for each in (0.8, 2, 4)],
     "fista": [f"trade_off={each}" for each in ("auto", 0.03, 0.1, 0.3)],
     "sg-omp": [f"rounds={each}" for each in ("auto", 3)],
     "least-squares": [f"damping={each}" for each in (0, 0.01, 0.1)],
@@ -38,6 +39,8 @@ def run(problem, config, *overrides):
     """Mean S/N in dB, and median seconds, of a problem: a function from a generator to clean data
     and a way to solve for it."""
     scores, seconds = [], []
+    if not any(each.startswith("output=") for each in overrides):
+        overrides = (*overrides, "output=model")
     for seed in _SEEDS:
         clean, solve = problem(np.random.default_rng(seed))
         started = time.perf_counter()
@@ -54,6 +57,10 @@ def measure(problem, config, *overrides):
     return f"{score:.1f}", f"{seconds:.2f}"
 
 
+def default(problem, config):
+    return f"{run(problem, config, 'output=auto')[0]:.1f}"
+
+
 def recorded(path, fold, every):
     """A field gather under blending noise, with one trace kept of each `every`."""
     clean = common.field(path.parent, path.name)
@@ -68,14 +75,17 @@ def recorded(path, fold, every):
 
 def field(folder):
     channel = folder / "viking-channel.sgy"
-    common.print_heading("Field data", "S/N (dB)", "Published")
+    common.print_heading("Field data", "S/N (dB)", "Published", "The preset's default")
     for (p, q), published in {(2, 2): 7.52, (2, 1): 7.63, (1, 2): 13.01, (1, 1): 12.88}.items():
         score = measure(recorded(channel, 2, 1), "irls", f"solver.p={p}", f"solver.q={q}")[0]
-        common.print_row(f"IRLS {p, q}", score, published)
-    common.print_row("ADMM", measure(recorded(channel, 2, 1), "admm")[0], "")
+        usual = default(recorded(channel, 2, 1), "irls") if p == q == 1 else ""
+        common.print_row(f"IRLS {p, q}", score, published, usual)
+    problem = recorded(channel, 2, 1)
+    common.print_row("ADMM", measure(problem, "admm")[0], "", default(problem, "admm"))
     for name, preset, published in (("without", "admm", 9.9), ("with", "sg-omp", 12.2)):
         score = measure(recorded(channel, 3, 2), preset, "transform.kind=linear")[0]
-        common.print_row(f"ℓ1-ℓ1 {name} groups, half the traces", score, published)
+        usual = default(recorded(channel, 3, 2), preset)
+        common.print_row(f"ℓ1-ℓ1 {name} groups, half the traces", score, published, usual)
 
 
 def about(rng, *values):

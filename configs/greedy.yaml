@@ -1,3 +1,3 @@
-# Greedy least squares on the local Radon transform, for aliased events.
+# Greedy least squares on local Radon panels, for aliased events.
 transform: {kind: auto}
 solver: {name: greedy}

@@ -21,7 +21,6 @@ from seisrobust.deblending import carpet
 from seisrobust.deblending import deblend as deblending
 from seisrobust.deblending import pseudodeblend as cutting
 from seisrobust.deblending import times as overlap_times
-from seisrobust.deblending.projection import Projection
 from seisrobust.denoising import denoise as denoising
 from seisrobust.errors import InputError
 from seisrobust.interpolation import interpolate as interpolation
@@ -100,12 +99,11 @@ def deblend(
         [*overrides, *["solver.denoise=true"] * denoise],
     )
     settings = _settings("deblend", "deblend", config, overrides, gather)
-    method, window = cast(Projection, settings.solver), settings.window
-    fired = _timed(gather, times, method.check_times)
+    fired = _timed(gather, times, deblending.checks_times(settings.solver))
     if gather.positions.shape[1] == 2:
         gather = replace(gather, positions=carpet.grid(gather.positions, fired[:, 0]))
     receivers, fired = np.zeros(len(fired), int), fired - fired.min()
-    how = method, window, receivers, receivers == 0
+    how = settings.solver, settings.domain, receivers, receivers == 0
     return _run(lambda: deblending.deblend(gather, fired, *how))
 
 

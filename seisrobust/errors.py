@@ -18,6 +18,10 @@ class ShapeError(InputError, ValueError):
     """An array does not fit the operator that it was given to."""
 
 
+class NoTimes(InputError):
+    """No firing times were given, and the records do not show them."""
+
+
 class SettingsError(SeisrobustError):
     """An option or a setting is wrong."""
 

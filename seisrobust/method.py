@@ -1,6 +1,6 @@
 """What every method has: its settings, what it accepts, how far it reaches, and what it gives."""
 
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from msgspec import structs
 
@@ -8,10 +8,11 @@ from seisrobust.core.gather import Expectation, Gather, Outcome
 from seisrobust.core.spectrum import Band
 from seisrobust.core.windows import Windowing, WindowSize
 from seisrobust.errors import SettingsError
-from seisrobust.operators.kinds.auto import Suitable
-from seisrobust.operators.kinds.base import Kind, Transform
+from seisrobust.operators.kinds.base import Kind, Transform, Usual
 from seisrobust.operators.kinds.table import KINDS
-from seisrobust.sections import Section
+from seisrobust.sections import Auto, Count, Positive, Section
+
+Output = Literal["auto", "model", "cleaned"]
 
 
 class Domain(NamedTuple):
@@ -20,6 +21,11 @@ class Domain(NamedTuple):
     transform: Transform = Transform()
     window: Windowing = WindowSize()
     band: Band = Band()
+    output: Output = "auto"
+    clip: Positive | Literal["auto", "none"] = "auto"
+    focus: bool | Auto = "auto"
+    passes: Count | Auto = "auto"
+    is_noisy: bool = True  # whether the live traces are to be cleaned, or only trusted
 
     @property
     def kind(self) -> type[Kind]:
@@ -35,7 +41,7 @@ class Method(Section, frozen=True, tag_field="name"):
     transforms: ClassVar[tuple[type[Kind], ...]]
     why: ClassVar[str]  # it takes no others
     refusals: ClassVar[dict[str, str]] = {}  # commands that it cannot serve, and why
-    uses_times: ClassVar[bool] = False
+    needs_times: ClassVar[bool] = False
     most_axes: ClassVar[int] = 2
     needs_overview: ClassVar[bool] = False  # whether a tile needs traces from all over its gather
     usual_gather: ClassVar[tuple[str, ...] | None] = None  # keys, if not the file's own gathers
@@ -43,6 +49,10 @@ class Method(Section, frozen=True, tag_field="name"):
     @property
     def name(self) -> str:
         return str(self.__struct_config__.tag)
+
+    @property
+    def deblends(self) -> bool:
+        return self.needs_times
 
     @property
     def earlier_gathers(self) -> int:
@@ -64,19 +74,25 @@ class Method(Section, frozen=True, tag_field="name"):
             return 0 if domain.kind.is_local else None
         return domain.window.traces
 
-    def usual_kind(self, command: str) -> type[Kind]:
+    def usual_kind(self, command: str, output: Output) -> type[Kind]:
         """What `transform.kind: auto` means."""
         return self.transforms[0]
 
     def check(self, command: str, domain: Domain, axes: int) -> Domain:
         """The domain for this command. Refuses, with the reason, what makes no sense together."""
-        kind = self.usual_kind(command) if domain.kind is Suitable else domain.kind
-        if (command == "deblend") != self.uses_times:
+        usual = self.usual_kind(command, domain.output)
+        kind = usual if domain.kind is Usual else domain.kind
+        if self.needs_times and command != "deblend":
             raise SettingsError(
                 f"{command} cannot use solver {self.name}: only deblend has firing times, and its "
                 "solver needs them. To treat blending as noise, run denoise --gather tracf"
             )
-        if kind not in (*self.transforms, self.usual_kind(command)):
+        if command == "deblend" and not self.deblends:
+            raise SettingsError(
+                f"deblend cannot use solver {self.name}, which has no use for firing times. Use "
+                "deblend, sparse-radon, irls, admm or sg-omp; or run denoise --gather tracf"
+            )
+        if kind not in (*self.transforms, usual):
             raise SettingsError(
                 f"solver {self.name} cannot use transform {kind.name}: {self.why}. "
                 f"Use {' or '.join(each.name for each in self.transforms)}, or another solver"

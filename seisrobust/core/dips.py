@@ -1,8 +1,10 @@
 """Which plane waves a gather needs: how steep, and how finely sampled."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from seisrobust.arrays import Array, grid, remembered
+from seisrobust.arrays import Array, grid, remembered, weighted_quantile
 from seisrobust.core.plane_waves import PlaneWaves
 from seisrobust.core.short_time import spectral_power
 from seisrobust.core.spectrum import coarsely
@@ -16,6 +18,7 @@ _WIDEST = {1: 1.5, 2: 0.75}  # periods a trace: anything steeper is too aliased 
 _SPARE = 1.25  # for the events of the windows that were not scouted: more is slower
 # Periods across a window, past the steepest event, for its curvature: more is slower.
 _BEYOND = {1: 1.5, 2: 0.7}
+_CURVED = 1  # likewise, for a solver whose residual takes the rest
 _BOUNDED = 0.98  # share of the coherent events that the range holds: more is slower
 
 
@@ -33,7 +36,30 @@ def waves_for(hertz: Array, ranges: Array, counts: list[int]) -> PlaneWaves:
     return PlaneWaves(hertz, grid(ranges, counts))
 
 
-def steepest(
+class Votes(NamedTuple):
+    """The best slowness of each of some windows, and a weight that grows with its coherence."""
+
+    slownesses: Array  # (window, axis)
+    weights: Array
+    period: float
+    aperture: Array
+
+    def steepest(self, bounded: float = _BOUNDED) -> Array:
+        """Along each axis, a slowness that bounds that share of the votes."""
+        dimensions = self.slownesses.shape[1]
+        bound = weighted_quantile(np.abs(self.slownesses), self.weights[:, None], bounded, axis=0)
+        beyond = _BEYOND[dimensions] * self.period / self.aperture
+        widest = self.period * _WIDEST[dimensions]
+        return coarsely(np.minimum(_SPARE * bound + beyond, _SPARE * widest))
+
+    def limits(self) -> Array:
+        """The least slowness and the most, along any axis."""
+        shares, weights = (1 - _BOUNDED, _BOUNDED), self.weights[:, None]
+        ends = np.array([weighted_quantile(self.slownesses, weights, each) for each in shares])
+        return ends + np.array([-1, 1]) * _CURVED * self.period / self.aperture.max()
+
+
+def votes(
     hertz: Array,
     positions: Array,
     windows: list[Window],
@@ -41,9 +67,7 @@ def steepest(
     trust: Array,
     period: float,
     aperture: Array,
-    bounded: float = _BOUNDED,
-) -> Array:
-    """Along each axis, a slowness that bounds that share of the coherent events of some windows."""
+) -> Votes:
     dimensions = positions.shape[1]
     widest = np.full(dimensions, period * _WIDEST[dimensions])
     ranges = np.column_stack([-widest, widest])
@@ -58,15 +82,6 @@ def steepest(
         beams = np.einsum("fcpw,fcpw->pw", stack, stack)
         energy = (traces**2).sum(axis=(0, 1, 2)) + 1e-30
         coherence = (beams.max(axis=0) / energy - 1) / max(count - 1, 1)
-        dips.append(np.abs(waves.slownesses[beams.argmax(axis=0)]))
+        dips.append(waves.slownesses[beams.argmax(axis=0)])
         weights.append(np.sqrt(energy) * np.maximum(coherence, 1e-9))
-    bound = np.quantile(
-        np.concatenate(dips),
-        bounded,
-        axis=0,
-        weights=np.concatenate(weights),
-        method="inverted_cdf",
-    )
-    return coarsely(
-        np.minimum(_SPARE * bound + _BEYOND[dimensions] * period / aperture, _SPARE * widest)
-    )
+    return Votes(np.concatenate(dips), np.concatenate(weights), period, aperture)

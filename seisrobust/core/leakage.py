@@ -8,7 +8,7 @@ import numpy as np
 from seisrobust.arrays import Array, spans
 from seisrobust.core.coherence import coherence
 from seisrobust.core.fft import fast_length
-from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power, swell_top
+from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.kernels.ranks import median_among
@@ -26,16 +26,13 @@ _STRONGER, _QUIET, _LASTS = 20, 0.3, 0.3
 
 
 class Leakage:
-    """Of the live traces along a line, as they were `kept` and `removed`."""
+    """Of the live traces along a line, as they were `kept` and `removed`. Swell ends at `top`."""
 
-    def __init__(self, kept: Array, removed: Array, spectrum: Spectrum) -> None:
+    def __init__(self, kept: Array, removed: Array, spectrum: Spectrum, top: float) -> None:
         dt, period = spectrum.dt, spectrum.period
         length = fast_length(max(round(_PERIODS * period / dt), 8))
         spectra = BandSpectra(kept.shape[1], length, dt, (0, 3 / period), mirrored=True)
-        self._low, self._around = (
-            is_swell_band(spectra.hertz / swell_top(spectrum)),
-            spans(len(kept), NEIGHBOURS),
-        )
+        self._low, self._around = (is_swell_band(spectra.hertz / top), spans(len(kept), NEIGHBOURS))
         self._kept, self._removed = smoothed_power(spectra.analyse(kept)), spectra.analyse(removed)
         level = median_among(self._kept.sum(axis=0)[None], self._around)[0]
         self._level = np.maximum(level, level.max() / _WIDEST_GAIN)

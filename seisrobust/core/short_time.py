@@ -98,6 +98,7 @@ class BandSpectra:
         mirrored: bool = False,
     ) -> None:
         self._transform = ShortTimeFourier(samples, length, mirrored=mirrored)
+        self.samples = samples
         self._multiple, hertz = multiple, np.fft.rfftfreq(length, dt)
         self._bins = slice(
             int(np.searchsorted(hertz, band[0])), int(np.searchsorted(hertz, band[1])) + 1

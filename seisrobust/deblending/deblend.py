@@ -10,8 +10,10 @@ from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unwor
 from seisrobust.core.harm import checked
 from seisrobust.core.statics import spread
 from seisrobust.core.windowed_fourier import WindowedFourier
-from seisrobust.core.windows import Windowing
+from seisrobust.deblending.passes import in_passes
 from seisrobust.deblending.projection import Projection
+from seisrobust.deblending.sparse_radon import SparseRadon
+from seisrobust.method import Domain, Method
 
 _ADVICE = "look at these shots under a gain, since they may not be well separated"
 FEWEST_RECEIVERS = 6
@@ -19,12 +21,7 @@ _SPARSER = 0.97  # receivers in no order give 1, and then do far better alone
 
 
 def deblend(
-    gather: Gather,
-    times: Array,
-    method: Projection,
-    window: Windowing,
-    receivers: Array,
-    wanted: Mask,
+    gather: Gather, times: Array, method: Method, domain: Domain, receivers: Array, wanted: Mask
 ) -> Outcome:
     """Each trace has a receiver, numbered along the line, and two `times` in seconds: of its shot,
     and of its first sample. Positions over an area are whole lines and stations.
@@ -38,13 +35,18 @@ def deblend(
             return Outcome(part.samples, notices=[reason])
 
         def solve(each: Gather, order: Array) -> Outcome:
-            outcome = method.separate(each, fired[order], window, halo)
+            if isinstance(method, Projection):
+                outcome = method.separate(each, fired[order], domain, halo)
+            elif isinstance(method, SparseRadon):
+                outcome = method.separate(each, fired[order], domain)
+            else:
+                outcome = in_passes(each, fired[order], method, domain)
             return checked(each, outcome, Expectation(_ADVICE, "shots"))
 
         return in_order(part, solve)
 
     count = int(np.ptp(receivers)) + 1
-    if count >= FEWEST_RECEIVERS and not unworkable(gather):
+    if count >= FEWEST_RECEIVERS and isinstance(method, Projection) and not unworkable(gather):
         places = np.column_stack([receivers, gather.positions])
         cube = replace(gather, positions=np.column_stack(geometry.cells(places, 1)))
         if _is_coherent(cube):
@@ -65,6 +67,15 @@ def deblend(
         outcome.notices += one.notices
         outcome.doubt = max(outcome.doubt, one.doubt)
     return _with_dither_notice(outcome, times[:, 0], gather)
+
+
+def checks_times(method: Method) -> bool:
+    return method.check_times if isinstance(method, Projection | SparseRadon) else True
+
+
+def needs_times(method: Method) -> bool:
+    """The others can treat the blending as noise."""
+    return isinstance(method, Projection | SparseRadon)
 
 
 def _is_coherent(gather: Gather) -> bool:

@@ -21,7 +21,7 @@ from seisrobust.deblending.iteration import Schedule, solve
 from seisrobust.deblending.recording import Recording
 from seisrobust.deblending.shots import Shots
 from seisrobust.machine import require_memory
-from seisrobust.method import Method
+from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.fourier import Fourier
 from seisrobust.sections import Auto, Count, Fraction, NonNegative, given
 
@@ -50,12 +50,13 @@ class Projection(Method, frozen=True, tag="projection"):
 
     transforms: ClassVar = (Fourier,)
     why: ClassVar = "its coherency step thresholds windowed f-k coefficients"
-    uses_times: ClassVar = True
+    needs_times: ClassVar = True
 
     def separate(
-        self, gather: Gather, times: Array, window: Windowing, halo: tuple[int, int]
+        self, gather: Gather, times: Array, domain: Domain, halo: tuple[int, int]
     ) -> Outcome:
         """`halo` is the lines at each side that only help the others."""
+        window = domain.window
         samples, spectrum = gather.samples.shape[1], Spectrum.of(gather)
         if (factor := spectrum.spare_factor()) == 1 or samples < _FEWEST_SAMPLES * factor:
             return self._separate(gather, spectrum, times, window, halo)

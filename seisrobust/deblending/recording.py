@@ -56,6 +56,11 @@ class Recording:
             shots = _moved(shots, late)
         return shots[:, -first : self.samples - first]
 
+    def shots(self, records: Array) -> Array:
+        """The inverse of `records`, for models that span the records alone."""
+        late = self._starts - self._cuts
+        return _moved(records, -late) if np.abs(late).max() > _SAME_SAMPLE else records
+
 
 def _off_sample(times: Array) -> Array:
     fractions = times - np.round(times)

@@ -17,7 +17,7 @@ from seisrobust.kernels.smoothing import smooth
 from seisrobust.method import Domain
 from seisrobust.sections import Auto, given
 
-_PERIODS = 8  # in a window, at the top of the swell's band
+_PERIODS = 11  # in a window, at the top of the swell's band
 _LONGEST = 0.3  # of the record, so that it has quiet windows and loud ones
 _MISFIT = 1.5  # times its expected misfit that a suspect trace keeps
 
@@ -44,7 +44,7 @@ def erratic(
             break
         traces = traces - sharp
 
-    top = given(top, swell_top(spectrum))
+    top = given(top, swell_top(gather))
     seconds = min(_PERIODS / top, _LONGEST * samples * gather.dt)
     length = spectrum.window_samples(domain.window, seconds / spectrum.period, samples)
     spectra = BandSpectra(samples, length, gather.dt, mirrored=True)

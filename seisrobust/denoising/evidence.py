@@ -28,9 +28,10 @@ _CHANGED, _UNSPOILED = 0.9, 0.4  # quantiles of the ratios between shots: their 
 _SAME_LINE = 10  # the scatter from which shots are too unlike to tell of each other
 _SOURCE_VARIES = 10  # times that one frequency may gain on the others, from shot to shot
 _REFERENCES, _CLEAN = 64, 0.1  # traces that each is compared with, and the share free of swell
-_UNLIKE = 2  # a far weaker trace is a poor guide, so the ratio of their strengths has this power
+_UNLIKE = 100  # times weaker, from which a trace is more ambient noise than shot, and a poor guide
 _LASTS = 0.3  # share of the record that a patch lasts
-_PROOF, _PATCH = 1000, 20  # times what clean traces allow: for a gather's worst patch, and another
+_PROOF, _PATCH = 150, 8  # times what clean traces allow: for a gather's worst patch, and another
+_COHERENT = 0.3, 0.5  # shares of the power in one dip, over which a patch becomes a wave
 _STEADY = 0.18  # of a frequency's power, that must be incoherent at all times to be swell
 _FLANK = 1.7  # times the band's top, which strong steady swell itself pulls down
 _STRONG = 0.1  # of the shot's usual level: weaker noise is ambient, and is left
@@ -67,7 +68,9 @@ def split_power(
         lower = is_swell_band(ratios / _FLANK)
         least[lower] = _steady(data[lower], power[lower], recorded, shot)
         signal = np.maximum(power - 2 * least, _UNDER_STEADY * power)
-        signal[low] = np.minimum(signal[low], _under_patches(power[low], shot, neighbours))
+        signal[low] = np.minimum(
+            signal[low], _under_patches(data[low], power[low], shot, neighbours)
+        )
 
     usual = median_among(signal, neighbours)
     margin = np.where(low, threshold, _ABOVE_SWELL * threshold).astype(np.float32)[:, None, None]
@@ -141,7 +144,7 @@ def _matched(other: Array, power: Array, band: Mask) -> Array:
     return other * np.minimum(gains, _SOURCE_VARIES * np.median(gains[band]))[:, None, None]
 
 
-def _under_patches(power: Array, shot: SignalPower, neighbours: Array) -> Array:
+def _under_patches(data: Array, power: Array, shot: SignalPower, neighbours: Array) -> Array:
     """Cleaner traces give the signal's spectrum, raised where the shot is stronger than on them."""
     lasting = np.sort(power, axis=2)[..., int((1 - _LASTS) * power.shape[2])]
     spectra, wide, levels = (
@@ -149,12 +152,16 @@ def _under_patches(power: Array, shot: SignalPower, neighbours: Array) -> Array:
         for each in (power.mean(axis=2), lasting, shot.by_trace[None])
     )
     some = slice(None, None, 1 + len(neighbours) // _REFERENCES)
-    scaled = (
-        spectra[:, None, some] * np.maximum(shot.by_trace[:, None] / levels[:, some], 1) ** _UNLIKE
-    )
+    stronger = np.maximum(shot.by_trace[:, None] / levels[:, some], 1)
+    scaled = spectra[:, None, some] * stronger * np.maximum(stronger / _UNLIKE, 1)
     allowed = np.sort(scaled, axis=2)[..., int(_CLEAN * scaled.shape[2])]
     excess = (np.minimum(lasting, wide) / (allowed + _NEGLIGIBLE**2 * shot.by_trace)).max(axis=0)
     sure = _sure(excess.max() / _PROOF) * _sure(excess[neighbours].max(axis=1) / _PATCH)
+    if not sure.any():  # saves time
+        return power
+    # Surface waves are as strong and as lasting, but carry on from trace to trace.
+    coherent = np.sum(coherence(data, power) * power, axis=2) / power.sum(axis=2)
+    sure = sure * (1 - ramp(coherent, *_COHERENT))
     envelope = shot.by_window / shot.by_window.mean(axis=1, keepdims=True)
     signal = allowed[..., None] * envelope
     return power * np.minimum(signal / power, 1) ** (sure * _sure(lasting / allowed))[..., None]

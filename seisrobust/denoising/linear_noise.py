@@ -74,8 +74,8 @@ def _beyond_reflections(gather: Gather, spectrum: Spectrum) -> float:
     data /= np.sqrt(power + 1e-4 * power.mean() + np.float32(1e-30))
     windows, trust = cover(positions, gather.live, _VOTERS, 1), np.ones_like(data[:, 0])
     aperture = np.array([2 * _WIDTH])
-    edge = dips.steepest(spectra.hertz, positions, windows, data, trust, period, aperture, _BOUNDED)
-    return float(edge[0] / step)
+    votes = dips.votes(spectra.hertz, positions, windows, data, trust, period, aperture)
+    return float(votes.steepest(_BOUNDED)[0] / step)
 
 
 class _Spread:

@@ -53,7 +53,7 @@ class Limits(NamedTuple):
 
 class Roll(NamedTuple):
     noise: Array
-    edge: float  # the slowness between it and the reflections
+    fan: Fan
     top: float  # of its band
     traces: int  # of a window
     length: int
@@ -82,10 +82,10 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
     presence = np.minimum(level / np.quantile(level, 0.7), 1)
 
     if limits.fastest:
-        fan, onset = Fan(limits.fastest, 1), limits.fastest
+        fan = Fan(limits.fastest, 1)
     else:
         fan = reflections(data, power, presence, cycles, clear, positions, arrival)
-        onset = _ONSET * arrival.slowness
+    onset = max(_ONSET * arrival.slowness, fan.edge * fan.certainty)
     windows = cover(positions, np.ones(count, bool), limits.traces or _TRACES, _OVERLAP)
     waves = fan_waves(cycles, fan.edge, len(windows[0].sources))
     fits = Fits(waves, positions, windows, data, np.minimum(power, 4 * level), 0 * power)
@@ -120,7 +120,7 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
     noise = spectra.synthesise(found * gains)
     if delays.any():
         noise = resampled(noise, time - delays)
-    return Roll(noise, fan.edge, _FLANK * clear, len(windows[0].sources), length)
+    return Roll(noise, fan, _FLANK * clear, len(windows[0].sources), length)
 
 
 def _bands(traces: Array, top: float | None) -> tuple[float, float, Array, Array]:

@@ -49,7 +49,9 @@ class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
         noise *= np.maximum.accumulate(level > _FIRST_BREAK * level.max(1, keepdims=True), axis=1)
         noise *= _harmless(gather.samples, noise)
         outcome = Outcome(noise, window_size(roll.traces, roll.length * dt))
-        outcome.chosen |= {"solver.fastest": step / dt / roll.edge, "band.high": roll.top / dt}
+        # Setting the speed also says that there is a cone, so it is a setting only if there is.
+        speed = "solver.fastest" if roll.fan.certainty == 1 else "slowest_reflection"
+        outcome.chosen |= {speed: step / dt / roll.fan.edge, "band.high": roll.top / dt}
         gain = 1 / (local_power(gather.samples, roll.length) + np.float32(1e-20))
         if np.sum(gain * noise**2) < _NOTHING * np.sum(gain * gather.samples**2):
             outcome.notices.append(

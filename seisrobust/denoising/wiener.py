@@ -77,7 +77,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
         result = noise.traces(last) * gather.live[:, None]
 
         chosen = window_size(traces, length * gather.dt)
-        chosen["solver.noise_level"] = noise.typical * gather.unit
+        chosen["noise_rms"] = noise.typical * gather.unit
         return Outcome(filled(gather, result, Domain()) if fill else result, chosen, 2)
 
 

@@ -46,7 +46,7 @@ def interpolate(
         return Outcome(gather.samples)
 
     def fill(ordered: Gather, _: Array) -> Outcome:
-        rebuild = partial(_rebuilt, method=method, domain=domain)
+        rebuild = partial(_rebuilt, method=method, domain=domain._replace(is_noisy=denoise))
         outcome = _fill(ordered, rebuild, max_gap, near)
         if test:
             outcome.trust = trust(ordered, outcome.samples, rebuild, denoise)

@@ -11,6 +11,7 @@ from seisrobust.core.windows import blocks, tapered, window_size
 from seisrobust.inversion.layout import window_traces
 from seisrobust.method import Domain
 from seisrobust.operators.fourier_radon import FourierRadon, linear_delays
+from seisrobust.solvers.each import Each
 from seisrobust.solvers.sg_omp import TRADE_OFF, GroupFit
 
 _SOURCES, _PERIODS = 1600, 25  # in a window: more stack out noise, and fewer follow curves
@@ -33,7 +34,7 @@ def group_pursuit(
             data = residual = gather.samples[sources, span]
             slownesses, predicted = list[Array](), np.zeros((len(targets), length), np.float32)
             for _ in range(rounds):
-                evidence = fit.evidence(residual, data)
+                evidence = fit.evidence(Each(0, data), residual, data)
                 left, whole = beams.spectra(evidence), beams.spectra(data - residual + evidence)
                 before = energy(
                     beams.refined(whole, np.array(slownesses), 0)[1] if slownesses else whole

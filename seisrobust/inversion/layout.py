@@ -6,7 +6,7 @@ from seisrobust.arrays import Array
 from seisrobust.core import dips, geometry
 from seisrobust.core.gather import Gather
 from seisrobust.core.plane_waves import PlaneWaves
-from seisrobust.core.windows import cover
+from seisrobust.core.windows import Window, cover
 from seisrobust.machine import require_memory
 from seisrobust.method import Domain
 
@@ -31,8 +31,8 @@ class Layout:
         self.positions = (gather.positions - gather.positions.min(axis=0)) / self.steps
         size = _window_traces(gather, domain, fewest, traces)
         self.windows = cover(self.positions, gather.live, size, _OVERLAP)
-        self.chosen: dict[str, float | str] = {"window.traces": len(self.windows[0].sources)}
-        self.chosen |= dict.fromkeys(("transform.range", "transform.count"), "not needed")
+        self.chosen: dict[str, float | str] = {"window.traces": _span(gather, self.windows)}
+        self.chosen |= dict.fromkeys(("transform.range", "transform.count"), "auto")
 
     def waves(self, hertz: Array, data: Array, trust: Array, period: float) -> PlaneWaves:
         """Those that the signal needs. `trust` is the share of each coefficient that is signal."""
@@ -40,7 +40,7 @@ class Layout:
         extents = [np.ptp(positions[window.sources], axis=0) for window in windows]
         aperture = np.median(extents, axis=0).clip(1)
         if self._transform.range == "auto":
-            top = dips.steepest(hertz, positions, windows, data, trust, period, aperture)
+            top = dips.votes(hertz, positions, windows, data, trust, period, aperture).steepest()
             ranges = np.column_stack([-top, top])
         else:
             ranges = np.outer(self.steps, self._transform.range)
@@ -49,10 +49,16 @@ class Layout:
         weights = len(data) * np.prod(counts, dtype=float) * len(windows)
         needed = 4 * weights * (data.shape[-1] + 4 * size) + 2e3 * size**2
         require_memory(needed, "these windows", "lower window.traces or transform.count")
-        limits = [f"[{low:.3g}, {high:.3g}]" for low, high in ranges / self.steps[:, None]]
-        self.chosen["transform.range"] = " by ".join(limits)
-        self.chosen["transform.count"] = " by ".join(map(str, counts))
+        limits = {f"[{low:.6g}, {high:.6g}]" for low, high in ranges / self.steps[:, None]}
+        if len(limits) == len({*counts}) == 1:  # the settings have one value for all axes
+            self.chosen |= {"transform.range": limits.pop(), "transform.count": counts[0]}
         return dips.waves_for(hertz, ranges, counts)
+
+
+def _span(gather: Gather, windows: list[Window]) -> int:
+    """The setting that gives windows of so many live traces."""
+    traces = len(windows[0].sources) / gather.live.mean()
+    return round(float(traces ** (1 / gather.positions.shape[1])))
 
 
 def _window_traces(gather: Gather, domain: Domain, fewest: int, traces: int) -> int:

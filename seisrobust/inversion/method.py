@@ -1,20 +1,21 @@
 """What the methods share that solve for a model of any transform, window by window."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import ClassVar, NamedTuple, cast
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
+from msgspec import structs
 
-from seisrobust.arrays import Array, Mask
-from seisrobust.core import geometry
-from seisrobust.core.gather import Gather, Outcome, between
+from seisrobust.arrays import Array
+from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.spectrum import Spectrum
-from seisrobust.core.windows import Window, cover, tapered, window_size
-from seisrobust.method import Domain, Method
+from seisrobust.inversion import output
+from seisrobust.inversion.batches import in_batches
+from seisrobust.inversion.windows import Windows, unmuted_samples
+from seisrobust.method import Domain, Method, Output
 from seisrobust.operators.base import Diagonal, Operator
-from seisrobust.operators.kinds.auto import Suitable
 from seisrobust.operators.kinds.base import Detail, Kind, Scan
 from seisrobust.operators.kinds.linear import Linear
 from seisrobust.operators.kinds.parabolic import Parabolic
@@ -22,10 +23,6 @@ from seisrobust.operators.kinds.table import KINDS
 from seisrobust.points import is_one_point
 from seisrobust.sections import given
 from seisrobust.solvers.solution import Solution
-
-_TRACES, _PERIODS = {1: 24, 2: 10}, 25  # in a window: along each axis, by their number; and in time
-_FEWEST_LIVE = 10  # in a window, however many are missing: fewer cannot fix a slowness
-_END = 5  # samples that show whether a trace fades into its zeros
 
 
 class Fit(NamedTuple):
@@ -43,15 +40,29 @@ class Inversion(Method, frozen=True):
     transforms: ClassVar = tuple(kind for kind in KINDS.values() if issubclass(kind, Scan))
     why: ClassVar = "that is a filter, with no model to solve for"
 
-    def usual_window(self, gather: Gather, spectrum: Spectrum) -> tuple[int, float]:
-        """Traces along each axis and periods, where events must be straight.
+    needs_focus: ClassVar = True  # to tell events from their aliases
 
-        Larger windows are sparser, and smaller ones follow curves.
-        """
-        return _TRACES[gather.positions.shape[1]], _PERIODS
+    @property
+    def is_robust(self) -> bool:
+        """Whether its misfit tells noise from signal."""
+        return False
 
-    def usual_kind(self, command: str) -> type[Kind]:
-        return {"demultiple": Parabolic, "radon": Linear}.get(command, Suitable)
+    @property
+    def deblends(self) -> bool:
+        return self.is_robust
+
+    @property
+    def takes_batches(self) -> bool:
+        return True
+
+    def resolved(self, usual: Mapping[str, float]) -> dict[str, Any]:
+        """Its settings, with the `usual` ones for those that are `auto`."""
+        return {**usual} | {
+            key: each for key, each in structs.asdict(self).items() if each != "auto"
+        }
+
+    def usual_kind(self, command: str, output: Output) -> type[Kind]:
+        return Parabolic if command == "demultiple" else Linear
 
     def usual_detail(self, kind: type[Kind]) -> Detail:
         return Detail()
@@ -67,21 +78,33 @@ class Inversion(Method, frozen=True):
         return rows, self.solve(transform(rows), data, scan.spectrum.noise)
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
-        return self.in_windows(gather, domain, Fit.predict)
+        """With `output: model`, nothing is added to the paper unless it is asked for."""
+        adds, is_small = domain.output != "model", domain.kind is Linear and domain.window != "none"
+        usual = self.is_robust and is_small  # curves or one window are for a few clean events
+        cleans = domain.is_noisy and (usual if domain.output == "auto" else adds)
+        clip = given(domain.clip, output.CLIP if cleans else "none")
+        seen = (
+            gather
+            if isinstance(clip, str)
+            else replace(gather, samples=output.clipped(gather, clip))
+        )
+        if is_small and self.takes_batches:
+            focus = given(domain.focus, adds and not domain.is_noisy and self.needs_focus)
+            outcome = in_batches(seen, domain, self.solve, focus)
+        else:
+            outcome = self.in_windows(seen, domain, Fit.predict)
+        if cleans:
+            outcome.samples = output.cleaned(gather, outcome.samples)
+        return outcome
 
     def in_windows(
         self, gather: Gather, domain: Domain, predict: Callable[[Fit, Array], Array]
     ) -> Outcome:
         """Fit each window, and blend what `predict` makes of each fit at the window's positions."""
-        spectrum, samples = Spectrum.despiked(gather), gather.samples.shape[1]
-        outcome, asked = Outcome(np.zeros_like(gather.samples)), domain.kind
-        domain = domain.using(asked.for_gather(gather, spectrum, domain.transform))
-        traces, periods = self.usual_window(gather, spectrum)
-        windows, length = (
-            _across(gather, domain, traces),
-            _along(domain, spectrum, samples, periods),
-        )
-        for window, (span, taper) in itertools.product(windows, tapered(samples, length)):
+        spectrum = Spectrum.despiked(gather)
+        layout, described = Windows.of(gather, spectrum, domain), []
+        outcome = Outcome(np.zeros_like(gather.samples), layout.chosen)
+        for window, (span, taper) in itertools.product(layout.across, layout.along):
             part, start = gather.take(window.sources), gather.start + span.start * gather.dt
             part = replace(part, samples=part.samples[:, span], start=start)
             if len(window.sources) > 1 and is_one_point(part.positions[part.live]):
@@ -91,13 +114,13 @@ class Inversion(Method, frozen=True):
                 fit = self.fit(part, own, domain)
                 predicted = predict(fit, gather.positions[window.targets])
                 outcome.iterations = max(outcome.iterations, fit.iterations)
-                outcome.chosen = outcome.chosen or fit.scan.describe(fit.rows)
+                described.append(fit.scan.describe(fit.rows))
             else:
                 continue
             outcome.samples[window.targets, span] += window.weights[:, None] * taper * predicted
-        outcome.chosen |= window_size(len(windows[0].sources), length * gather.dt)
-        if domain.kind is not asked:
-            outcome.chosen["transform.kind"] = domain.kind.name
+        for key, value in described[0].items() if described else ():
+            holds = all(each[key] == value for each in described)
+            outcome.chosen[key] = value if holds else "auto"
         return outcome
 
     def fit(
@@ -115,7 +138,7 @@ class Inversion(Method, frozen=True):
             window, spectrum, domain.transform, domain.band, anchored, detail
         ).fitted()
         positions, data = window.positions[window.live], window.samples[window.live]
-        unmuted = _unmuted(window.take(window.live))
+        unmuted = unmuted_samples(window.take(window.live))
 
         def transform(chosen: Array) -> Operator:
             operator = scan.operator(positions, chosen)
@@ -123,33 +146,3 @@ class Inversion(Method, frozen=True):
 
         rows, solution = self.search(scan, transform, rows, data)
         return Fit(scan, rows, solution.model, solution.iterations)
-
-
-def _unmuted(window: Gather) -> Mask:
-    """Zeros that a trace fades into, as a synthetic one does, are data and no mute."""
-    (first, stop), sizes = window.mute_bounds, np.abs(window.samples)
-    samples, inward = sizes.shape[1], np.arange(_END)
-    ends = (
-        np.take_along_axis(sizes, (first[:, None] + inward).clip(max=samples - 1), 1),
-        np.take_along_axis(sizes, (stop[:, None] - 1 - inward).clip(0), 1),
-    )
-    starts_faint, ends_faint = (np.median(each, axis=1) < 1e-6 * sizes.max(axis=1) for each in ends)
-    return between(np.where(starts_faint, 0, first), np.where(ends_faint, samples, stop), samples)
-
-
-def _across(gather: Gather, domain: Domain, usual: int) -> list[Window]:
-    live, (count, axes), size = np.flatnonzero(gather.live), gather.positions.shape, domain.window
-    if domain.kind.fewest_traces == 1:
-        return [Window(trace, trace, np.ones(1, np.float32)) for trace in live[:, None]]
-    if size == "none" or (size.traces == "auto" and not domain.kind.is_windowed):
-        return [Window(live, np.arange(count), np.ones(count, np.float32))]
-    traces = given(size.traces, usual)
-    sources = max(round(traces**axes * gather.live.mean()), min(traces, _FEWEST_LIVE))
-    return cover(gather.positions / geometry.spacings(gather.positions), gather.live, sources)
-
-
-def _along(domain: Domain, spectrum: Spectrum, samples: int, periods: float) -> int:
-    size = domain.window
-    if size == "none" or (size.seconds == "auto" and not domain.kind.is_windowed):
-        return samples
-    return min(spectrum.window_samples(size, periods, samples), samples)

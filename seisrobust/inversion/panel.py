@@ -13,6 +13,7 @@ from seisrobust.inversion.method import Inversion
 from seisrobust.method import Domain
 from seisrobust.operators.base import Operator
 from seisrobust.operators.kinds.base import Transform
+from seisrobust.operators.kinds.local import Local
 from seisrobust.operators.kinds.radon import Radon
 from seisrobust.operators.kinds.table import KINDS
 
@@ -34,6 +35,8 @@ def radon(gather: Gather, method: Inversion, domain: Domain) -> SolvedPanel:
     fit = method.fit(scaled, Spectrum.despiked(scaled), domain, anchored=True)
     scan, rows = cast(Radon, fit.scan), fit.rows
     outcome = Outcome(fit.model * np.float32(scaled.unit), scan.describe(rows), fit.iterations)
+    if isinstance(scan, Local):  # a panel about each centre, one after another
+        rows = _pairs(rows[:, 0], scan.centres)
     return SolvedPanel(outcome, _converted(scan, rows), scan.far, scan.band, scan.wavelet)
 
 
@@ -48,12 +51,22 @@ def modelling(panel: SolvedPanel, kind: str, like: Gather) -> Operator:
     """From the panel to traces at the positions of `like`."""
     model, axes = panel.outcome.samples, like.positions.shape[1]
     radon = cast(type[Radon], KINDS[kind])
-    if panel.axis.shape[1] != axes + radon.has_apex:
+    if panel.axis.shape[1] != axes + (radon.has_apex or radon is Local):
         raise InputError("its panel was made along other axes; give the same --axis as then")
     window = replace(like, samples=np.ones((len(like.samples), model.shape[1]), np.float32))
     scan = radon(Transform(kind), window, Spectrum.of(window), panel.band, anchored=True)
     vars(scan).update(far=panel.far, wavelet=panel.wavelet)  # as they were, not as estimated
-    return scan.operator(like.positions, _converted(scan, panel.axis))
+    rows = _converted(scan, panel.axis)
+    if radon is Local:
+        vars(scan).update(centres=(centres := np.unique(rows[:, 1])))
+        if not np.array_equal(rows, _pairs(rows[: len(rows) // len(centres), 0], centres)):
+            raise InputError("its local panels have lost traces; mute them instead")
+        rows = rows[: len(rows) // len(centres), :1]
+    return scan.operator(like.positions, rows)
+
+
+def _pairs(slownesses: Array, centres: Array) -> Array:
+    return np.column_stack([np.tile(slownesses, len(centres)), np.repeat(centres, len(slownesses))])
 
 
 def _converted(scan: Radon, rows: Array) -> Array:

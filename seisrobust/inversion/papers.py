@@ -6,17 +6,18 @@ import numpy as np
 from msgspec import Meta, structs
 
 from seisrobust import solvers
-from seisrobust.arrays import Array, energy
+from seisrobust.arrays import Array
 from seisrobust.inversion.method import Inversion
 from seisrobust.machine import require_memory
+from seisrobust.method import Output
 from seisrobust.operators.base import Operator
 from seisrobust.operators.kinds.base import Detail, Kind
 from seisrobust.operators.kinds.linear import Linear
 from seisrobust.operators.kinds.local import Local
-from seisrobust.operators.kinds.parabolic import Parabolic
 from seisrobust.operators.kinds.table import RADONS
 from seisrobust.operators.sensing import GaussianSensing
-from seisrobust.sections import Auto, Count, Fraction, NonNegative, Positive, given
+from seisrobust.sections import Auto, Count, Fraction, NonNegative, Positive
+from seisrobust.solvers.each import Each
 from seisrobust.solvers.fista import usual_weight, zeroing_weight
 from seisrobust.solvers.greedy import LEAST_RESIDUAL
 from seisrobust.solvers.irls import Misfit, pull_of_noise
@@ -24,9 +25,17 @@ from seisrobust.solvers.least_squares import usual_damping
 from seisrobust.solvers.scales import column_norm
 from seisrobust.solvers.solution import Solution
 
-_PRUNED = 0.003  # of the model's peak
-_IRLS_TRADE_OFF = 0.25  # of the pull of noise: pruning regularises too
-_ADMM_TRADE_OFF = 2  # deviations of the adjoint of noise's signs: less than that is taken for noise
+# What `auto` means for a whole gather, and for a batch of small windows. A small window stacks few
+# traces, so its trade-off is lower; and it is soon solved.
+_IRLS = {
+    False: {"trade_off": 0.25, "prune": 0.003, "rounds": 20, "iterations": 20},
+    True: {"trade_off": 0.42, "prune": 0, "rounds": 7, "iterations": 8, "residual_floor": 0.4},
+}
+_ADMM: dict[bool, dict[str, float]] = {
+    False: {"trade_off": 2, "rounds": 60, "iterations": 5},
+    True: {"trade_off": 0.8, "rounds": 16, "iterations": 2},
+}
+_GREEDY = {False: {"rounds": 30, "iterations": 15}, True: {"rounds": 14, "iterations": 2}}
 # An event between two moveouts leaves a residual that later greedy rounds spread over many others.
 _FINE = Detail(step=0.08)
 _RAYLEIGH_MEDIAN = 0.83  # in RMS
@@ -38,8 +47,9 @@ class LeastSquares(Inversion, frozen=True, tag="least-squares"):
     iterations: Count = 50
 
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
+        weight: Array | float
         if self.damping == "auto":
-            weight = usual_damping(operator, data, noise)
+            weight = usual_damping(operator, data, noise, column_norm(operator))
         else:
             weight = self.damping * column_norm(operator) ** 2
         return solvers.least_squares(operator, data, weight=weight, iterations=self.iterations)
@@ -70,59 +80,66 @@ class Irls(Inversion, frozen=True, tag="irls"):
     residual_floor: Positive | Auto = "auto"
     model_floor: Fraction = 0.001
     prune: Annotated[float, Meta(ge=0, lt=1)] | Auto = "auto"
-    rounds: Count = 20
-    iterations: Count = 20
+    rounds: Count | Auto = "auto"
+    iterations: Count | Auto = "auto"
     tolerance: NonNegative = 0.01
 
+    @property
+    def is_robust(self) -> bool:
+        return self.p != 2
+
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
-        pull = pull_of_noise(operator, data, self.p, self.q, noise)
-        weight = given(self.trade_off, _IRLS_TRADE_OFF) * pull
-        return solvers.irls(operator, data, weight=weight, **self.arguments())
+        settings = self.resolved(_IRLS[bool(operator.batch)])
+        weight = settings.pop("trade_off") * pull_of_noise(operator, data, self.p, self.q, noise)
+        return solvers.irls(operator, data, weight=weight, **settings)
 
     def arguments(self) -> dict[str, Any]:
-        """Those of the solver, but for its weight."""
-        arguments = {key: each for key, each in structs.asdict(self).items() if each != "auto"}
-        arguments.pop("trade_off", None)
-        return {"prune": _PRUNED} | arguments
+        """Those of the solver for a whole gather, but for its weight."""
+        return {
+            key: each for key, each in self.resolved(_IRLS[False]).items() if key != "trade_off"
+        }
 
 
 class Admm(Inversion, frozen=True, tag="admm"):
     trade_off: Positive | Auto = "auto"
-    rounds: Count = 60
-    iterations: Count = 5
+    rounds: Count | Auto = "auto"
+    iterations: Count | Auto = "auto"
     tolerance: NonNegative = 0.001
 
+    @property
+    def is_robust(self) -> bool:
+        return True
+
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
-        weight = given(self.trade_off, _ADMM_TRADE_OFF) * column_norm(operator)
-        return solvers.admm(
-            operator,
-            data,
-            weight=weight,
-            rounds=self.rounds,
-            iterations=self.iterations,
-            tolerance=self.tolerance,
-        )
+        settings = self.resolved(_ADMM[bool(operator.batch)])
+        weight = settings.pop("trade_off") * column_norm(operator)
+        return solvers.admm(operator, data, weight=weight, **settings)
 
 
 class Greedy(Inversion, frozen=True, tag="greedy"):
     threshold: Fraction = 0.5
     residual_ratio: Fraction | Auto = "auto"
-    rounds: Count = 30
-    iterations: Count = 15
+    rounds: Count | Auto = "auto"
+    iterations: Count | Auto = "auto"
 
     transforms: ClassVar = RADONS
     why: ClassVar = "its speed comes from applying a subset of a Radon model"
 
-    def usual_kind(self, command: str) -> type[Kind]:
-        return {"demultiple": Parabolic, "radon": Linear}.get(command, Local)
+    def usual_kind(self, command: str, output: Output) -> type[Kind]:
+        """The paper solves its local panels as one problem."""
+        usual = super().usual_kind(command, output)
+        return Local if output == "model" and usual is Linear and command != "radon" else usual
 
     def usual_detail(self, kind: type[Kind]) -> Detail:
         return Detail() if kind is Local else _FINE
 
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
-        of_noise = noise * (data.size / energy(data)) ** 0.5
-        ratio = {"residual_ratio": given(self.residual_ratio, max(of_noise, LEAST_RESIDUAL))}
-        return solvers.greedy(operator, data, **structs.asdict(self) | ratio)
+        each = Each(operator.batch, data)
+        of_noise = noise * (data.size / (operator.batch or 1) / (each.energy(data) + 1e-30)) ** 0.5
+        usual = np.maximum(of_noise, LEAST_RESIDUAL)
+        settings: dict[str, Any] = {"residual_ratio": usual}
+        settings |= self.resolved(_GREEDY[bool(operator.batch)])
+        return solvers.greedy(operator, data, **settings)
 
 
 class LogSum(Inversion, frozen=True, tag="log-sum"):
@@ -131,6 +148,10 @@ class LogSum(Inversion, frozen=True, tag="log-sum"):
     rounds: Count = 2
     iterations: Count = 20
     sensing: Positive | Literal["none"] = "none"
+
+    @property
+    def takes_batches(self) -> bool:
+        return False
 
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
         if self.sensing != "none":
@@ -141,9 +162,9 @@ class LogSum(Inversion, frozen=True, tag="log-sum"):
             sensing = GaussianSensing((len(data), data.shape[1]), count)
             operator, data = sensing @ operator, sensing @ data
             noise *= (1 + 1 / self.sensing) ** 0.5  # as ΦᵀΦ returns it
-        weight: Array | float = _l1_weight(operator, data, self.trade_off, noise)
+        weight = _l1_weight(operator, data, self.trade_off, noise)
         if (self.trade_off, self.sensing) == ("auto", "none") and len(operator.model_shape) == 3:
-            weight *= _by_voice(operator, data, noise)
+            weight = weight * _by_voice(operator, data, noise)
         return solvers.log_sum(
             operator,
             data,
@@ -159,9 +180,9 @@ class Lp(LogSum, frozen=True, tag="lp"):
     p: Annotated[float, Meta(gt=0, lt=1)] = 0.5
 
 
-def _l1_weight(operator: Operator, data: Array, trade_off: float | Auto, noise: float) -> float:
+def _l1_weight(operator: Operator, data: Array, trade_off: float | Auto, noise: float) -> Array:
     if trade_off == "auto":
-        return usual_weight(operator, data, noise)
+        return usual_weight(operator, data, noise * column_norm(operator))
     return trade_off * zeroing_weight(operator, data)
 
 

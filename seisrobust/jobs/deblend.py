@@ -4,21 +4,23 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar, cast
+from typing import ClassVar
 
 import numpy as np
 
 from seisrobust.arrays import Array, remembered
 from seisrobust.core.gather import Outcome
-from seisrobust.core.windows import Windowing
 from seisrobust.deblending import carpet
-from seisrobust.deblending.deblend import FEWEST_RECEIVERS, deblend
+from seisrobust.deblending.deblend import FEWEST_RECEIVERS, checks_times, deblend, needs_times
 from seisrobust.deblending.projection import Projection
 from seisrobust.engine.task import Plan, Task
+from seisrobust.errors import NoTimes
 from seisrobust.jobs import timing
 from seisrobust.jobs.base import restating
+from seisrobust.jobs.denoise import Denoise
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
 from seisrobust.jobs.request import Step, Work
+from seisrobust.method import Domain, Method
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import GatherIndex, Group
 from seisrobust.segy.reader import SeismicFile
@@ -47,13 +49,13 @@ class DeblendTask(GatherTask):
 
 @dataclass(frozen=True)
 class DeblendJob(GatherJob):
-    method: Projection
-    window: Windowing
+    method: Method
+    domain: Domain
 
     def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
         assert isinstance(task, DeblendTask)
         times = task.times + loaded.misalignment[:, None]
-        return deblend(loaded.gather, times, self.method, self.window, task.receivers, task.core)
+        return deblend(loaded.gather, times, self.method, self.domain, task.receivers, task.core)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,8 +69,13 @@ class Deblending(Step):
     command: ClassVar = "deblend"
 
     @property
-    def method(self) -> Projection:
-        return cast(Projection, self.settings.solver)
+    def method(self) -> Method:
+        return self.settings.solver
+
+    @property
+    def receivers(self) -> int | str:
+        """The most that are solved together."""
+        return self.method.receivers if isinstance(self.method, Projection) else 1
 
     @property
     def usual_gather(self) -> tuple[str, ...]:
@@ -93,7 +100,13 @@ class Deblend(Deblending):
         keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
         survey = receiver_survey(file, grouping, keys)
         blended.refuse_continuous(survey, self.table)
-        table, early, notices = timing.settled(survey, self.table, method.check_times)
+        try:
+            table, early, notices = timing.settled(survey, self.table, checks_times(method))
+        except NoTimes:
+            if needs_times(method) or self.write_times:
+                raise
+            log.warning(f"{file.name}: no firing times were found, so blending is taken as noise")
+            return Denoise(settings=self.settings, axis=self.axis).plan(work)
         if self.write_times:
             work.keep(self.write_times, table.to_csv())
         times = table.seconds(table.shots)[:, None] - np.column_stack([0 * early, early])
@@ -124,8 +137,8 @@ class Deblend(Deblending):
         def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
             return _shot_tiles(positions, fired[:, 0], length, reach)
 
-        job = DeblendJob(file, restating(work.encoders, survey.restated), method, domain.window)
-        tasks = receiver_tasks(survey, 1 if is_areal else method.receivers, nodes, cut)
+        job = DeblendJob(file, restating(work.encoders, survey.restated), method, domain)
+        tasks = receiver_tasks(survey, 1 if is_areal else self.receivers, nodes, cut)
         chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
         notices = survey.idle() + notices + survey.notices
         return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)

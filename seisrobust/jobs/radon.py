@@ -45,7 +45,7 @@ class RadonJob(FileJob):
         for name in task.keys[0].keys() & _DERIVED:
             headers[_DERIVED[name]] = task.keys[0][name]
         headers["offset"] = axis[:, 0] / kind.header_unit
-        unit = 1 if kind.has_apex else kind.header_unit
+        unit = kind.header_unit if task.positions.shape[1] == 2 else 1  # or it is a position
         headers["uint2"] = axis[:, -1] / unit * (axis.shape[1] == 2)
         panels.state(headers, panels.Stated(kind.name, axis, far, band), loaded.gather.dt)
         samples = self.file.layout.samples

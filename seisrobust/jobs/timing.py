@@ -4,7 +4,7 @@ import numpy as np
 
 from seisrobust.arrays import GOLDEN, Array
 from seisrobust.deblending import times
-from seisrobust.errors import InputError
+from seisrobust.errors import InputError, NoTimes
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.survey import shots
 from seisrobust.survey.firing import FiringTimes
@@ -30,7 +30,7 @@ def settled(
     try:
         timing = times.settle(records.of, file.layout.samples, len(numbers), given)
     except InputError as cause:
-        raise InputError(f"{file.name}: {cause}") from None
+        raise (NoTimes if table is None else InputError)(f"{file.name}: {cause}") from None
     notices = [f"{(table or file).name}: {each}" for each in timing.notices(numbers, given, dt)]
     if table is None or given is None:
         table = FiringTimes("the times found", numbers, np.zeros_like(numbers), {})

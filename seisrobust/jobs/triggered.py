@@ -8,6 +8,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.core.gather import Outcome, between
+from seisrobust.deblending.projection import Projection
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, appended, restating, spoiled
@@ -81,7 +82,8 @@ class DeblendTriggered(Deblending):
         span = _APART * file.layout.samples * dt
         times = np.column_stack([records * span + dithers.delays] * 2)
         places = _along_lines(records, dithers.sources)
-        if method.tail == "auto":  # an early source is heard for longer than its record lasts
+        # An early source is heard for longer than its record lasts.
+        if isinstance(method, Projection) and method.tail == "auto":
             method = msgspec.structs.replace(method, tail=max(-float(dithers.delays.min()), 0.0))
 
         def nodes(group: Group) -> tuple[Array, Array, Array]:
@@ -94,14 +96,12 @@ class DeblendTriggered(Deblending):
                 inside = np.flatnonzero(np.isin(record, members))
                 yield tiles.Tile(inside, np.isin(record[inside], members[core]), name)
 
-        job = _Separating(
-            file, restating(work.encoders, survey.restated), method, domain.window, span
-        )
+        job = _Separating(file, restating(work.encoders, survey.restated), method, domain, span)
         chosen = survey.describe() | {
             "axis": f"fldr, for each of {len({*dithers.sources})} sources"
         }
         notices = survey.idle() + survey.notices + _undithered(dithers, dt)
-        tasks = receiver_tasks(survey, method.receivers, nodes, cut)
+        tasks = receiver_tasks(survey, self.receivers, nodes, cut)
         return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
 
 

@@ -60,6 +60,10 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
     transforms: ClassVar = RADONS
     why: ClassVar = "it shares weights along the τ axis of a Radon model"
 
+    @property
+    def takes_batches(self) -> bool:
+        return False
+
     def fit(
         self,
         window: Gather,

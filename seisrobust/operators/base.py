@@ -24,12 +24,16 @@ class Operator(ABC):
     `scipy.sparse.linalg.aslinearoperator` and `pylops.aslinearoperator`. In those vectors a complex
     number is its real and imaginary parts, side by side.
 
+    `A.batched(n)` is A for n problems at once, which lie along one more, last axis of its model
+    and data. Its `batch` is n.
+
     A subclass sets `model_shape` and `data_shape`, and writes `forward` and `adjoint`.
     """
 
     model_shape: tuple[int, ...]
     data_shape: tuple[int, ...]
     dtype = np.dtype(np.float32)
+    batch = 0
 
     @abstractmethod
     def forward(self, model: Array) -> Array:
@@ -45,6 +49,10 @@ class Operator(ABC):
         If it need not be `exact`, it may be a close likeness that costs less.
         """
         return self @ Embedding(as_model(self, chosen))
+
+    def batched(self, count: int) -> "Operator":
+        """The operator for so many problems, which lie along the last axis of its arrays."""
+        return Batch(self, count)
 
     @overload
     def __matmul__(self, other: "Operator") -> "Operator": ...
@@ -112,8 +120,41 @@ def _unflattened(vector: Array, like: Array, what: str) -> Array:
     return np.ascontiguousarray(flat, like.real.dtype).view(like.dtype).reshape(like.shape)
 
 
+class Batch(Operator):
+    """Applies `one` operator to each problem in turn. Subclasses take them all at once."""
+
+    def __init__(self, one: Operator, count: int) -> None:
+        self.one, self.batch, self.dtype = one, count, one.dtype
+        self.model_shape, self.data_shape = (*one.model_shape, count), (*one.data_shape, count)
+
+    def forward(self, model: Array) -> Array:
+        each = np.moveaxis(as_model(self, model), -1, 0).copy()
+        return np.stack([*map(self.one.forward, each)], axis=-1)
+
+    def adjoint(self, data: Array) -> Array:
+        each = np.moveaxis(as_data(self, data), -1, 0).copy()
+        return np.stack([*map(self.one.adjoint, each)], axis=-1)
+
+
+def shared(operator: Operator) -> Operator:
+    """What the problems of a batch have in common: any masks of their own are left out."""
+    if isinstance(operator, Chain) and operator.batch:
+        parts = [shared(each) for each in operator.parts if each.batch]
+        return parts[0] if len(parts) == 1 else Chain(*parts)
+    return operator.one if isinstance(operator, Batch) else operator
+
+
+def subset(operator: Operator, chosen: Mask, exact: bool = True) -> tuple[Operator, Operator]:
+    """The operator for the chosen coefficients alone, and that from its model to the whole one."""
+    if operator.batch:  # each problem has chosen its own, so all keep the whole shape
+        return operator @ (mask := Diagonal(chosen.astype(np.float32))), mask
+    inner = operator.restrict(chosen) if exact else operator.restrict(chosen, False)
+    return inner, Embedding(chosen)
+
+
 class Adjoint(Operator):
     def __init__(self, operator: Operator) -> None:
+        self.batch = operator.batch
         self.H, self.dtype = operator, operator.dtype
         self.model_shape, self.data_shape = operator.data_shape, operator.model_shape
 
@@ -128,7 +169,8 @@ class Chain(Operator):
     def __init__(self, outer: Operator, inner: Operator) -> None:
         if outer.model_shape != inner.data_shape:
             raise ShapeError(f"cannot feed {inner.data_shape} into {outer.model_shape}")
-        self._outer, self._inner, self.dtype = outer, inner, outer.dtype
+        self._outer, self._inner = self.parts = outer, inner
+        self.dtype, self.batch = outer.dtype, outer.batch or inner.batch
         self.model_shape, self.data_shape = inner.model_shape, outer.data_shape
 
     def forward(self, model: Array) -> Array:
@@ -140,6 +182,9 @@ class Chain(Operator):
     def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
         inner = self._inner.restrict(chosen) if exact else self._inner.restrict(chosen, False)
         return self._outer @ inner
+
+    def batched(self, count: int) -> Operator:
+        return self._outer.batched(count) @ self._inner.batched(count)
 
 
 class Diagonal(Operator):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisrobust.arrays import Array
-from seisrobust.errors import InputError, ShapeError
+from seisrobust.errors import InputError
 from seisrobust.operators.base import Operator, as_data
 
 
@@ -28,12 +28,17 @@ class Foreign(Operator):
 
 
 def problem(operator: Any, data: ArrayLike) -> tuple[Operator, Array]:
-    """What a solver was given, as one of our operators and data of its shape and precision."""
+    """What a solver was given, as one of our operators and data of its shape and precision.
+
+    Data with one more axis than the operator's is a batch, with its problems along the last.
+    """
     values = np.asarray(data)
     if not np.isfinite(values).all():
         raise InputError("the data holds NaN or infinity")
     if not isinstance(operator, Operator):
         operator = _adapted(operator, values)
+    if values.shape[:-1] == tuple(operator.data_shape) and values.size and not operator.batch:
+        operator = operator.batched(values.shape[-1])
     kind = np.result_type(operator.dtype, np.complex64 if np.iscomplexobj(values) else np.float32)
     return operator, as_data(operator, values).astype(kind, copy=False)
 
@@ -46,8 +51,8 @@ def _adapted(other: Any, data: Array) -> Foreign:
     rows, columns = map(int, other.shape)
     # PyLops knows the shapes of its arrays. For SciPy, data of any shape is one long vector.
     stated = tuple(map(int, getattr(other, "dimsd", (rows,))))
-    if len(stated) == 1 and math.prod(data.shape) != rows:
-        raise ShapeError(f"the operator's data has shape {stated}, but {data.shape} was given")
+    if len(stated) == 1 and math.prod(data.shape) == rows:
+        stated = data.shape
     model_shape = tuple(map(int, getattr(other, "dims", (columns,))))
     dtype = np.result_type(other.dtype, np.float32)
-    return Foreign(other, model_shape, stated if len(stated) > 1 else data.shape, dtype)
+    return Foreign(other, model_shape, stated, dtype)

@@ -1,5 +1,6 @@
 """Time-invariant Radon transforms, applied frequency by frequency."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from seisrobust.errors import InputError, ShapeError
 from seisrobust.kernels import horner
 from seisrobust.operators.arguments import apex_of_each, check_time_axis, finite
 from seisrobust.operators.base import Embedding, Operator, as_data, as_model
+from seisrobust.operators.by_frequency import ByFrequency
 from seisrobust.operators.shifts import Shifts
 
 _THIN = 0.08  # share of its rows' samples, under which a subset is quicker in time
@@ -124,6 +126,16 @@ class FourierRadon(Operator):
             return Shifts(self._delays / self._dt, row, tau - self._margin, self.data_shape[1])
         rest = (self.data_shape[1], self._dt, self._band, self._margin, self._length)
         return FourierRadon(self._delays[rows], *rest) @ Embedding(chosen[rows])
+
+    def batched(self, count: int) -> Operator:
+        return ByFrequency(
+            self, count, self._matrices, self._bins.start, self._length, self._margin
+        )
+
+    @cached_property
+    def _matrices(self) -> Array:
+        hertz = np.fft.rfftfreq(self._length, self._dt)[self._bins]
+        return np.exp(-2j * np.pi * hertz[:, None, None] * self._delays.T).astype(np.complex64)
 
     def _spectra(self, rows: Array, start: int) -> Array:
         spectrum = fft.planned((len(rows), self._length)).forward_padded(rows, start)

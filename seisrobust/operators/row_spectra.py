@@ -4,7 +4,8 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.core import fft
-from seisrobust.operators.base import Operator
+from seisrobust.operators.base import Batch, Chain, Operator
+from seisrobust.operators.by_frequency import ByFrequency
 
 
 class RowSpectra(Operator):
@@ -23,3 +24,26 @@ class RowSpectra(Operator):
 
     def adjoint(self, data: Array) -> Array:
         return fft.planned((len(data), self._length)).forward_padded(data)[:, 1:-1] * self._scale
+
+    def batched(self, count: int) -> Operator:
+        return _Batch(self, count)
+
+    def under(self, radon: Operator) -> Operator:
+        """`radon` after this. For a batch, their two transforms cancel."""
+        if isinstance(radon, Chain) and radon.batch:
+            return radon.parts[0] @ self.under(radon.parts[1])
+        if isinstance(radon, ByFrequency) and radon.length == self._length == self.data_shape[1]:
+            return radon.from_spectra(float(self._scale))
+        return radon @ (self.batched(radon.model_shape[2]) if len(radon.model_shape) > 2 else self)
+
+
+class _Batch(Batch):
+    one: RowSpectra
+
+    def forward(self, model: Array) -> Array:
+        spectra, length = np.pad(model, ((0, 0), (1, 1), (0, 0))), self.one._length
+        rows = np.fft.irfft(spectra, length, axis=1)[:, : self.data_shape[1]]
+        return rows * (self.one._scale * np.float32(length / 2))
+
+    def adjoint(self, data: Array) -> Array:
+        return np.fft.rfft(data, self.one._length, axis=1)[:, 1:-1] * self.one._scale

@@ -1,6 +1,7 @@
 """Every method."""
 
 from seisrobust.deblending.projection import Projection
+from seisrobust.deblending.sparse_radon import SparseRadon
 from seisrobust.denoising.group_radon import GroupRadon
 from seisrobust.denoising.interference import Interference
 from seisrobust.denoising.linear_noise import LinearNoise
@@ -13,6 +14,7 @@ from seisrobust.multiples.shared_irls import SharedIrls
 METHODS = [
     GroupRadon,
     Projection,
+    SparseRadon,
     Wiener,
     SurfaceWaves,
     LinearNoise,

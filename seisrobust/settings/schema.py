@@ -1,12 +1,12 @@
 """The sections of the settings, put together. Each is defined beside the code that it steers."""
 
-from typing import TYPE_CHECKING, Union
+from typing import TYPE_CHECKING, Literal, Union
 
 from seisrobust.core.spectrum import Band
 from seisrobust.core.windows import Windowing, WindowSize
-from seisrobust.method import Domain, Method
+from seisrobust.method import Domain, Method, Output
 from seisrobust.operators.kinds.base import Transform
-from seisrobust.sections import Auto, Positive, Section
+from seisrobust.sections import Auto, Count, Positive, Section
 from seisrobust.settings.methods import METHODS
 
 if TYPE_CHECKING:
@@ -20,11 +20,17 @@ class Settings(Section, frozen=True):
     solver: AnyMethod = METHODS[0]()
     window: Windowing = WindowSize()
     band: Band = Band()
+    output: Output = "auto"
+    clip: Positive | Literal["auto", "none"] = "auto"
+    focus: bool | Auto = "auto"
+    passes: Count | Auto = "auto"
     max_gap: Positive | Auto = "auto"
 
     @property
     def domain(self) -> Domain:
-        return Domain(self.transform, self.window, self.band)
+        return Domain(
+            self.transform, self.window, self.band, self.output, self.clip, self.focus, self.passes
+        )
 
     def in_seconds(self) -> dict[str, float]:
         """The times that were set, by their keys."""

@@ -2,6 +2,9 @@
 
 The operator is one of seisrobust's, one of SciPy's or PyLops', or a matrix. The commands run these
 same functions.
+
+Data with one more axis than the operator's is a batch: problems that share the operator lie along
+that last axis, as the columns of a right-hand side do. A weight may then have a value for each.
 """
 
 from seisrobust.solvers.admm import admm

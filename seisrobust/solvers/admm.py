@@ -1,14 +1,15 @@
 """The ℓ1-ℓ1 problem by the alternating direction method of multipliers (Lin and Sacchi 2020)."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisrobust.arrays import l1_norm, relative_change
-from seisrobust.core.levels import peak_level
+from seisrobust.arrays import Array
+from seisrobust.operators.base import Operator
 from seisrobust.operators.foreign import problem
-from seisrobust.solvers.fista import shrinkage, soft_threshold
+from seisrobust.solvers.each import Each
+from seisrobust.solvers.fista import last, shrinkage, soft_threshold
 from seisrobust.solvers.scales import column_norm, largest_eigenvalue
 from seisrobust.solvers.solution import Solution, require_range
 
@@ -17,7 +18,7 @@ def admm(
     operator: Any,
     data: ArrayLike,
     *,
-    weight: float | None = None,
+    weight: Array | float | None = None,
     rounds: int = 60,
     iterations: int = 5,
     tolerance: float = 0.001,
@@ -44,20 +45,39 @@ def admm(
     require_range(0, weight=weight, tolerance=tolerance)
     require_range(1, rounds=rounds, iterations=iterations, stiffening=stiffening)
     operator, data = problem(operator, data)
-    weight = column_norm(operator) if weight is None else float(weight)
-    eigenvalue = largest_eigenvalue(operator)
-    rho, growth = 1 / (peak_level(data) or 1), stiffening ** (1 / rounds)
-    model, history = np.zeros_like(operator.adjoint(data)), []
-    predicted, dual = np.zeros_like(data), np.zeros_like(data)
+    weight = column_norm(operator) if weight is None else weight
+    start = np.zeros_like(operator.adjoint(data))
+    schedule = Schedule(rounds, iterations, tolerance, stiffening)
+    return alternate(operator, data, weight, largest_eigenvalue(operator), start, schedule)
+
+
+class Schedule(NamedTuple):
+    rounds: int
+    iterations: int
+    tolerance: float
+    stiffening: float
+
+
+def alternate(
+    operator: Operator,
+    data: Array,
+    weight: Array | float,
+    eigenvalue: Array | float,
+    model: Array,
+    schedule: Schedule,
+) -> Solution:
+    """`admm` from a model, for other solvers. `eigenvalue` bounds those of AᴴA."""
+    each, (rounds, iterations, tolerance, stiffening) = Each(operator.batch, data), schedule
+    rho, growth, history = 1 / each.peak(data), stiffening ** (1 / rounds), []
+    predicted, dual = operator.forward(model), np.zeros_like(data)
     for _ in range(rounds):
         residual, previous = soft_threshold(predicted - data - dual, 1 / rho), predicted
-        steps = shrinkage(
-            operator, residual + data + dual, weight / rho, eigenvalue, model, predicted
-        )
-        for _ in range(iterations):
-            model, predicted = next(steps)
-        rho, dual = rho * growth, (dual + residual - predicted + data) / growth
-        history.append(l1_norm(data - predicted) + weight * l1_norm(model))
-        if model.any() and relative_change(predicted, previous) < tolerance:
+        weights, target = [weight / rho] * iterations, residual + data + dual
+        model, predicted = last(shrinkage(operator, target, weights, eigenvalue, model, predicted))
+        rho, dual = rho * growth, (target - predicted) / growth
+        misfit, size = each.l1_norm(data - predicted), each.sum(weight * np.abs(model))
+        history.append(each.plain(misfit + size))
+        is_still = each.change(predicted, previous) < tolerance
+        if ((each.energy(predicted) > 0) & is_still | (misfit == 0)).all():
             break
-    return Solution(model, history, len(history) * iterations, weight)
+    return Solution(model, history, len(history) * iterations, each.plain(weight))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from seisrobust.operators.base import Diagonal
 from seisrobust.operators.foreign import problem
+from seisrobust.solvers.each import Each
 from seisrobust.solvers.least_squares import conjugate_gradients
 from seisrobust.solvers.solution import Solution, require_range
 
@@ -33,10 +34,11 @@ def cauchy(
     require_range(0, rounds=rounds, iterations=iterations)
     operator, data = problem(operator, data)
     deviation, history, total = Diagonal(np.ones(operator.model_shape, np.float32)), [], 0
+    each = Each(operator.batch, data)
     for _ in range(rounds + 1):
         scaled = conjugate_gradients(operator @ deviation, data, 0, iterations)
         model, total = deviation @ scaled.model, total + scaled.iterations
-        deviations = np.hypot(float(scale), np.abs(model) / (np.abs(model).max() or 1))
-        history.append(2 * float(np.log(deviations / scale).sum()))
+        deviations = np.hypot(float(scale), each.ratio(np.abs(model), each.largest(np.abs(model))))
+        history.append(each.plain(2 * each.sum(np.log(deviations / scale))))
         deviation = Diagonal(deviations)
     return Solution(model, history, total)

@@ -1,16 +1,17 @@
 """FISTA (Beck and Teboulle 2009) for the ℓ2-ℓ1 problem."""
 
-import itertools
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisrobust.arrays import Array, energy, l1_norm, relative_change
+from seisrobust.arrays import Array
 from seisrobust.operators.base import Operator
 from seisrobust.operators.foreign import problem
-from seisrobust.solvers.scales import column_norm, largest_eigenvalue
+from seisrobust.solvers.each import Each
+from seisrobust.solvers.scales import largest_eigenvalue
 from seisrobust.solvers.solution import Solution, require_range
 
 _ABOVE_NOISE = 3.25  # deviations of a coefficient of pure noise, which few such coefficients reach
@@ -24,6 +25,7 @@ def fista(
     weight: Array | float | None = None,
     iterations: int = 200,
     tolerance: float = 1e-4,
+    fall: float = 1,
 ) -> Solution:
     """Minimise ½ ‖d − A m‖² + λ ‖m‖₁ by fast iterative shrinkage.
 
@@ -34,58 +36,71 @@ def fista(
             suits data with little noise.
         iterations: The most that are taken.
         tolerance: It stops once an iteration changes the model by less than this share.
+        fall: Under 1, λ starts at its value over this, and falls to it over all the iterations.
+            That finds the strong coefficients first, in far fewer steps.
 
     Reference:
         Beck and Teboulle (2009), as Lin and Sacchi (2020) give it.
     """
     require_range(0, weight=weight, iterations=iterations, tolerance=tolerance)
+    require_range(1e-30, 1, fall=fall)
     operator, data = problem(operator, data)
-    weight = usual_weight(operator, data) if weight is None else weight
-    model, history = np.zeros_like(operator.adjoint(data)), list[float]()
-    steps = shrinkage(operator, data, weight, largest_eigenvalue(operator), model, 0 * data)
-    for done, (latest, predicted) in enumerate(itertools.islice(steps, iterations), 1):
+    each, weight = (
+        Each(operator.batch, data),
+        usual_weight(operator, data) if weight is None else weight,
+    )
+    model, history = np.zeros_like(operator.adjoint(data)), list[Any]()
+    shares = fall ** -np.linspace(0, 1, iterations)[::-1]
+    weights = (weight * share for share in shares.tolist())
+    steps = shrinkage(operator, data, weights, largest_eigenvalue(operator), model, 0 * data)
+    for done, (latest, predicted) in enumerate(steps, 1):
         previous, model = model, latest
-        history.append(energy(data - predicted) / 2 + l1_norm(weight * model))
-        if done % 10 == 0 and relative_change(model, previous) < tolerance:
+        history.append(each.plain(each.energy(data - predicted) / 2 + each.l1_norm(weight * model)))
+        if done % 10 == 0 and fall == 1 and (each.change(model, previous) < tolerance).all():
             break
-    return Solution(model, history, len(history), weight)
+    return Solution(model, history, len(history), each.plain(weight))
 
 
 def shrinkage(
     operator: Operator,
     data: Array,
-    weight: Array | float,
-    eigenvalue: float,
+    weights: Iterable[Array | float],
+    eigenvalue: Array | float,
     model: Array,
     predicted: Array,
 ) -> Iterator[tuple[Array, Array]]:
-    """FISTA's models and their data, without end, from these. `eigenvalue` bounds those of AᴴA."""
-    threshold = np.asarray(weight / eigenvalue, model.real.dtype)
-    ahead, expected, pace = model, predicted, 1.0
-    while True:
-        last_model, last_predicted, last_pace = model, predicted, pace
-        model = soft_threshold(ahead + operator.adjoint((data - expected) / eigenvalue), threshold)
-        predicted = operator.forward(model)
-        yield model, predicted
-        pace = (1 + (1 + 4 * pace**2) ** 0.5) / 2
+    """FISTA's models and their data from these, for each λ. `eigenvalue` bounds those of AᴴA."""
+    step = np.asarray(1 / eigenvalue, model.real.dtype)
+    last_model, last_predicted, pace, momentum = model, predicted, 1.0, 0.0
+    for weight in weights:
+        ahead, expected = model, predicted
+        if momentum:
+            ahead = model + momentum * (model - last_model)
+            expected = predicted + momentum * (predicted - last_predicted)
+        last_model, last_predicted = model, predicted
+        threshold = np.asarray(weight * step, step.dtype)
+        model = soft_threshold(ahead + operator.adjoint(step * (data - expected)), threshold)
+        yield model, (predicted := operator.forward(model))
+        last_pace, pace = pace, (1 + (1 + 4 * pace**2) ** 0.5) / 2
         momentum = (last_pace - 1) / pace
-        ahead = model + momentum * (model - last_model)
-        expected = predicted + momentum * (predicted - last_predicted)
 
 
-def usual_weight(operator: Operator, data: Array, noise: float = 0) -> float:
-    """Just above what white noise of this deviation would put in a coefficient."""
+def last(steps: Iterator[tuple[Array, Array]]) -> tuple[Array, Array]:
+    return deque(steps, maxlen=1)[0]
+
+
+def usual_weight(operator: Operator, data: Array, pull: float = 0) -> Array:
+    """Just above the `pull` of white noise: its deviation times a column's length."""
     least = _LEAST_WEIGHT * zeroing_weight(operator, data)
-    return max(_ABOVE_NOISE * noise * column_norm(operator), least) if noise else least
+    return np.maximum(_ABOVE_NOISE * pull, least)
 
 
-def zeroing_weight(operator: Operator, data: Array) -> float:
-    return float(np.abs(operator.adjoint(data)).max())
+def zeroing_weight(operator: Operator, data: Array) -> Array:
+    return Each(operator.batch, data).largest(np.abs(operator.adjoint(data)))
 
 
 def soft_threshold(values: Array, threshold: Array | float) -> Array:
     """Shrink each magnitude by `threshold`, to no less than zero."""
     if not np.iscomplexobj(values):
-        return values - np.clip(values, -threshold, threshold)
-    magnitude = np.abs(values)
-    return values * (np.maximum(magnitude - threshold, 0) / (magnitude + np.float32(1e-30)))
+        return values - np.minimum(np.maximum(values, -threshold), threshold)
+    return values * (1 - threshold / np.maximum(np.abs(values), threshold + np.float32(1e-30)))

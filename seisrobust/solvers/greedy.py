@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisrobust.arrays import energy
+from seisrobust.arrays import Array
+from seisrobust.operators.base import subset
 from seisrobust.operators.foreign import problem
+from seisrobust.solvers.each import Each
 from seisrobust.solvers.least_squares import conjugate_gradients
 from seisrobust.solvers.solution import Solution, require_range
 
@@ -18,7 +20,7 @@ def greedy(
     data: ArrayLike,
     *,
     threshold: float = 0.5,
-    residual_ratio: float = LEAST_RESIDUAL,
+    residual_ratio: Array | float = LEAST_RESIDUAL,
     rounds: int = 30,
     iterations: int = 15,
 ) -> Solution:
@@ -41,17 +43,18 @@ def greedy(
     require_range(0, 1, threshold=threshold)
     require_range(0, residual_ratio=residual_ratio, rounds=rounds, iterations=iterations)
     operator, data = problem(operator, data)
-    image = operator.adjoint(residual := data)
+    each, image = Each(operator.batch, data), operator.adjoint(residual := data)
     model, history, total = np.zeros_like(image), [], 0
+    enough, is_going = residual_ratio**2 * each.energy(data), np.ones(1, bool)
     for _ in range(rounds):
-        chosen = np.abs(image) >= threshold * np.abs(image).max()
-        update = conjugate_gradients(
-            operator.restrict(chosen, exact=False), residual, 0, iterations
-        )
-        model[chosen] += update.model
+        sizes = np.abs(image)
+        chosen = (sizes >= threshold * each.largest(sizes)) & is_going
+        part, embedding = subset(operator, chosen, exact=False)
+        update = conjugate_gradients(part, residual, 0, iterations)
+        model += embedding @ update.model
         residual, total = data - operator.forward(model), total + update.iterations + 1
-        history.append(energy(residual))
-        if history[-1] <= residual_ratio**2 * energy(data):
+        history.append(each.plain(left := each.energy(residual)))
+        if not (is_going := left > enough).any():
             break
         image = operator.adjoint(residual)
     return Solution(model, history, total)

@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisrobust.arrays import Array, energy, l1_norm, relative_change
-from seisrobust.core.levels import peak_level, robust_deviation
+from seisrobust.arrays import Array, power
 from seisrobust.errors import SettingsError
-from seisrobust.operators.base import Diagonal, Embedding, Operator
+from seisrobust.operators.base import Diagonal, Operator, subset
 from seisrobust.operators.foreign import problem
+from seisrobust.solvers.each import Each
 from seisrobust.solvers.least_squares import conjugate_gradients
 from seisrobust.solvers.scales import column_norm
 from seisrobust.solvers.solution import Solution, require_range
@@ -32,7 +32,7 @@ def irls(
     p: Misfit = 1,
     q: Literal[1, 2] = 1,
     *,
-    weight: float | Callable[[Array], float] | None = None,
+    weight: Array | float | Callable[[Array], float] | None = None,
     rounds: int = 20,
     iterations: int = 20,
     ramp: int = 2,
@@ -74,54 +74,59 @@ def irls(
     require_range(0, 1, model_floor=model_floor, prune=prune)
     require_range(0, weight=None if callable(weight) else weight, residual_floor=residual_floor)
     operator, data = problem(operator, data)
+    each = Each(operator.batch, data)
     if weight is None:
         weight = _TRADE_OFF * pull_of_noise(operator, data, p, q)
-    damping, peak = 0.0 if callable(weight) else float(weight), peak_level(data) or 1
+    damping, peak = np.asarray(0 if callable(weight) else weight, float), each.peak(data)
     misfit: Misfit = "huber" if p == "tukey" else p
-    residual, cutoff = data, peak
-    active, subset = np.ones(operator.model_shape, bool), operator
+    residual, cutoff, is_going = data, peak, np.ones(len(peak), bool)
+    active, model = np.ones(operator.model_shape, bool), np.zeros(1, data.dtype)
+    part, embedding = operator, None
     # Before there is a model, each coefficient may be as large as the data's peak would make it.
-    first = (peak / column_norm(operator)) ** 0.5 if q == 1 and damping else 1
-    scale, history, total = np.full(active.shape, first, data.real.dtype), [], 0
+    first = np.where((damping > 0) & (q == 1), peak / column_norm(operator), 1) ** 0.5
+    scale, history, total = np.broadcast_to(each.real(first), active.shape), list[Any](), 0
 
     for done in range(1, rounds + 1):
         is_last = (p, q) == (2, 2) or done == rounds
         left, right = Diagonal(np.sqrt(_weights(residual, misfit, cutoff))), Diagonal(scale)
-        weighted = (subset if p == 2 else left @ subset) @ right
+        weighted = (part if p == 2 else left @ part) @ right
         allowed = iterations if is_last else min(iterations, ramp * done)
         scaled = conjugate_gradients(weighted, left @ data, damping, allowed)
         values, total = right @ scaled.model, total + scaled.iterations
-        model = values if subset is operator else Embedding(active) @ values
-        previous, residual = data - residual, data - subset @ values
-        penalty = l1_norm(values) if q == 1 else energy(values) / 2
-        history.append(_cost(residual, misfit, cutoff) + damping * penalty)
-        if is_last or relative_change(data - residual, previous) < tolerance:
+        model = each.where(is_going, embedding @ values if embedding else values, model)
+        previous, residual = data - residual, each.where(is_going, data - part @ values, residual)
+        penalty = each.l1_norm(model) if q == 1 else each.energy(model) / 2
+        history.append(each.plain(each.sum(_costs(residual, misfit, cutoff)) + damping * penalty))
+        is_going = is_going & (each.change(data - residual, previous) >= tolerance)
+        if is_last or not is_going.any():
             break
 
-        damping = weight(residual) if callable(weight) else damping
+        damping = np.asarray(weight(residual)) if callable(weight) else damping
         if p != 2:
             # Data that is mostly silence has a median residual of nothing, and would not be fitted.
-            deviation = max(robust_deviation(residual), peak * max(_FALL**done, _LEAST_DEVIATION))
+            least = peak * max(_FALL**done, _LEAST_DEVIATION)
             misfit = p if done > _CONVEX_ROUNDS else misfit
-            cutoff = deviation * (residual_floor or (_TUKEY if misfit == "tukey" else _HUBER))
+            floor = residual_floor or (_TUKEY if misfit == "tukey" else _HUBER)
+            cutoff = floor * np.maximum(each.deviation(residual), least)
         if q == 1:
             size = sizes(model)
-            if (active & (dropped := size < prune * size.max())).any():
+            largest = each.largest(size)
+            if prune and (active & (dropped := size < prune * largest)).any():
                 active &= ~dropped
-                subset = operator.restrict(active)
-            size = np.sqrt(np.maximum(size, model_floor * size.max()))
-            scale = size if subset is operator else size[active]
-    return Solution(model, history, total, damping)
+                part, embedding = subset(operator, active)
+            scale = np.sqrt(np.maximum(size, model_floor * largest))
+            scale = embedding.adjoint(scale) if embedding else scale
+    return Solution(model, history, total, each.plain(damping))
 
 
-def pull_of_noise(operator: Operator, data: Array, p: Misfit, q: int, noise: float = 0) -> float:
+def pull_of_noise(operator: Operator, data: Array, p: Misfit, q: int, noise: float = 0) -> Array:
     """The λ that balances what noise of this deviation would pull on a coefficient."""
-    column, peak = column_norm(operator), peak_level(data) or 1
-    pull = column * (max(noise, _LEAST_NOISE * peak) if p != 1 else 1)
+    column, peak = column_norm(operator), Each(operator.batch, data).peak(data).astype(float)
+    pull = column * (np.maximum(noise, _LEAST_NOISE * peak) if p != 1 else np.ones_like(peak))
     return pull * (1 if q == 1 else column / peak)
 
 
-def _weights(residual: Array, misfit: Misfit, cutoff: float) -> Array:
+def _weights(residual: Array, misfit: Misfit, cutoff: Array) -> Array:
     size = np.abs(residual)
     match misfit:
         case 2:
@@ -134,10 +139,10 @@ def _weights(residual: Array, misfit: Misfit, cutoff: float) -> Array:
             return (1 - np.minimum(size / cutoff, 1) ** 2) ** 2
 
 
-def _cost(residual: Array, misfit: Misfit, cutoff: float) -> float:
+def _costs(residual: Array, misfit: Misfit, cutoff: Array) -> Array:
     if misfit in (1, 2):
-        return l1_norm(residual) if misfit == 1 else energy(residual) / 2
+        return np.abs(residual) if misfit == 1 else power(residual) / 2
     size = np.abs(residual) / cutoff
     inner = np.minimum(size, 1)
     each = inner * (size - inner / 2) if misfit == "huber" else (1 - (1 - inner**2) ** 3) / 6
-    return cutoff**2 * l1_norm(each)
+    return cutoff**2 * each

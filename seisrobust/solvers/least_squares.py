@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisrobust.arrays import Array, energy
+from seisrobust.arrays import Array
 from seisrobust.operators.base import Operator
 from seisrobust.operators.foreign import problem
-from seisrobust.solvers.scales import column_norm
+from seisrobust.solvers.each import Each
 from seisrobust.solvers.solution import Solution, require_range
 
 _LEAST_DAMPING = 0.01  # of a column's energy, for data with no noise
 
 
 def least_squares(
-    operator: Any, data: ArrayLike, *, weight: float = 0, iterations: int = 50
+    operator: Any, data: ArrayLike, *, weight: Array | float = 0, iterations: int = 50
 ) -> Solution:
     """Minimise ‖d − A m‖² + λ ‖m‖² by conjugate gradients, from m = 0.
 
@@ -29,41 +29,37 @@ def least_squares(
         Ibrahim and Sacchi (2014), whose inner solver this is.
     """
     require_range(0, weight=weight, iterations=iterations)
-    return conjugate_gradients(*problem(operator, data), float(weight), iterations)
+    return conjugate_gradients(*problem(operator, data), weight, iterations)
 
 
 def conjugate_gradients(
-    operator: Operator, data: Array, weight: float, iterations: int
+    operator: Operator, data: Array, weight: Array | float, iterations: int
 ) -> Solution:
     """`least_squares` for other solvers, which have checked their arguments."""
-    residual = data.copy()
-    gradient = operator.adjoint(residual)
+    each, residual = Each(operator.batch, data), data.copy()
+    gradient, damping = operator.adjoint(residual), each.real(weight)
     model, direction = np.zeros_like(gradient), gradient
-    first = slope = _squared(gradient)
-    cost, history = _squared(data), list[float]()
-    while len(history) < iterations and slope > (10 * np.finfo(data.dtype).eps.item()) ** 2 * first:
+    slope, cost, history = each.energy(gradient), each.energy(data), list[Any]()
+    rounding = (10 * np.finfo(data.dtype).eps.item()) ** 2 * slope
+    while len(history) < iterations and (is_going := slope > rounding).any():
         change = operator.forward(direction)
-        step = slope / (_squared(change) + (weight and weight * _squared(direction)))
+        curvature = each.energy(change) + (weight * each.energy(direction) if damping.any() else 0)
+        step = each.ratio(slope * is_going, curvature)
         model += step * direction
-        history.append(cost := max(cost - step * slope, 0))
+        history.append(each.plain(cost := np.maximum(cost - step * slope, 0)))
         if len(history) == iterations:
             break
         residual -= step * change
         gradient = operator.adjoint(residual)
-        if weight:
-            gradient = gradient - weight * model
-        slope, previous = _squared(gradient), slope
-        direction = gradient + slope / previous * direction
-    return Solution(model, history, len(history), weight)
+        if damping.any():
+            gradient = gradient - damping * model
+        slope, previous = each.energy(gradient), slope
+        direction = gradient + each.ratio(slope, previous) * direction
+    return Solution(model, history, len(history), each.plain(weight))
 
 
-def usual_damping(operator: Operator, data: Array, noise: float) -> float:
-    """A column's energy, times the share of the data that is white noise of this deviation."""
-    share = noise**2 * data.size / (energy(data) or 1)
-    return max(share, _LEAST_DAMPING) * column_norm(operator) ** 2
-
-
-def _squared(values: Array) -> float:
-    """As `energy`, but in single precision wherever that holds it."""
-    quick = float(np.vdot(values, values).real)
-    return quick if 1e-25 < quick < 1e35 else energy(values)
+def usual_damping(operator: Operator, data: Array, noise: float, column: float) -> Array:
+    """A `column`'s energy, times the share of the data that is white noise of this deviation."""
+    each = Each(operator.batch, data)
+    share = each.ratio(np.array(noise**2 * data.size / (operator.batch or 1)), each.energy(data))
+    return np.maximum(share, _LEAST_DAMPING) * column**2

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisrobust.arrays import Array, energy, l1_norm
+from seisrobust.arrays import Array
 from seisrobust.operators.foreign import problem
-from seisrobust.solvers.fista import shrinkage, usual_weight
+from seisrobust.solvers.each import Each
+from seisrobust.solvers.fista import last, shrinkage, usual_weight
 from seisrobust.solvers.scales import largest_eigenvalue
 from seisrobust.solvers.solution import Solution, require_range
 
@@ -45,17 +46,17 @@ def log_sum(
     require_range(1, iterations=iterations)
     operator, data = problem(operator, data)
     weight = usual_weight(operator, data) if weight is None else weight
-    eigenvalue, weights, knee = largest_eigenvalue(operator), weight, 0.0
-    model, predicted, history = np.zeros_like(operator.adjoint(data)), np.zeros_like(data), []
+    each, eigenvalue, weights = Each(operator.batch, data), largest_eigenvalue(operator), weight
+    model, predicted = np.zeros_like(operator.adjoint(data)), np.zeros_like(data)
+    history, knee = list[Any](), np.zeros(1)
     for _ in range(rounds + 1):
-        steps = shrinkage(operator, data, weights, eigenvalue, model, predicted)
-        for _ in range(iterations):
-            model, predicted = next(steps)
-        knee = knee or delta * float(np.abs(model).max())
-        grown = 1 + np.abs(model) / (knee or 1)
-        penalty = (grown**p - 1) / p if p else np.log(grown)
-        history.append(energy(data - predicted) / 2 + knee * l1_norm(weight * penalty))
-        if not knee:
+        steps = shrinkage(operator, data, [weights] * iterations, eigenvalue, model, predicted)
+        model, predicted = last(steps)
+        knee = knee if history else delta * each.largest(np.abs(model))
+        grown = 1 + each.ratio(np.abs(model), knee)
+        penalty = knee * each.sum(weight * ((grown**p - 1) / p if p else np.log(grown)))
+        history.append(each.plain(each.energy(data - predicted) / 2 + penalty))
+        if not knee.any():
             break
         weights = weight * grown ** (p - 1)
-    return Solution(model, history, len(history) * iterations, weight)
+    return Solution(model, history, len(history) * iterations, each.plain(weight))

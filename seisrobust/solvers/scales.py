@@ -3,12 +3,12 @@
 import numpy as np
 
 from seisrobust.arrays import Array, energy
-from seisrobust.operators.base import Operator
+from seisrobust.operators.base import Operator, shared
 
 
 def largest_eigenvalue(operator: Operator, iterations: int = 12) -> float:
     """Of AᴴA, by power iteration, with a margin since that approaches it from below."""
-    data, value = _signs(operator), 0.0
+    data, value = _signs(operator := shared(operator)), 0.0
     for _ in range(iterations):
         data = operator.forward(operator.adjoint(data / np.float32(energy(data) ** 0.5 or 1)))
         value = energy(data) ** 0.5
@@ -17,6 +17,7 @@ def largest_eigenvalue(operator: Operator, iterations: int = 12) -> float:
 
 def column_norm(operator: Operator) -> float:
     """The length of a full column: the deviation of the adjoint of noise of unit variance."""
+    operator = shared(operator)
     response = np.abs(operator.adjoint(_signs(operator)))
     full = response[response > 0.05 * response.max()]
     return (energy(full) / len(full)) ** 0.5 if len(full) else 1.0

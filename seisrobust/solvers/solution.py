@@ -1,6 +1,7 @@
 """What every solver returns, and the check of its settings."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,12 @@ class Solution:
         history: The solver's cost after each round, or after each iteration if it has no rounds.
         iterations: How many times the operator and its adjoint were applied, about.
         weight: The λ of that cost, as it was given or estimated.
+
+    For a batch the model has one more, last axis, and each cost has a value for each problem.
     """
 
     model: Array
-    history: list[float]
+    history: list[Any]
     iterations: int
     weight: Array | float = 0
 

@@ -12,7 +12,7 @@ from seisrobust.survey.blended import MARK_KEY
 MARK = int.from_bytes(b"SRP1")  # in the bytes that mark a blended recording
 WAVELET = 9  # the trid of a signature
 _FLOATS = "217:4", "221:4", "225:4"  # the row's two parameters, and the far offset
-_KINDS = "linear", "parabolic", "hyperbolic", "apex-parabolic", "apex-hyperbolic"
+_KINDS = "linear", "parabolic", "hyperbolic", "apex-parabolic", "apex-hyperbolic", "local"
 _BAND = {"234:1": 127, "235:2": 32767}  # each end's field, and its value at Nyquist
 
 

@@ -38,11 +38,7 @@ def test_any_solver_runs_with_any_radon(solver, kind):
         "config": "irls",
         "overrides": [f"solver.name={solver}", f"transform.kind={kind}"],
     }
-    if (solver, kind) == ("sg-omp", "local"):
-        with pytest.raises(sr.SettingsError, match="its groups are moveouts"):
-            sr.interpolate(gappy, DT, **how)
-    else:
-        assert snr(clean, sr.interpolate(gappy, DT, denoise=True, **how)) > 12
+    assert snr(clean, sr.interpolate(gappy, DT, denoise=True, **how)) > 12
 
 
 def test_settings_beyond_memory_are_refused_before_allocating():

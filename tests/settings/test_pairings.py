@@ -9,7 +9,7 @@ from seisrobust.settings import load
     [
         ("denoise", "erratic", ["transform.kind=hyperbolic"], 1, "plane waves"),
         ("interpolate", "cs-lhr", [], 1, "one trace at a time"),
-        ("deblend", "irls", [], 1, "firing times"),
+        ("deblend", "random", [], 1, "firing times"),
         ("demultiple", "greedy", ["transform.kind=local"], 1, "no single moveout"),
         ("denoise", "irls", ["transform.kind=parabolic"], 2, "one axis"),
     ],

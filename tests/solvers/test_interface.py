@@ -86,3 +86,25 @@ def test_wrong_arguments_are_refused(name):
         solve(RADON, CLEAN * np.nan)
     with pytest.raises(sr.SettingsError, match="must be at least"):
         solve(RADON, CLEAN, **{"rounds" if name == "sg_omp" else "iterations": -1})
+
+
+@pytest.mark.parametrize(
+    "wrap", [lambda radon: radon, lambda radon: sr.Sampling(X >= 0, 256) @ radon]
+)
+@pytest.mark.parametrize("name", NAMES)
+def test_a_batch_is_solved_as_its_problems_are_alone(name, wrap):
+    solve, rng = getattr(sr.solvers, name), np.random.default_rng(0)
+    other = 1e3 * wavelets([0.3 + 4e-5 * X], 256)
+    batch = np.stack([CLEAN + 0.01 * rng.normal(size=CLEAN.shape), 0 * CLEAN, other], axis=-1)
+    found = solve(wrap(RADON), batch)
+    assert found.model.shape == (*RADON.model_shape, 3) and found.history[-1].shape == (3,)
+    assert not found.model[..., 1].any()
+    for n in (0, 2):
+        alone = RADON @ solve(RADON, batch[..., n]).model
+        assert snr(alone, RADON @ found.model[..., n].copy()) > 25
+
+
+def test_the_columns_of_a_right_hand_side_are_a_batch():
+    operator, model, data = problem(60, 30, noise=0.01)
+    found = sr.solvers.irls(operator.matrix, np.column_stack([data, -5 * data])).model
+    assert snr(np.column_stack([model, -5 * model]), found) > 20

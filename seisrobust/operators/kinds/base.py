@@ -44,9 +44,11 @@ class Kind:
     def check(cls, transform: Transform) -> None:
         """Refuse settings that mean nothing to this kind."""
 
-    @classmethod
-    def for_gather(cls, gather: Gather, spectrum: Spectrum, transform: Transform) -> "type[Kind]":
-        return cls
+
+class Usual(Kind):
+    """Stands for the kind that the method usually takes."""
+
+    name = "auto"
 
 
 @dataclass(frozen=True)

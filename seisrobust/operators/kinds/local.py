@@ -7,12 +7,12 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.operators.base import Operator
 from seisrobust.operators.kinds.linear import Linear
-from seisrobust.operators.kinds.radon import NO_PANEL
+from seisrobust.operators.kinds.radon import NO_CUT
 from seisrobust.operators.local_radon import LocalRadon
 
 
 class Local(Linear):
-    name, refusals, most_axes, is_windowed, overhang = "local", NO_PANEL, 1, False, 1
+    name, refusals, most_axes, is_windowed, overhang = "local", NO_CUT, 1, False, 1
 
     @cached_property
     def centres(self) -> Array:

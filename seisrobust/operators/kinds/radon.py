@@ -7,8 +7,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from seisrobust.arrays import Array, energy, grid, power, ricker, spans
-from seisrobust.core.levels import peak_level
+from seisrobust.arrays import Array, grid, power, ricker, spans
+from seisrobust.core.fft import fast_length
 from seisrobust.kernels.ranks import ranked_among
 from seisrobust.machine import require_memory
 from seisrobust.operators.base import Operator
@@ -19,8 +19,9 @@ from seisrobust.sections import given
 
 _MOST_SCOUTED = 4000  # rows
 _APEX_ROWS = 8  # for each trace: more can fit the noise too, and fewer miss weak events
+_SHORT_PADDING = 1.3  # times a short window's length, that its τ axis spans at least
 NO_CUT = {"demultiple": "it has no single moveout at the far offset to cut at"}
-NO_PANEL = NO_CUT | {"radon": "it has no single τ-p panel to write"}
+NO_PANEL = NO_CUT | {"radon": "it has no τ-p panel to write"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Radon(Scan):
     """A row holds a moveout for each axis, and then the apex if that shifts."""
 
     margin: int = 0  # samples of τ beyond each end of the window
+    is_short: bool = False  # whether it is one of many windows, whose edges count for little
     header_unit: ClassVar[float]  # what a 1 in a panel's header is worth
     has_apex = False
     overhang = 0.5  # of the largest delay, that the margin covers
@@ -72,7 +74,7 @@ class Radon(Scan):
     def wavelet(self) -> Array | None:
         hertz, dt = self.transform.wavelet, self.window.dt
         if isinstance(hertz, str):
-            return self.spectrum.wavelet(dt) if hertz == "auto" else None
+            return self.spectrum.wavelet(dt) if hertz == "auto" and not self.is_short else None
         reach = min(round(1.5 / hertz / dt), self.samples)
         return ricker(hertz, np.arange(-reach, reach + 1) * dt)
 
@@ -114,22 +116,19 @@ class Radon(Scan):
         sizes = [given(*pair) for pair in zip(counts, needed, strict=True)]
         reach = self._require_memory(limits, sizes, self.window.positions)
         margin = 0 if self.anchored else int(min(reach, self.samples) * self.overhang)
+        if self.is_short:
+            margin = (fast_length(round(_SHORT_PADDING * self.samples)) - self.samples) // 2
         rows = row_grid(limits, sizes)
         if self.has_apex and set(counts) == {"auto"}:
             rows = self._strongest(rows, _APEX_ROWS * len(self.live))
         return replace(self, margin=margin), rows
 
-    def focus(self) -> float:
-        """The share of the energy that the best moveout at each time stacks in phase."""
-        scan, rows = self.fitted()
-        stacks = power(scan.curves(self.live, rows).adjoint(self._clipped)).max(axis=0)
-        return float(stacks.sum()) / (len(self.live) * energy(self._clipped) or 1)
-
     @cached_property
     def _clipped(self) -> Array:
         """Clipped low, so that weak events count as much as strong ones and spikes for little."""
         traces = self.window.samples[self.window.live]
-        limit = 0.2 * peak_level(traces)
+        sizes = np.abs(traces)
+        limit = 0.2 * (np.median(np.quantile(sizes, 0.98, axis=1)) or sizes.max())
         return np.clip(traces, -limit, limit)
 
     def _strongest(self, rows: Array, count: int) -> Array:
@@ -191,7 +190,9 @@ class Shifting(Radon):
 
     def curves(self, positions: Array, rows: Array) -> Operator:
         delays = self.delays(positions, rows)
-        return FourierRadon(delays, self.samples, self.window.dt, self.band, self.margin)
+        # A short window's margins may wrap around, which halves the cost.
+        length = fast_length(self.samples + 2 * self.margin) if self.is_short else None
+        return FourierRadon(delays, self.samples, self.window.dt, self.band, self.margin, length)
 
     def extent(self, limits: Array, positions: Array) -> tuple[int, float]:
         return 1, np.abs(self.delays(positions, row_grid(limits, [2] * len(limits)))).max()

@@ -1,0 +1,3 @@
+# Ibrahim and Sacchi 2014: deblending by sparse Radon inversion through the firing times.
+transform: {kind: linear}
+solver: {name: sparse-radon}
