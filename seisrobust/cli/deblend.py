@@ -34,6 +34,7 @@ def command(denoise: bool, **given: Any) -> None:
     Examples:
       seisrobust deblend records.sgy shots.sgy --times log.csv
       seisrobust deblend pseudo.sgy shots.sgy --times times.csv
+      seisrobust deblend pseudo.sgy shots.sgy --times times.csv --config sparse-radon
       seisrobust deblend pseudo.sgy shots.sgy --write-times found.csv
     """
     given["overrides"] = (*given["overrides"], *["solver.denoise=true"] * denoise)

@@ -26,6 +26,9 @@ def command(
     Recorded traces stay exact unless --denoise is given. Traces in a gap wider than the setting
     max_gap are left dead.
 
+    With no options, the adjacent shots of a line help too, and dead shots are rebuilt.
+    --gather fldr takes one shot at a time.
+
     Reads the gather and axis keys, trid and delrt. Rebuilt traces get a live trid and nvs = -1
     (bytes 31-32). Added traces get interpolated positions and coordinates; tracl and tracr, and
     the gather's trace numbers if they have no room, are then counted anew. With --like, only

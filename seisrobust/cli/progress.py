@@ -69,10 +69,7 @@ class _Reporter(Observer):
 
     def finished(self, task: Task, result: Result) -> None:
         self._done += task.size
-        chosen = {
-            key: float(f"{value:.4g}") if isinstance(value, float) else value
-            for key, value in result.chosen.items()
-        }
+        chosen = _rounded(result.chosen)
         if self._plan.chosen and task.keys and not (self._announced or result.error):
             settings = ", ".join(
                 f"{key}={value}" for key, value in (self._plan.chosen | chosen).items()
@@ -81,7 +78,8 @@ class _Reporter(Observer):
             log.info(f"{self._command} chose {settings}{where}")
             self._announced = True
         if self._log:
-            self._log.writelines(json.dumps(line) + "\n" for line in _lines(task, result, chosen))
+            lines = (line for pair in result.by_key(task) for line in _lines(*pair))
+            self._log.writelines(json.dumps(line) + "\n" for line in lines)
         self._show(time.monotonic())
 
     def _show(self, now: float) -> None:
@@ -101,9 +99,14 @@ class _Reporter(Observer):
         )
 
 
-def _lines(
-    task: Task, result: Result, chosen: dict[str, float | str]
-) -> Iterator[dict[str, object]]:
+def _rounded(chosen: dict[str, float | str]) -> dict[str, float | str]:
+    return {
+        key: float(f"{value:.4g}") if isinstance(value, float) else value
+        for key, value in chosen.items()
+    }
+
+
+def _lines(task: Task, result: Result) -> Iterator[dict[str, object]]:
     for key, measures in zip(task.keys, result.measures or [{}] * len(task.keys), strict=True):
         yield {
             "key": plain(key),
@@ -112,7 +115,7 @@ def _lines(
             "iterations": result.iterations,
             "energy_removed": None,
             **measures,
-            "chosen": chosen,
+            "chosen": _rounded(result.chosen),
             "notices": sorted(set(result.notices)),
             "error": str(result.error) if result.error else None,
         }

@@ -11,7 +11,7 @@ CHANCE = 7
 _NEAR = 200  # central traces that are scanned: fewer allow a coarser scan, and miss weak events
 # Slownesses an axis, and periods between them a deviation of position away: more reach steeper
 # events, slowly.
-_COUNT, _STEP = 9, 0.2
+_COUNT, _STEP = 15, 0.2
 _FREQUENCIES = 12  # that are fitted: more tell aliases apart
 _DAMPING = 1e-4  # events of nearly one slowness cannot be told apart at low frequencies
 # Shares of the signal's power, between which those frequencies lie: wider tells aliases apart, and

@@ -37,11 +37,12 @@ def quiet_power(power: Array, neighbours: Array) -> Array:
 def swell_top(gather: Gather) -> float:
     """The frequency under which swell, wind and tug lie: a share of the shot's own.
 
-    That is measured on the traces' slopes, where swell has little say, and on the loudest of them,
+    That is measured on the traces' slopes, where swell has little say, and on the traces that are
+    loudest at high frequencies,
     where hiss and hum have little.
     """
-    slopes = energies(np.diff(gather.samples))
-    spectrum = Spectrum.of(gather.take(slopes >= np.quantile(slopes[gather.live], _LOUD)))
+    bends = energies(np.diff(gather.samples, 2))
+    spectrum = Spectrum.of(gather.take(bends >= np.quantile(bends[gather.live], _LOUD)))
     below = np.cumsum(spectrum.signal * spectrum.hertz**2)
     top = _SWELL * np.interp(_UPPER * below[-1], below, spectrum.hertz)
     return float(coarsely(max(top, spectrum.hertz[1])))

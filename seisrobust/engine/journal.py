@@ -4,7 +4,7 @@ import json
 import os
 import zlib
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from seisrobust.errors import InputError
@@ -22,6 +22,7 @@ class Entry:
     failure: str | None
     doubt: float = 0
     removed: float = 0  # share of its energy
+    where: dict[str, list[str]] = field(default_factory=dict)  # the labels that each notice is of
 
 
 def checksum(parts: Iterable[bytes | memoryview]) -> int:

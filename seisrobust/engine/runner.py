@@ -136,6 +136,9 @@ class _Ledger:
         removed = max((each.get("energy_removed", 0) for each in result.measures), default=0)
         told = sorted(set(result.notices)), result.counts, failure
         entry = Entry(task.label, len(rows), proof, *told, float(result.doubt), removed)
+        for one, part in result.by_key(task) if result.parts else ():
+            for notice in set(part.notices):
+                entry.where.setdefault(notice, []).append(one.label)
         if self._resumable:
             for writer in self._writers:
                 writer.keep = True
@@ -172,7 +175,8 @@ def _summarise(name: str, entries: list[Entry]) -> None:
         log.warning(f"{name}: {count:,} {what}")
     entries = sorted(entries, key=lambda entry: -entry.doubt)
     for notice in dict.fromkeys(notice for entry in entries for notice in entry.notices):
-        labels = [entry.label for entry in entries if notice in entry.notices]
+        named = (entry for entry in entries if notice in entry.notices)
+        labels = [label for entry in named for label in entry.where.get(notice, [entry.label])]
         more = f" and {len(labels) - _MOST_NAMED:,} more" * (len(labels) > _MOST_NAMED)
         log.warning(f"{name}: {'; '.join(labels[:_MOST_NAMED])}{more}: {notice}")
     for entry in entries:

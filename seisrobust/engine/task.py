@@ -3,8 +3,9 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -50,6 +51,17 @@ class Result:
     doubt: float = 0  # how far the worst sign of a poor result went; from 1, there is a notice
     counts: dict[str, int] = field(default_factory=dict)  # of things to warn of, by their names
     error: SeisrobustError | None = None
+    parts: list["Result"] = field(default_factory=list)  # for each key, if they were solved apart
+
+    def by_key(self, task: Task) -> list[tuple[Task, "Result"]]:
+        """Itself, or its parts, each with its own key."""
+        shared: dict[str, Any] = {
+            "seconds": self.seconds / (len(self.parts) or 1),
+            "error": self.error,
+        }
+        pairs = zip(task.keys, self.parts, strict=False)
+        apart = [(replace(task, keys=(key,)), replace(part, **shared)) for key, part in pairs]
+        return apart or [(task, self)]
 
 
 class Job(ABC):

@@ -50,13 +50,18 @@ def interpolate(
         outcome = _fill(ordered, rebuild, max_gap, near)
         if test:
             outcome.trust = trust(ordered, outcome.samples, rebuild, denoise)
-        if outcome.trust is not None and outcome.trust < _LOW_TRUST:
-            outcome.notices.append(_DISTRUST)
+        distrust(outcome)
         return checked(ordered, outcome, method.expects(outcome)) if denoise else outcome
 
     outcome = in_order(gather, fill, takes_bias=denoise)
     if not denoise:
         outcome.samples[gather.live] = gather.samples[gather.live]
+    return outcome
+
+
+def distrust(outcome: Outcome) -> Outcome:
+    if outcome.trust is not None and outcome.trust < _LOW_TRUST:
+        outcome.notices.append(_DISTRUST)
     return outcome
 
 
@@ -86,7 +91,7 @@ def _fill(
     near = gather.take(reached)
     outcome = rebuild(near)
     samples = np.zeros_like(gather.samples)
-    samples[reached] = outcome.samples * _unmuted(near)
+    samples[reached] = outcome.samples * inside_mutes(near)
     outcome = replace(outcome, samples=samples, chosen=outcome.chosen | {"max_gap": limit})
     if not reached.all():
         outcome.notices.append(f"traces in gaps wider than max_gap ({limit:.4g}) were left dead")
@@ -116,7 +121,7 @@ def _within(positions: Array, live: Mask, limit: float) -> Mask:
     return points.nearest(positions[deep], positions, 1)[0][:, 0] > limit / 2
 
 
-def _unmuted(gather: Gather) -> Mask:
+def inside_mutes(gather: Gather) -> Mask:
     """New traces take their mutes from the live ones around them."""
     live, positions = np.flatnonzero(gather.live), gather.positions
     if positions.shape[1] == 1:

@@ -54,7 +54,7 @@ def in_batches(gather: Gather, domain: Domain, solve: Solve, focus: bool) -> Out
             scan.operator(gather.positions[each], rows) for each in (first.sources, first.targets)
         )
         lines, used = _Group(group, windows, to_sources, to_targets).predicted(
-            gather.samples, unmuted, lambda *problem: solve(*problem, spectrum.noise), focus
+            gather.samples, unmuted, lambda one, data: solve(one, data, spectrum.noise), focus
         )
         for window, traces in zip(group, lines, strict=True):
             outcome.samples[window.targets] += window.weights[:, None] * traces

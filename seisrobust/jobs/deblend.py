@@ -101,7 +101,9 @@ class Deblend(Deblending):
         survey = receiver_survey(file, grouping, keys)
         blended.refuse_continuous(survey, self.table)
         try:
-            table, early, notices = timing.settled(survey, self.table, checks_times(method))
+            table, early, notices = timing.settled(
+                survey, self.table, checks_times(method), needs_overlaps=not needs_times(method)
+            )
         except NoTimes:
             if needs_times(method) or self.write_times:
                 raise

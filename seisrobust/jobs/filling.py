@@ -72,10 +72,12 @@ class InterpolateJob(GatherJob):
             headers["trid"] = np.where(live, headers["trid"], DEAD_CODES[0])
         elif filled.any():
             headers["nvs"] = np.where(filled, REBUILT, headers["nvs"])
+        if filled.any() and was_live.any() and not self.like:
             mix = new_headers.anchoring(task.positions[was_live], task.positions[task.core][filled])
             new_headers.restore(headers, filled, recorded, *mix)
         if filled.any():  # a trace that was killed may have lost its delay too
-            earliest = recorded.physical("delrt").min()
+            earliest = recorded.physical("delrt").min(initial=np.inf)
+            earliest = earliest if was_live.any() else round(1000 * loaded.gather.start, 3)
             lost = filled & (headers.physical("delrt") < earliest) & (headers["delrt"] == 0)
             headers.set_physical("delrt", np.where(lost, earliest, headers.physical("delrt")))
         return {_LEFT_DEAD: int((~live).sum())}

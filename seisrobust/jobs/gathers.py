@@ -81,7 +81,9 @@ class GatherJob(FileJob):
     def solve(self, task: Task) -> Result:
         assert isinstance(task, GatherTask)
         loaded = Loaded(self.file, task)
-        outcome = self._outcome(loaded, task)
+        return self.encoded(task, loaded, self._outcome(loaded, task))
+
+    def encoded(self, task: GatherTask, loaded: Loaded, outcome: Outcome) -> Result:
         if not np.isfinite(outcome.samples).all():
             raise InputError("the solution is not finite")
         traces = Traces(loaded.traces.records[task.core], self.file.layout)

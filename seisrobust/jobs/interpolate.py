@@ -10,11 +10,14 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.denoising.group_radon import GroupRadon
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.interpolation.interpolate import interpolate
+from seisrobust.interpolation.line import interpolate_line
 from seisrobust.jobs.base import restating
 from seisrobust.jobs.filling import InterpolateJob, InterpolateTask
+from seisrobust.jobs.filling_line import LineJob, along_line
 from seisrobust.jobs.request import Step, Work
 from seisrobust.jobs.stream import SoFar
 from seisrobust.segy.encoder import ensembles, statements
@@ -55,6 +58,18 @@ class Interpolate(Step):
         flags += ["--near-offsets"] * self.near_offsets + ["--like"] * bool(self.like)
         return " ".join(["--denoise"] * self.denoise + flags)
 
+    @property
+    def _may_take_a_line(self) -> bool:
+        """Whether adjacent shots may help, if the gathers turn out to be shots."""
+        method, asked = self.settings.solver, (self.denoise, self.like, self.near_offsets)
+        is_default = isinstance(method, GroupRadon) and method.noise == "steady"
+        is_plain = not any([*asked, self.upsample, self.spacing, self.axis])
+        return is_default and is_plain and self.gather is None
+
+    @property
+    def needs_whole_input(self) -> bool:
+        return super().needs_whole_input or self._may_take_a_line
+
     def plan(self, work: Work) -> Plan:
         file, like, domain, so_far = work.file, work.template, work.domain, work.so_far
         method, max_gap = self.settings.solver, self.settings.max_gap
@@ -90,9 +105,17 @@ class Interpolate(Step):
         job = InterpolateJob(
             file, restating(work.encoders, changes), partial(process, near=grid.to_zero), like
         )
+        planned = sampled()
+        if self._may_take_a_line and survey.keys[:1] == ("fldr",):
+            fills_gaps = max_gap == "auto"
+            by_line = partial(interpolate_line, alone=process, domain=domain, fills_gaps=fills_gaps)
+            job, planned = (
+                LineJob(file, job.encoders, process, None, by_line),
+                along_line(planned, file.layout.samples),
+            )
         return Plan(
             job,
-            sampled(),
+            planned,
             size,
             chosen=survey.describe(true_offsets),
             notices=survey.notices + survey.idle(),

@@ -15,11 +15,11 @@ _FOR_EACH = 8  # receivers in the file, one more is compared: the check must sta
 
 
 def settled(
-    survey: Survey, table: FiringTimes | None, check: bool
+    survey: Survey, table: FiringTimes | None, check: bool, needs_overlaps: bool = False
 ) -> tuple[FiringTimes, Array, list[str]]:
     """The table; how many seconds before each shot its record was cut; and what to warn of.
 
-    The survey needs the columns fldr and delrt.
+    The survey needs the columns fldr and delrt. With `needs_overlaps`, to find none is `NoTimes`.
     """
     shots.check_times(survey, table)
     if table is not None and not check:
@@ -31,6 +31,8 @@ def settled(
         timing = times.settle(records.of, file.layout.samples, len(numbers), given)
     except InputError as cause:
         raise (NoTimes if table is None else InputError)(f"{file.name}: {cause}") from None
+    if table is None and needs_overlaps and timing.chains == len(numbers):
+        raise NoTimes(f"{file.name}: no record overlaps another, so no firing times were found")
     notices = [f"{(table or file).name}: {each}" for each in timing.notices(numbers, given, dt)]
     if table is None or given is None:
         table = FiringTimes("the times found", numbers, np.zeros_like(numbers), {})

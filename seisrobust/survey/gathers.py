@@ -18,6 +18,7 @@ from seisrobust.survey import guess
 log = logging.getLogger(__name__)
 _NEAR_ORIGIN = 1e4  # within which a coordinate of 0 may be a place, and not a blank
 _CROOKED = 1.5  # times its extent that a line may be long
+_ROUNDED = 0.2  # of a unit: a smaller misfit may be the rounding of the coordinates
 _FINE = 10  # units between offsets
 
 
@@ -41,6 +42,8 @@ class Axis:
     positions: Array  # (traces, axes)
     unsigned: bool = False  # the header holds the position's magnitude
     is_derived: bool = False  # offsets from the coordinates, which no header holds
+    stated: Array | None = None  # the offsets in the headers, which may be rounded
+    is_exact: bool = False  # whether the coordinates hold what those round off
 
 
 def gather_keys(
@@ -170,10 +173,14 @@ class Survey:
         is_derived |= bool(group.key.get(guess.LINE)) and not true_offsets
         if is_derived:
             offsets = self._by_coordinates(group.rows, true_offsets)
-        blank = (offsets == 0) & is_dead
+        # A dead trace beside the source has an offset of 0 by rights, as its coordinates show.
+        near = np.abs(self._by_coordinates(group.rows, True)) if is_dead.any() else 0 * offsets
+        blank = (offsets == 0) & is_dead & ~((near > 0) & (near < 1))
         known, unsigned = offsets[~blank], False
+        stated, exact = offsets.copy(), None
         if not is_derived:
-            known = self._unrounded(known, group.rows[~blank])
+            exact = self._exact(known, group.rows[~blank])
+            known = _evened(known) if exact is None else exact
         if not true_offsets and (signed := _split_spread(known)) is not None:
             known, unsigned = signed, True
         distinct = len(np.unique(known))
@@ -184,7 +191,9 @@ class Survey:
             offsets[blank] = _extended(
                 order[blank], order[~blank], known
             )  # dead traces lose headers
-        return Axis(() if is_derived else ("offset",), offsets[:, None], unsigned, is_derived)
+        stated[blank] = np.abs(offsets[blank]) if unsigned else offsets[blank]
+        keys = () if is_derived else ("offset",)
+        return Axis(keys, offsets[:, None], unsigned, is_derived, stated, exact is not None)
 
     def _by_coordinates(self, rows: Array, true_offsets: bool) -> Array:
         """Offsets, or else places along the line if there is just one; 0 where unknown."""
@@ -203,17 +212,28 @@ class Survey:
                 found[known] = along
         return found
 
-    def _unrounded(self, offsets: Array, rows: Array) -> Array:
-        """Offsets are whole numbers, which matters where they are only a few apart."""
-        if len(offsets) < 4 or not 0 < np.median(np.abs(np.diff(offsets))) < _FINE:
-            return offsets
-        sx, sy, gx, gy = (self.columns[key][rows] for key in COORDINATES[:4])
-        order = np.arange(len(offsets))
-        even = np.polyval(np.polyfit(order, offsets, 1), order)
-        for exact, most in ((np.copysign(np.hypot(gx - sx, gy - sy), offsets), 1), (even, 0.6)):
-            if 1e-6 < np.abs(exact - offsets).max() < most:
-                return exact.clip(offsets - 0.499, offsets + 0.499)
+    def _exact(self, offsets: Array, rows: Array) -> Array | None:
+        """Offsets from the coordinates, if those are finer than the header's whole numbers."""
+        distances = self._by_coordinates(rows, True)
+        misfit = np.abs(np.abs(distances) - np.abs(offsets)).max(initial=0)
+        least = min(_ROUNDED, 0.01 * np.median(np.abs(np.diff(offsets)))) if len(rows) > 3 else 1
+        ends = np.array([self.columns[key][rows] for key in COORDINATES[:4]])
+        if not (max(least, 1e-6) < misfit < 1 and (ends % 1).any()):
+            return None
+        if offsets.min() >= 0 or offsets.max() <= 0:
+            return np.copysign(distances, offsets.sum())
+        return np.where(
+            offsets, np.copysign(distances, offsets), distances * np.sign(distances @ offsets)
+        )
+
+
+def _evened(offsets: Array) -> Array:
+    """Offsets are whole numbers, which matters where they are only a few apart."""
+    if len(offsets) < 4 or not 0 < np.median(np.abs(np.diff(offsets))) < _FINE:
         return offsets
+    order = np.arange(len(offsets))
+    even = np.polyval(np.polyfit(order, offsets, 1), order)
+    return even if 1e-6 < np.abs(even - offsets).max() < 0.6 else offsets
 
 
 def _split_spread(offsets: Array) -> Array | None:

@@ -56,7 +56,7 @@ def check_resolution(
     file: SeismicFile, group: Group, axis: Axis, nodes: Nodes, spacing: Spacing
 ) -> None:
     """Headers hold whole numbers, which must still tell the new positions apart."""
-    if (nodes.source >= 0).all():
+    if (nodes.source >= 0).all() or axis.is_exact:
         return
     header = file.read(group.rows[:1]).headers
     for key, values in zip(axis.keys, nodes.positions[nodes.written].T, strict=False):
@@ -95,6 +95,8 @@ def anchoring(recorded: Array, new: Array) -> tuple[Array, Array]:
 
 def axis_values(axis: Axis, nodes: Nodes) -> dict[str, Array]:
     positions = np.abs(nodes.positions) if axis.unsigned else nodes.positions
+    if axis.stated is not None:
+        positions = np.where(nodes.source >= 0, axis.stated[nodes.source], positions[:, 0])[:, None]
     return dict(zip(axis.keys, positions.T, strict=False))
 
 
