@@ -71,7 +71,9 @@ def cleaned(gather: Gather, model: Array) -> Array:
         each.sum(axis=(1, 2), keepdims=True) / signal.sum(axis=(1, 2), keepdims=True)
         for each in (quiet, np.maximum(power - quiet, 0))
     )
-    noisy = ramp(bursts, *_NOISY)
+    # Noise that is on all traces hides its bursts, since no neighbour is quiet.
+    hidden = ramp(quiet.sum() / signal.sum(), *_EVERYWHERE)
+    noisy = ramp(bursts + hidden * steady, *_NOISY)
     allowed = _OF_QUIET * quiet * (1 - noisy * ramp(steady, *_EVERYWHERE)) ** 2
     allowed += noisy * np.minimum(_UNDER_NOISE * signal - allowed, 0)
     allowed += _OF_MODEL * signal * (1 - noisy) ** 2
