@@ -38,8 +38,7 @@ def swell_top(gather: Gather) -> float:
     """The frequency under which swell, wind and tug lie: a share of the shot's own.
 
     That is measured on the traces' slopes, where swell has little say, and on the traces that are
-    loudest at high frequencies,
-    where hiss and hum have little.
+    loudest at high frequencies, where hiss and hum have little.
     """
     bends = energies(np.diff(gather.samples, 2))
     spectrum = Spectrum.of(gather.take(bends >= np.quantile(bends[gather.live], _LOUD)))

@@ -18,7 +18,7 @@ from seisrobust.method import Domain
 from seisrobust.sections import Auto, given
 
 _PERIODS = 11  # in a window, at the top of the swell's band
-_LONGEST = 0.3  # of the record, so that it has quiet windows and loud ones
+_LONGEST = 0.25  # of the record, so that it has quiet windows and loud ones
 _MISFIT = 1.5  # times its expected misfit that a suspect trace keeps
 
 

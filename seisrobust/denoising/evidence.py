@@ -30,8 +30,9 @@ _SOURCE_VARIES = 10  # times that one frequency may gain on the others, from sho
 _REFERENCES, _CLEAN = 64, 0.1  # traces that each is compared with, and the share free of swell
 _UNLIKE = 100  # times weaker, from which a trace is more ambient noise than shot, and a poor guide
 _LASTS = 0.3  # share of the record that a patch lasts
-_PROOF, _PATCH = 150, 8  # times what clean traces allow: for a gather's worst patch, and another
+_PROOF, _PATCH = 1000, 8  # times what clean traces allow: for a gather's worst patch, and another
 _COHERENT = 0.3, 0.5  # shares of the power in one dip, over which a patch becomes a wave
+_LEAKED = 0.3  # of a trace's strongest frequency in that band
 _STEADY = 0.18  # of a frequency's power, that must be incoherent at all times to be swell
 _FLANK = 1.7  # times the band's top, which strong steady swell itself pulls down
 _STRONG = 0.1  # of the shot's usual level: weaker noise is ambient, and is left
@@ -155,13 +156,15 @@ def _under_patches(data: Array, power: Array, shot: SignalPower, neighbours: Arr
     stronger = np.maximum(shot.by_trace[:, None] / levels[:, some], 1)
     scaled = spectra[:, None, some] * stronger * np.maximum(stronger / _UNLIKE, 1)
     allowed = np.sort(scaled, axis=2)[..., int(_CLEAN * scaled.shape[2])]
-    excess = (np.minimum(lasting, wide) / (allowed + _NEGLIGIBLE**2 * shot.by_trace)).max(axis=0)
-    sure = _sure(excess.max() / _PROOF) * _sure(excess[neighbours].max(axis=1) / _PATCH)
-    if not sure.any():  # saves time
+    excess = np.minimum(lasting, wide) / (allowed + _NEGLIGIBLE**2 * shot.by_trace)
+    if excess.max() < _DOUBT[0] * _PROOF:  # saves time
         return power
     # Surface waves are as strong and as lasting, but carry on from trace to trace.
     coherent = np.sum(coherence(data, power) * power, axis=2) / power.sum(axis=2)
-    sure = sure * (1 - ramp(coherent, *_COHERENT))
+    apart = 1 - ramp(coherent, *_COHERENT)
+    # What leaks from a strong frequency to a silent one proves nothing.
+    excess = (excess * apart * ramp(lasting / power.mean(axis=2).max(axis=0), 0, _LEAKED)).max(0)
+    sure = _sure(excess.max() / _PROOF) * _sure(excess[neighbours].max(axis=1) / _PATCH) * apart
     envelope = shot.by_window / shot.by_window.mean(axis=1, keepdims=True)
     signal = allowed[..., None] * envelope
     return power * np.minimum(signal / power, 1) ** (sure * _sure(lasting / allowed))[..., None]
