@@ -33,5 +33,6 @@ $(OUT)/primaries.sgy: $(OUT)/cmps.sgy $(OUT)/velocity.csv
 	seisrobust demultiple $< $@ --velocity $(OUT)/velocity.csv --cut $(CUT) --resume
 
 $(OUT)/stack.sgy: $(OUT)/primaries.sgy
-	seisrobust qc $< --input $(OUT)/cmps.sgy --velocity $(OUT)/velocity.csv --stack $@ \
+	seisrobust stack $< $@ --velocity $(OUT)/velocity.csv
+	seisrobust qc $< --input $(OUT)/cmps.sgy --velocity $(OUT)/velocity.csv \
 		--report $(OUT)/report.html

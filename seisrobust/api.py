@@ -38,6 +38,7 @@ from seisrobust.operators.sensing import GaussianSensing as GaussianSensing
 from seisrobust.operators.wavelet import Convolution as Convolution
 from seisrobust.settings import load
 from seisrobust.settings.schema import Settings
+from seisrobust.stacking.flatness import doubts
 
 log = logging.getLogger(__name__)
 Config = str | os.PathLike[str] | None
@@ -169,7 +170,14 @@ def demultiple(
     gather = _gather(data, dt, offsets, start)
     settings = _settings("demultiple", "demultiple", config, overrides, gather)
     method = cast(Inversion, settings.solver)
-    return _run(lambda: demultipling.demultiple(gather, cut, method, settings.domain, picks, below))
+
+    def subtract() -> Outcome:
+        outcome = demultipling.demultiple(gather, cut, method, settings.domain, picks, below)
+        if picks is not None and gather.live.sum() > 1:
+            outcome.notices += doubts([(gather, picks)])
+        return outcome
+
+    return _run(subtract)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,9 @@ from seisrobust.sections import Auto, Count, Positive, Section
 
 Output = Literal["auto", "model", "cleaned"]
 
+# Keys of `transform`, and a word in the names of the kinds that take them.
+_ONLY_FOR = {"apex_range": "apex", "apex_count": "apex", "width": "s-transform"}
+
 
 class Domain(NamedTuple):
     """Where a method looks for the signal."""
@@ -106,4 +109,23 @@ class Method(Section, frozen=True, tag_field="name"):
                 limit = "one axis" if most == 1 else f"up to {most} axes"
                 raise SettingsError(f"{what} works along {limit}, and {axes} were given")
         kind.check(domain.transform)
+        self._refuse_idle(command, domain, kind)
         return domain.using(kind)
+
+    def ignored(self, command: str) -> set[str]:
+        """Settings outside `solver` that it has no use for."""
+        return {"output", "clip", "focus", "passes"}
+
+    def _refuse_idle(self, command: str, domain: Domain, kind: type[Kind]) -> None:
+        for key in sorted(self.ignored(command)):
+            if getattr(domain, key) != getattr(Domain(), key):
+                raise SettingsError(
+                    f"{command} with solver {self.name} has no use for {key}; leave it out"
+                )
+        for key, kinds in _ONLY_FOR.items():
+            if kinds not in kind.name and getattr(domain.transform, key) != getattr(
+                Transform(), key
+            ):
+                raise SettingsError(
+                    f"transform {kind.name} has no use for transform.{key}; leave it out"
+                )

@@ -19,13 +19,14 @@ from seisrobust.errors import PipeClosed, SeisrobustError
 
 log = logging.getLogger(__name__)
 _SOLVING = "deblend", "denoise", "interpolate", "demultiple", "radon"
-_COMMANDS = *_SOLVING, "blend", "pseudodeblend", "sort", "qc", "synth", "presets", "completion"
+_OF_FILES = "blend", "pseudodeblend", "geometry", "sort", "stack", "qc", "synth"
+_COMMANDS = *_SOLVING, *_OF_FILES, "presets", "completion"
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="seisrobust")
 def seisrobust() -> None:
-    """Deblend, denoise, demultiple and interpolate SEG-Y and SU files.
+    """Deblend, denoise, demultiple and interpolate SEG-Y, SU and SEG-2 files.
 
     Exit status: 0 done, 1 bad input or a failed job, 2 bad usage or settings, 3 a qc threshold
     missed. Results go to stdout and everything else to stderr. As IN or OUT, - is SU on a pipe.

@@ -10,13 +10,14 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TextIO
 
+from seisrobust import machine
 from seisrobust.cli.options import Options
 from seisrobust.engine import runner
 from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import SettingsError
 from seisrobust.jobs.base import recounted
-from seisrobust.jobs.files import precious
+from seisrobust.jobs.files import make_room_for_log, precious
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.index import plain
 from seisrobust.textfile import PIPE
@@ -34,11 +35,25 @@ def reporting(
 
 
 def run(
-    command: str, output: Path, encoder: Encoder, make_plan: Callable[[], Plan], given: Options
+    command: str,
+    output: Path,
+    encoder: Encoder,
+    make_plan: Callable[[], Plan],
+    given: Options,
+    fingerprint: str | None = None,
 ) -> None:
-    """A job that needs no workers."""
-    execution = runner.Execution(is_precious=precious(given["overwrite"]))
-    with reporting(command) as observer:
+    """A job that has no solver. It runs on workers if its command has that option."""
+    resume, log_path = bool(given.get("resume")), given.get("log")
+    execution = runner.Execution(
+        given.get("workers", 1) or machine.cores(),
+        given.get("scheduler"),
+        resume,
+        given.get("on_error") == "copy",
+        fingerprint,
+        precious(given["overwrite"]),
+    )
+    make_room_for_log(log_path, given["overwrite"])
+    with reporting(command, log_path, append=resume) as observer:
         runner.run([(output, encoder)], lambda: recounted(make_plan()), execution, observer)
 
 

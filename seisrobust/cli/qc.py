@@ -32,7 +32,7 @@ _THRESHOLD_MISSED = 3
 @options.times()
 @options.gather("tracf with --times, else the first of fldr, cdp, iline that gives several traces")
 @velocities.given_as("For --stack, and to add semblance and stacks to --report")
-@options.path("--stack OUT", "Write the stack of the CMPs, with a stretch mute. Needs --velocity.")
+@options.path("--stack OUT", "Also write what the stack command would. Needs --velocity.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 @options.path("--report OUT.html", "Write a self-contained page of pictures.")
 @options.path("--figure OUT.png", "Write the main pictures of one gather, as PNG or PDF.")
@@ -52,9 +52,6 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
 
     Traces are matched between files by their headers (fldr, tracf, cdp, offset, iline, xline and
     coordinates), so their order may differ. Changes no header.
-
-    A stack has a trace for each cdp, under the header of its nearest offset, with sx, sy, gx and
-    gy at the midpoint, and its fold in nhs.
 
     \b
     Examples:
@@ -76,7 +73,7 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
     source = velocities.source(given)
 
     from seisrobust.jobs.by_source import by_source
-    from seisrobust.jobs.files import check_distinct, pending
+    from seisrobust.jobs.files import check_distinct, pending_report
     from seisrobust.qc import summary
     from seisrobust.qc.comparison import Comparison
     from seisrobust.survey.dithers import Dithers, read_table
@@ -92,7 +89,7 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
         keys = keys if given["gather"] else ("tracf", "ep")
     with ExitStack() as stack:
         page, picture = (
-            each and stack.enter_context(pending(each, given["overwrite"]))
+            each and stack.enter_context(pending_report(each, given["overwrite"]))
             for each in (report, figure)
         )
         facts = summary.describe(file)
@@ -136,9 +133,16 @@ def _stack(
     from seisrobust.jobs import stack
     from seisrobust.segy.encoder import Encoder
 
-    gathers = stack.cmps(file, options.keys(given["gather"]))
+    # --gather may be there for the pictures, which are often of shots or channels.
+    keys = options.keys(given["gather"])
+    is_of_bins = keys and not {*keys} & {"fldr", "tracf", "ep", "offset"}
+    has_cdp = not keys or is_of_bins or file.columns(["cdp"])["cdp"].any()
+    gathers = stack.cmps(file, keys if is_of_bins or not has_cdp else None)
     field = source.field(gathers)
     if output := given["stack"]:
         encoder = Encoder.like(file, output, "qc --stack", given["out_endian"])
         run("qc", output, encoder, partial(stack.plan_stack, gathers, field, encoder), given)
+    else:
+        for notice in gathers.survey.notices:
+            log.warning(notice)
     return partial(stack.for_report, gathers, field)

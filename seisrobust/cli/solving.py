@@ -1,5 +1,6 @@
 """The options of the commands that solve, and the settings that those give."""
 
+import logging
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from seisrobust.jobs.request import Step
     from seisrobust.settings.schema import Settings
 
+log = logging.getLogger(__name__)
 USUAL_GATHER = "the first of fldr, cdp, iline that gives gathers of several traces"
 USUAL_AXIS = "offset where it tells the traces apart, else trace order"
 
@@ -30,6 +32,39 @@ def _complete_preset(
     ]
 
 
+def _last_config(context: click.Context, _: click.Parameter, names: tuple[str, ...]) -> str | None:
+    if len(set(names)) > 1 and not context.resilient_parsing:
+        log.warning(
+            f"--config is given more than once, and only {names[-1]} is used; run one after the "
+            "other, or join settings with extends"
+        )
+    return names[-1] if names else None
+
+
+selecting = shared.value(
+    "--select KEY=RANGE",
+    "Process and write only these traces, as in fldr=10:20,35 or cdp=100:900:200.",
+    multiple=True,
+)
+running = shared.together(
+    shared.value(
+        "--workers N",
+        "Local processes. Default: all the cores that this process may use.",
+        click.IntRange(min=1),
+    ),
+    shared.value("--scheduler ADDRESS", "Run on this Dask scheduler instead."),
+    click.option("--resume", is_flag=True, help="Carry on from an interrupted run."),
+    click.option(
+        "--on-error",
+        type=click.Choice(["stop", "copy"]),
+        default="stop",
+        show_default=True,
+        help="When a gather fails: stop, or pass it through and list it.",
+    ),
+    click.option("--log", type=FILE, help="Write a JSON line for each gather."),
+)
+
+
 def options(
     preset: str,
     source: str = "IN",
@@ -43,6 +78,8 @@ def options(
             "--config NAME|FILE",
             f"A preset (see 'seisrobust presets') or a YAML file. Default: {preset}.",
             shell_complete=_complete_preset,
+            multiple=True,
+            callback=_last_config,
         ),
         shared.value(
             "--set KEY=VALUE",
@@ -58,27 +95,9 @@ def options(
             "--axis KEY[,KEY]",
             f"Trace position: one key, two for 3D, up to four for 5D. Default: {axis}.",
         ),
-        shared.value(
-            "--select KEY=RANGE",
-            "Process and write only these traces, as in fldr=10:20,35 or cdp=100:900:200.",
-            multiple=True,
-        ),
+        selecting,
         *[click.option("--removed", type=FILE, help="Also write input minus output.")] * removed,
-        shared.value(
-            "--workers N",
-            "Local processes. Default: all the cores that this process may use.",
-            click.IntRange(min=1),
-        ),
-        shared.value("--scheduler ADDRESS", "Run on this Dask scheduler instead."),
-        click.option("--resume", is_flag=True, help="Carry on from an interrupted run."),
-        click.option(
-            "--on-error",
-            type=click.Choice(["stop", "copy"]),
-            default="stop",
-            show_default=True,
-            help="When a gather fails: stop, or pass it through and list it.",
-        ),
-        click.option("--log", type=FILE, help="Write a JSON line for each gather."),
+        running,
         shared.writing,
         shared.reading,
     )

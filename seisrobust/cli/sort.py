@@ -28,7 +28,8 @@ def command(source: Path, output: Path, by: str | None, **given: Any) -> None:
     Reads the keys, with their scalars applied. Traces are copied byte for byte, unless OUT's name
     asks for the other of SEG-Y and SU. Samples are never held in memory.
 
-    --bin reads sx, sy, gx and gy, and writes cdp, from 1; with two sizes, iline and xline too.
+    --bin reads sx, sy, gx and gy, and writes cdp, from 1, and the bin's centre in cdpx and cdpy;
+    with two sizes, iline and xline too. With one size, bins follow a crooked line.
 
     \b
     Examples:

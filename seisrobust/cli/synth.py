@@ -64,7 +64,7 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     samples, headers = synth.make(name, seed)
     table = write_times and synth.navigation(name, seed).to_csv().encode()
     check_distinct([], [None if output.is_dir() else output, write_times])
-    layout = Layout(new_preamble(">", in_metres=True), ">", IEEE, samples.shape[1])
+    layout = Layout(new_preamble(">", length_unit=1), ">", IEEE, samples.shape[1])
     encoder = Encoder.create(
         layout, synth.DT, output, f"synth {name} --seed {seed}", given["out_endian"]
     )

@@ -1,4 +1,4 @@
-"""The options for RMS velocities, which demultiple and qc share."""
+"""The options for RMS velocities, which demultiple, stack and qc share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -52,6 +52,9 @@ class Projection(Method, frozen=True, tag="projection"):
     why: ClassVar = "its coherency step thresholds windowed f-k coefficients"
     needs_times: ClassVar = True
 
+    def ignored(self, command: str) -> set[str]:
+        return super().ignored(command) | {"band"}
+
     def separate(
         self, gather: Gather, times: Array, domain: Domain, halo: tuple[int, int]
     ) -> Outcome:

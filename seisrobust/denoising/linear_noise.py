@@ -37,6 +37,9 @@ class LinearNoise(SlowNoise, frozen=True, tag="linear-noise"):
     why: ClassVar = "its noise is plane waves"
     fewest_traces: ClassVar = _WIDTH
 
+    def ignored(self, command: str) -> set[str]:
+        return super().ignored(command) | {"window"}
+
     def noise(self, gather: Gather, domain: Domain) -> Outcome:
         spectrum, (count, samples) = Spectrum.of(gather), gather.samples.shape
         step, (least, most) = geometry.spacings(gather.positions)[0], self.slownesses()

@@ -46,6 +46,9 @@ class Wiener(Method, frozen=True, tag="wiener"):
             _REACH[min(axes, 2)] * given(domain.window.traces, _WINDOW_TRACES[min(axes, 2)])
         )
 
+    def ignored(self, command: str) -> set[str]:
+        return super().ignored(command) | ({"band"} if command == "denoise" else set())
+
     def expects(self, outcome: Outcome) -> Expectation:
         advice = "check --gather and --axis, or lower solver.strength"
         return Expectation(advice, "lined" if self.common_mode else "incoherent")

@@ -25,7 +25,7 @@ def station_terms(traces: Array, live: Mask, ends: Array, period: float) -> tupl
     delays, levels = np.zeros((2, len(traces)))
     known = np.flatnonzero(np.isfinite(ends).all(axis=1))
     places = np.split(ends[known], 2, axis=1)
-    stations = [np.unique(each, axis=0, return_inverse=True)[1] for each in places]
+    stations = [np.unique(each, axis=0, return_inverse=True)[1].ravel() for each in places]
     rows = np.flatnonzero(live[known])
     for place, own, other in zip(places, stations, stations[::-1], strict=True):
         if not len(rows) or len(rows) < _LEAST_FOLD * len(np.unique(own[rows])):

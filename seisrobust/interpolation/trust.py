@@ -83,7 +83,7 @@ def _in_pattern(gather: Gather, rebuilt: Mask) -> Mask:
     """Whole shots, receivers or lines if that is how traces are missing; else single traces."""
     positions, held = gather.positions, np.zeros_like(rebuilt)
     for keys in np.array_split(positions, 2, axis=1):
-        group = np.unique(keys, axis=0, return_inverse=True)[1]
+        group = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
         live, sizes = np.bincount(group, gather.live), np.bincount(group)
         if ((live == 0) & (sizes > 2))[group[rebuilt]].sum() > rebuilt.sum() / 3:
             recorded = np.random.default_rng(0).permutation(np.flatnonzero(live))

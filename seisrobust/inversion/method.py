@@ -64,6 +64,11 @@ class Inversion(Method, frozen=True):
     def usual_kind(self, command: str, output: Output) -> type[Kind]:
         return Parabolic if command == "demultiple" else Linear
 
+    def ignored(self, command: str) -> set[str]:
+        if command in ("demultiple", "radon"):  # they work with the model, as the papers do
+            return {"clip", "focus", "passes"}
+        return set() if command == "deblend" else {"passes"}
+
     def usual_detail(self, kind: type[Kind]) -> Detail:
         return Detail()
 

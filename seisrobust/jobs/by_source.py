@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, spread_over
 from seisrobust.core.gather import between
+from seisrobust.deblending import log_check
 from seisrobust.errors import InputError
 from seisrobust.operators.blending import delayed
 from seisrobust.segy.headers import Headers
@@ -16,6 +17,7 @@ from seisrobust.segy.samples import FORMATS, IEEE
 from seisrobust.survey.dithers import Dithers
 
 log = logging.getLogger(__name__)
+_RECORDS, _CHANNELS = 64, 4  # that the log is checked on
 
 
 def by_source(file: SeismicFile, dithers: Dithers) -> SeismicFile:
@@ -26,7 +28,27 @@ def by_source(file: SeismicFile, dithers: Dithers) -> SeismicFile:
     fired = np.unique((columns["fldr"] + 1j * columns["ep"])[seismic])
     if (np.diff(fired.real) == 0).any() and (dithers.rows(fired.real, fired.imag) >= 0).all():
         return file
-    return BySource(file, dithers, columns)
+    parted = BySource(file, dithers, columns)
+    _check_log(file, dithers, columns)
+    return parted
+
+
+def _check_log(file: SeismicFile, dithers: Dithers, columns: Columns) -> None:
+    """On a few channels of each source's first records."""
+    rows = np.flatnonzero(~is_auxiliary(columns["trid"]))
+    rows = rows[np.argsort(columns["fldr"][rows], kind="stable")]
+    shots, first, sizes = np.unique(columns["fldr"][rows], return_index=True, return_counts=True)
+    for source in np.unique(dithers.sources):
+        firings = dithers.rows(shots, np.full(len(shots), source))
+        some = np.flatnonzero(firings >= 0)[:_RECORDS]
+        if len(some) <= log_check.FEWEST or not np.ptp(delays := dithers.delays[firings[some]]):
+            continue
+        channels = spread_over(sizes[some].min(), _CHANNELS)
+        records = file.read(rows[first[some] + channels[:, None]].ravel()).live_samples()[0]
+        records = records.reshape(len(channels), len(some), -1) / (np.abs(records).max() or 1)
+        if reading := log_check.better_reading(records, delays / file.require_dt()):
+            log.warning(f"{dithers.name}: the data has source {source} line up better {reading}")
+            return
 
 
 class BySource(SeismicFile):
@@ -87,6 +109,11 @@ class BySource(SeismicFile):
         seismic = self._firings[rows] >= 0
         some, firings = headers.take(seismic), self._firings[rows][seismic]
         some["ep"] = self._dithers.sources[firings]
+        for key in ("muts", "mute"):  # the samples have moved
+            times = some.physical(key)
+            some.set_physical(
+                key, np.where(times, (times - 1000 * self._dithers.delays[firings]).clip(0), 0)
+            )
         try:
             self._move_source(some, firings)
         except InputError as cause:

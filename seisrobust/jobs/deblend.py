@@ -158,7 +158,7 @@ def receiver_survey(file: SeismicFile, grouping: Grouping, keys: Sequence[str]) 
         rows = survey.index[0].rows
         one_shot = rows[columns["fldr"][rows] == columns["fldr"][rows[0]]]
         if np.ptp(columns[LINE][one_shot]):
-            survey.part_by(LINE)
+            survey.regroup((*survey.keys, LINE))
     return survey
 
 

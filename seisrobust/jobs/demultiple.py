@@ -14,6 +14,7 @@ from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers
 from seisrobust.jobs.request import Step, Work
 from seisrobust.jobs.velocities import Gathers, VelocitySource
 from seisrobust.multiples.demultiple import demultiple
+from seisrobust.survey import positions
 from seisrobust.survey.gathers import Survey
 from seisrobust.survey.velocities import HEADER_KEYS
 
@@ -63,7 +64,11 @@ class Demultiple(Step):
 
     def plan(self, work: Work) -> Plan:
         file, velocities, method = work.file, self.velocities, cast(Inversion, self.settings.solver)
-        survey = Survey(file, work.grouping, ["offset", *(HEADER_KEYS if velocities else ())])
+        survey = Survey(
+            file,
+            work.grouping,
+            ["offset", *((*HEADER_KEYS, *positions.KEYS) if velocities else ())],
+        )
         survey.notices += survey.idle()
         gathers = Gathers(survey) if velocities else None
         field = velocities.field(gathers) if velocities and gathers else None

@@ -7,10 +7,11 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from seisrobust.engine import output
-from seisrobust.segy.fileset import check_outside, opened
+from seisrobust.segy.fileset import opened
 from seisrobust.segy.layout import Overrides
+from seisrobust.segy.names import check_outside
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.segy.replacing import holds_other_data, holds_traces
+from seisrobust.segy.replacing import holds_other_data, is_no_report
 from seisrobust.survey.gathers import Grouping
 from seisrobust.survey.stream import Stream
 from seisrobust.textfile import PIPE
@@ -41,8 +42,18 @@ def precious(overwrite: bool) -> output.Precious | None:
 
 
 def pending(path: Path, overwrite: bool) -> output.PendingFile:
-    """For a table, a page or a picture."""
-    return output.PendingFile(path, None if overwrite else holds_traces)
+    """For a table, which the user may have edited since it was last written."""
+    return output.PendingFile(path, precious(overwrite))
+
+
+def pending_report(path: Path, overwrite: bool) -> output.PendingFile:
+    """For a page or a picture, which simply replaces another."""
+    return output.PendingFile(path, None if overwrite else is_no_report)
+
+
+def make_room_for_log(path: Path | None, overwrite: bool) -> None:
+    if path and not overwrite and is_no_report(path):
+        output.set_aside(path, str(path))
 
 
 def warn_of_milliseconds(file: SeismicFile, seconds: Mapping[str, float | None]) -> None:

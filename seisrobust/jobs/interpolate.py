@@ -21,10 +21,10 @@ from seisrobust.jobs.filling_line import LineJob, along_line
 from seisrobust.jobs.request import Step, Work
 from seisrobust.jobs.stream import SoFar
 from seisrobust.segy.encoder import ensembles, statements
-from seisrobust.segy.headers import DERIVED
-from seisrobust.segy.index import Group
+from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DERIVED
+from seisrobust.segy.index import Group, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.survey import new_headers
+from seisrobust.survey import new_headers, positions
 from seisrobust.survey.cells import MIDPOINT_AND_OFFSET, Cells
 from seisrobust.survey.gathers import Axis, Grouping, Survey
 from seisrobust.survey.regrid import Nodes, Spacing, as_recorded, onto, regrid
@@ -74,7 +74,13 @@ class Interpolate(Step):
         file, like, domain, so_far = work.file, work.template, work.domain, work.so_far
         method, max_gap = self.settings.solver, self.settings.max_gap
         grid = Grid(self.upsample or 1, self.spacing, self.near_offsets)
-        survey = Survey(file, work.grouping, ["cdp", *new_headers.COUNTERS.values()])
+        on_map = positions.KEYS * bool({*self.axis} & {*COORDINATES[:4], *DERIVED})
+        survey = Survey(file, work.grouping, ["cdp", *new_headers.COUNTERS.values(), *on_map])
+        if on_map and (found := positions.checked(survey.columns, file.metre)).placed.any():
+            survey.notices += [f"{file.name}: {each}" for each in found.notices]
+            if (self.spacing or like) and not found.placed.all():  # they would stretch the grid
+                is_lost = ~found.placed & ~is_auxiliary(survey.columns["trid"])
+                survey.columns["trid"] = np.where(is_lost, DEAD_CODES[0], survey.columns["trid"])
         true_offsets, reach = domain.kind.is_curved, method.reach(domain)
         renumbers = False
         if like:
@@ -83,7 +89,7 @@ class Interpolate(Step):
         elif grid.spacing and len(self.axis) > 2:
             gap = None if max_gap == "auto" else max_gap / 2
             size, tasks = _onto_cells(survey, grid.spacing, gap, so_far)
-            changes, renumbers = {"ensemble": 0}, True
+            changes, renumbers = (ensembles([0], {"mx": "cdp", "sx": "sx"}.get(self.axis[0])), True)
         else:
             size, changes, renumbers, tasks = _onto_grid(survey, grid, true_offsets, reach, so_far)
         if renumbers and so_far.parts and not so_far.has_grown:
@@ -134,7 +140,7 @@ def _onto_template(
             "go by position alone, give --gather none and --axis"
         )
 
-    def positions(of: Survey, group: Group) -> Array:
+    def places(of: Survey, group: Group) -> Array:
         axis = of.axis(group, true_offsets)
         if axis.keys or axis.is_derived:
             return axis.positions
@@ -150,9 +156,9 @@ def _onto_template(
             group = recorded.get(tuple(wanted.key.values()), Group(wanted.key, np.zeros(0, int)))
             group, where = (
                 replace(group, rows=group.rows[survey.live(group.rows)]),
-                positions(template, wanted),
+                places(template, wanted),
             )
-            own = positions(survey, group) if len(group.rows) else where[:0]
+            own = places(survey, group) if len(group.rows) else where[:0]
             nodes = onto(own, where)
             targets = np.pad(wanted.rows, (0, len(nodes.source) - len(where)))
             yield from _tasks(survey, group, own, nodes, targets, {}, reach)
@@ -248,13 +254,17 @@ def _onto_cells(
             yield Task(rows=rows, targets=done + np.arange(len(rows)))
             done += len(rows)
         for group in survey.index:
-            cells, positions = laid_out(group), survey.axis(group).positions
+            cells, recorded = laid_out(group), survey.axis(group).positions
             for nodes, indices, rows in cells.parts():
                 fields = cells.headers(keys, indices, rows)
+                # A cell is of no shot or channel that was recorded.
+                fields = {
+                    key: 0 * rows for key in ("fldr", "tracf", "ep") if key not in survey.keys
+                } | fields
                 fields |= dict.fromkeys(("tracl", "tracr"), so_far.written + done + rows + 1)
                 for key in new_headers.NOT_IN_SU * file.layout.is_su:
                     fields.pop(key, None)
-                yield from _tasks(survey, group, positions, nodes, done + rows, fields, 0)
+                yield from _tasks(survey, group, recorded, nodes, done + rows, fields, 0)
             done += cells.count
 
     return size + len(survey.index.auxiliary), tasks()

@@ -9,7 +9,7 @@ from pathlib import Path
 from seisrobust import machine
 from seisrobust._version import __version__
 from seisrobust.engine import runner
-from seisrobust.engine.output import PendingFile, set_aside
+from seisrobust.engine.output import PendingFile
 from seisrobust.engine.task import Plan
 from seisrobust.errors import SettingsError
 from seisrobust.jobs import files
@@ -18,7 +18,6 @@ from seisrobust.jobs.request import Request, Work
 from seisrobust.jobs.stream import SoFar, StreamJob, plan_stream
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.segy.replacing import holds_traces
 from seisrobust.settings.load import to_yaml
 from seisrobust.textfile import PIPE
 
@@ -67,8 +66,7 @@ def launch(request: Request, observer: runner.Observer) -> None:
             None if is_piped else _identity(request, file, template, encoders),
             files.precious(request.overwrite),
         )
-        if request.log and not request.overwrite and holds_traces(request.log):
-            set_aside(request.log, str(request.log))
+        files.make_room_for_log(request.log, request.overwrite)
         runner.run(list(zip(request.outputs, encoders, strict=True)), whole, execution, observer)
         for table in tables:
             table.commit()

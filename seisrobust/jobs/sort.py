@@ -47,18 +47,24 @@ def plan_sort(
     """
     bins, notices = binned(file, sizes, azimuth) if sizes else ({}, [])
     columns = file.columns(key for key, _ in keys if key not in bins) | bins
-    if encoder.layout.is_su and "iline" in bins:
-        notices.append(f"{file.name}: SU has no iline and xline, so only cdp is written")
+    if encoder.layout.is_su and bins:
+        if "iline" in bins:
+            notices.append(f"{file.name}: SU has no iline and xline, so only cdp is written")
         bins = {"cdp": bins["cdp"]}
     ranks = [-columns[key] if descending else columns[key] for key, descending in reversed(keys)]
     order = np.lexsort(ranks) if keys else np.arange(file.traces)
-    if (np.diff(order) != 1).any():
-        counts = np.unique(columns[keys[0][0]], return_counts=True)[1].tolist()
-        encoder = encoder.restating(ensembles(counts, keys[0][0]) | {"auxiliary": 0})
+    if keys and ((np.diff(order) != 1).any() or bins):
+        values, counts = np.unique(columns[key := keys[0][0]], return_counts=True)
+        counts = counts[(values != 0) | (key != "cdp") | (len(values) == 1)]  # 0 is no bin
+        stated = ensembles(counts.tolist(), key) | {"auxiliary": 0}
+        encoder = encoder.restating(stated, always=key == "cdp" and bool(values.any()))
+    elif bins:
+        folds = np.unique(bins["cdp"][bins["cdp"] > 0], return_counts=True)[1]
+        encoder = encoder.restating({"fold": int(folds.max())}, always=True)
     notices += [
         f"{file.name}: {key} is 0 on every trace, so sorting by it does nothing"
-        for key, column in columns.items()
-        if not column.any()
+        for key, _ in keys
+        if not columns[key].any()
     ]
     tasks = (
         SortTask(rows=rows, targets=None, fields={key: each[rows] for key, each in bins.items()})

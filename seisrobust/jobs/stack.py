@@ -1,12 +1,13 @@
 """Stack a file's CMP gathers, in whatever order their traces lie."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from seisrobust.arrays import Array, zero_constant
+from seisrobust.arrays import Array, Mask, zero_constant
+from seisrobust.core.artefacts import stuck
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, spoiled
@@ -16,32 +17,62 @@ from seisrobust.qc.stacks import Analysis, Stacks
 from seisrobust.qc.views import View
 from seisrobust.segy.encoder import STACKED, Encoder
 from seisrobust.segy.headers import DEAD_CODES, Headers
+from seisrobust.segy.index import Selection, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
+from seisrobust.stacking.moveout import STACK_STRETCH
 from seisrobust.stacking.stack import Stack
+from seisrobust.survey import positions
 from seisrobust.survey.gathers import Grouping, Survey
+from seisrobust.survey.guess import FILE, files_repeat
 from seisrobust.survey.velocities import HEADER_KEYS, Field
 
 _TOGETHER = 256  # CMPs in a task
+_OF_A_TRACE = "cdp", "offset", "fldr", "tracf", "trid"
 _MOST_SHOWN, _PANELS = 640, 4  # CMPs in the report's sections, and analyses in it
 
 
-def cmps(file: SeismicFile, keys: tuple[str, ...] | None) -> Gathers:
-    """By cdp, else by iline and xline, else by the user's `keys`."""
+def cmps(
+    file: SeismicFile,
+    keys: tuple[str, ...] | None,
+    select: tuple[Selection, ...] = (),
+    needs_offsets: bool = True,
+) -> Gathers:
+    """By the user's `keys`, or else by whichever of cdp and the line numbers tells more apart."""
     file.require_time()
-    survey = Survey(file, Grouping(("cdp",), finds_lines=False), [*HEADER_KEYS, "delrt"])
-    if not survey.columns["cdp"].any():
-        if (
-            survey.columns["iline"].any()
-            and survey.columns["xline"].any()
-            and not file.layout.is_su
-        ):
-            keys = "iline", "xline"
-        if keys is None:
-            raise InputError(f"{file.name}: its traces have no cdp; give them one with sort --bin")
-        survey = Survey(file, Grouping(keys, finds_lines=False), [*HEADER_KEYS, "delrt"])
+    grouping = Grouping(("cdp",) if keys is None else keys, (), select, finds_lines=False)
+    survey = Survey(file, grouping, [*HEADER_KEYS, *positions.KEYS, "delrt"])
+    if keys is None:
+        survey.notices.clear()
+        _tell_bins_apart(survey)
     if not len(survey.index):
         raise InputError(f"{file.name}: it holds only auxiliary traces")
-    return Gathers(survey)
+    if survey.keys == ("cdp",):
+        repeats = positions.cdp_repeats(
+            survey.columns, positions.checked(survey.columns, file.metre)
+        )
+        survey.notices += [f"{file.name}: {each}; they are stacked together" for each in repeats]
+    return Gathers(survey, needs_offsets)
+
+
+def _tell_bins_apart(survey: Survey) -> None:
+    file, columns = survey.file, survey.columns
+    has_lines = columns["iline"].any() and columns["xline"].any() and not file.layout.is_su
+    live = survey.live(np.arange(file.traces)) & ~is_auxiliary(columns["trid"])
+    bins = len(np.unique(columns["cdp"][live]))
+    if has_lines and (
+        not columns["cdp"].any()
+        or bins < len(np.unique((columns["iline"] + 1j * columns["xline"])[live]))
+    ):
+        survey.regroup(("iline", "xline"))
+    elif not columns["cdp"].any():
+        raise InputError(f"{file.name}: its traces have no cdp; give them one with sort --bin")
+    elif file.firsts is not None and files_repeat(columns, _OF_A_TRACE, file.firsts):
+        columns[FILE] = np.repeat(np.arange(1.0, len(file.firsts)), np.diff(file.firsts))
+        survey.regroup((FILE, "cdp"))
+        survey.notices.append(
+            f"{file.name}: its files repeat each other's cdp numbers, and were kept apart; "
+            "--gather cdp joins them"
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,29 +81,43 @@ class StackTask(TraceTask):
 
     members: Array  # for each row, its CMP
     offsets: Array
-    picks: list[Array]
-    start: float
+    live: Mask
+    picks: list[Array]  # none for traces that have NMO
+    starts: Array
+    stretch: float
 
 
 @dataclass(frozen=True)
 class StackJob(FileJob):
     def solve(self, task: Task) -> Result:
         assert isinstance(task, StackTask)
-        assert task.targets is not None
         stack, non_finite = _stacked(self.file, task, lambda rows: rows)
-        order = np.lexsort([task.offsets, task.members])
+        return Result([self._encoded(task, stack.traces, stack.folds)], counts=spoiled(non_finite))
+
+    def unchanged(self, task: Task) -> Result:
+        """A stack has no trace to pass through, so CMPs that failed come out dead."""
+        assert isinstance(task, StackTask)
+        traces = np.zeros((len(task.starts), self.file.layout.samples), np.float32)
+        return Result([self._encoded(task, traces, np.zeros(len(traces)))])
+
+    def _encoded(self, task: StackTask, traces: Array, folds: Array) -> Array:
+        order = np.lexsort([task.offsets, ~task.live, task.members])
         nearest = order[np.unique(task.members[order], return_index=True)[1]]
-        headers = self.file.read(task.rows[nearest]).headers
-        _describe(headers, task, stack.folds)
-        output = self.encoders[0].encode(headers, stack.traces)
-        return Result([output], counts=spoiled(non_finite))
+        _describe(headers := self.file.read(task.rows[nearest]).headers, task, folds)
+        return self.encoders[0].encode(headers, traces)
 
 
-def plan_stack(gathers: Gathers, field: Field, encoder: Encoder) -> Plan:
-    groups = _in_order(gathers)
-    encoder = encoder.restating({"ensemble": 1, "auxiliary": 0, "fold": 1, "sorting": STACKED})
-    job = StackJob(gathers.survey.file, (encoder,))
-    return Plan(job, _tasks(gathers, field, groups), len(groups))
+def plan_stack(
+    gathers: Gathers, field: Field | None, encoder: Encoder, stretch: float | None = None
+) -> Plan:
+    """With no `field`, the gathers already have NMO."""
+    groups, survey = _in_order(gathers), gathers.survey
+    stated = {"ensemble": 1, "auxiliary": 0, "fold": 1, "sorting": STACKED}
+    job = StackJob(survey.file, (encoder.restating(stated, always=True),))
+    notices = survey.notices + ([] if field else gathers.lack_of_nmo())
+    return Plan(
+        job, _tasks(gathers, field, groups, stretch or STACK_STRETCH), len(groups), notices=notices
+    )
 
 
 def for_report(gathers: Gathers, field: Field, comparison: Comparison) -> Stacks:
@@ -92,7 +137,9 @@ def for_report(gathers: Gathers, field: Field, comparison: Comparison) -> Stacks
         line = np.quantile(lines, 0.5, method="lower")
         groups, label = groups[lines == line], f"Stack of iline {line:g}"
     groups = groups[:: 1 + len(groups) // _MOST_SHOWN]
-    tasks = list(_tasks(gathers, field, groups))
+    tasks = list(_tasks(gathers, field, groups, STACK_STRETCH))
+    start = min(float(task.starts.min()) for task in tasks)
+    tasks = [replace(task, starts=np.full_like(task.starts, start)) for task in tasks]
 
     def section(file: SeismicFile) -> Array:
         partners = partial(comparison.partners, file)
@@ -103,7 +150,7 @@ def for_report(gathers: Gathers, field: Field, comparison: Comparison) -> Stacks
         pictures = {"Before": (before := section(comparison.before)), "After": after}
         pictures["Removed"] = before - after
     axis = survey.columns[key][[survey.index[at].rows[0] for at in groups]]
-    view = View(label, pictures, axis, key, "", survey.file.dt, tasks[0].start)
+    view = View(label, pictures, axis, key, "", survey.file.dt, start)
     return Stacks(view, analyses, survey.file.length_unit)
 
 
@@ -111,13 +158,20 @@ def _in_order(gathers: Gathers) -> Array:
     """The gathers by their keys, but for traces that were in no bin."""
     keys = np.array([[*group.key.values()] or [0] for group in gathers.survey.index])
     order = np.lexsort(keys.T[::-1])
-    return order[keys[order, 0] != 0] if gathers.survey.keys == ("cdp",) else order
+    if "cdp" not in (names := gathers.survey.keys) or not keys[:, names.index("cdp")].any():
+        return order
+    return order[keys[order, names.index("cdp")] != 0]
 
 
-def _tasks(gathers: Gathers, field: Field, groups: Array) -> Iterator[StackTask]:
+def _tasks(
+    gathers: Gathers, field: Field | None, groups: Array, stretch: float
+) -> Iterator[StackTask]:
     survey = gathers.survey
-    live = survey.live(np.arange(survey.file.traces))
-    start = float(survey.columns["delrt"][live | ~live.any()].min()) / 1000
+
+    def start(rows: Array) -> float:
+        live = survey.live(rows)
+        return float(survey.columns["delrt"][rows[live | ~live.any()]].min()) / 1000
+
     for first in range(0, len(groups), _TOGETHER):
         some = [survey.index[at] for at in groups[first : first + _TOGETHER]]
         order = np.argsort(rows := np.concatenate([each.rows for each in some]))
@@ -127,19 +181,25 @@ def _tasks(gathers: Gathers, field: Field, groups: Array) -> Iterator[StackTask]
             keys=tuple(each.key for each in some),
             members=np.repeat(np.arange(len(some)), [len(each.rows) for each in some])[order],
             offsets=np.concatenate([*map(gathers.offsets, some)])[order],
-            picks=[gathers.picks(field, each.rows) for each in some],
-            start=start,
+            live=survey.live(rows[order]),
+            picks=[gathers.picks(field, each.rows) for each in some] if field else [],
+            starts=np.array([start(each.rows) for each in some]),
+            stretch=stretch,
         )
 
 
 def _stacked(
     file: SeismicFile, task: StackTask, rows_of: Callable[[Array], Array]
 ) -> tuple[Stack, Array]:
-    stack, spoilt = Stack(file.layout.samples, file.require_dt(), task.start, task.picks), []
+    stack, spoilt = (
+        Stack(file.layout.samples, file.require_dt(), task.starts, task.picks, task.stretch),
+        [],
+    )
     for some in file.batches(np.arange(len(task.rows))):
         traces = file.read_or_blank(rows_of(task.rows[some]))
         samples, non_finite = traces.live_samples()
         zero_constant(samples)
+        samples[stuck(samples)] = 0
         stack.add(samples, task.members[some], task.offsets[some], traces.headers.delay)
         spoilt.append(non_finite)
     return stack, np.concatenate(spoilt)
@@ -148,11 +208,15 @@ def _stacked(
 def _describe(headers: Headers, task: StackTask, folds: Array) -> None:
     """Make the header of a trace from each CMP that of its stack."""
     assert task.targets is not None
+    is_binned = (headers["cdpx"] != 0) | (headers["cdpy"] != 0)
     for axis in "xy":
         middle = headers.physical(f"m{axis}")
         for end in "sg":
             headers.set_along_ground(end + axis, middle)
-    headers.set_physical("delrt", np.full(len(folds), 1000 * task.start))
+        if not headers.is_su:
+            key = f"cdp{axis}"
+            headers.set_along_ground(key, np.where(is_binned, headers.along_ground(key), middle))
+    headers.set_physical("delrt", (1000 * task.starts).round(6))
     headers["tracl"] = headers["tracr"] = task.targets + 1
     headers["offset"], headers["cdpt"], headers["nhs"] = 0, 1, folds.clip(max=2**15 - 1)
-    headers["trid"] = np.where(folds > 0, 1, DEAD_CODES[0])
+    headers["trid"] = np.where(folds > 0, headers["trid"].clip(1), DEAD_CODES[0])

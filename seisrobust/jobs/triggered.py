@@ -101,6 +101,16 @@ class DeblendTriggered(Deblending):
             "axis": f"fldr, for each of {len({*dithers.sources})} sources"
         }
         notices = survey.idle() + survey.notices + _undithered(dithers, dt)
+        chosen_rows = np.unique(
+            firings[np.concatenate([[], *(each.rows for each in survey.index)]).astype(int)]
+        )
+        if work.grouping.select and np.isin(dithers.shots, dithers.shots[chosen_rows]).sum() > len(
+            chosen_rows
+        ):
+            notices.append(
+                f"{file.name}: --select leaves out sources that fired in the same records, so "
+                "their energy stays in the result; deblend them all, and select afterwards"
+            )
         tasks = receiver_tasks(survey, self.receivers, nodes, cut)
         return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
 

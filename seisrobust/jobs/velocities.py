@@ -1,5 +1,6 @@
 """RMS velocities for a file's gathers: from a table, or picked on some supergathers."""
 
+import itertools
 import logging
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,32 +9,45 @@ from pathlib import Path
 import numpy as np
 
 from seisrobust import points
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, spread_over
+from seisrobust.core.artefacts import stuck
+from seisrobust.core.gather import Gather
 from seisrobust.errors import InputError
 from seisrobust.jobs.files import pending
 from seisrobust.jobs.gathers import GatherTask, Loaded
-from seisrobust.points import FOOT
 from seisrobust.segy.index import Group
 from seisrobust.stacking import semblance
+from seisrobust.stacking.flatness import NO_MOVEOUT, doubts, flatness
+from seisrobust.survey import positions
 from seisrobust.survey.gathers import Survey
+from seisrobust.survey.guess import FILE, INTERNAL, REPEAT
 from seisrobust.survey.velocities import Field, Velocities, read_velocities
 
 log = logging.getLogger(__name__)
 _APART, _MOST_PLACES = 40, 100  # gathers between analyses, at least; and their number, at most
 _TRACES, _MOST_GATHERS = 120, 9  # that a supergather should reach, and that it may take
-_SLOWEST, _FASTEST = 1200, 7000  # m/s
+_SAME = 0.05  # share of a time, within which two picks are of one event
+_OWN = 0.8  # share of the gathers that have a place to themselves, if only a few were shot again
+_TRIED = 3  # places at which the scan's range is found, and a table is checked
+_CLEARLY = 3  # times flatter with picked velocities than as it is, for a gather to lack NMO
 _OFFSET_KEYS = "sx", "sy", "gx", "gy", "offset"
 
 
 class Gathers:
     """A survey's gathers by their place, with true offsets."""
 
-    def __init__(self, survey: Survey) -> None:
-        if not (survey.axis_keys or survey.has_offsets):
+    def __init__(self, survey: Survey, needs_offsets: bool = True) -> None:
+        """The survey has the columns of `positions.KEYS`, and takes the notices of that check."""
+        if needs_offsets and not (survey.axis_keys or survey.has_offsets):
             raise InputError(
                 f"{survey.file.name}: --velocity needs offsets, and its offset headers are zero"
             )
         self.survey = survey
+        if needs_offsets:
+            found = positions.checked(survey.columns, survey.file.metre)
+            survey.notices += [
+                f"{survey.file.name}: {each}" for each in found.notices
+            ] * found.placed.any().item()
 
     def picks(self, field: Field, rows: Array) -> Array:
         """The field's times and velocities where a gather lies."""
@@ -45,12 +59,17 @@ class Gathers:
     def places(self) -> tuple[tuple[str, ...], Array]:
         """By the first keys that tell the gathers apart; by none if none do."""
         firsts = [group.rows[self.survey.live(group.rows).argmax()] for group in self.survey.index]
+        parts = [
+            [each.key.get(key, 0) for key in ("trid", *sorted(INTERNAL))]
+            for each in self.survey.index
+        ]
         for keys in (("iline", "xline"), ("cdp",), ("fldr",)):
             places = np.column_stack([self.survey.columns[key][firsts] for key in keys])
             is_set = places.any(axis=0).all() and not (
                 self.survey.file.layout.is_su and "iline" in keys
             )
-            if is_set and 1 < len(np.unique(places, axis=0)) == len(firsts):
+            count = len(np.unique(np.column_stack([places, parts]), axis=0))
+            if is_set and len(np.unique(places, axis=0)) > 1 and count == len(firsts):
                 return keys, places
         return (), np.zeros((len(firsts), 0))
 
@@ -68,15 +87,31 @@ class Gathers:
         ]
 
     def panel(self, at: int) -> semblance.Panel | None:
-        """Of the supergather around one, if it has traces enough."""
+        gather = self._supergather(at)
+        return semblance.panel(gather, *self._speeds) if gather and self._speeds else None
+
+    @cached_property
+    def _tried(self) -> dict[int, Gather]:
+        places = self.analysed()
+        some = [places[at] for at in spread_over(len(places), _TRIED)]
+        return {at: gather for at in some if (gather := self._supergather(at))}
+
+    @cached_property
+    def _speeds(self) -> tuple[float, float] | None:
+        return semblance.speed_range(self._tried.values())
+
+    def _supergather(self, at: int) -> Gather | None:
+        """Around one gather, of its own kind, if it has traces enough."""
         survey, (_, places) = self.survey, self.places
         near = (
             np.argsort(np.linalg.norm(places - places[at], axis=1), kind="stable")
             if places.size
             else [at]
         )
-        count = np.searchsorted(survey.index.sizes[near[:_MOST_GATHERS]].cumsum(), _TRACES) + 1
-        groups = [survey.index[each] for each in near[: min(int(count), _MOST_GATHERS)]]
+        alike = (each for each in near if self._kind(each) == self._kind(at))
+        near = list(itertools.islice(alike, _MOST_GATHERS))
+        count = np.searchsorted(survey.index.sizes[near].cumsum(), _TRACES) + 1
+        groups = [survey.index[each] for each in near[: int(count)]]
         rows, offsets = (
             np.concatenate([each.rows for each in groups]),
             np.concatenate([*map(self.offsets, groups)]),
@@ -85,13 +120,25 @@ class Gathers:
         task = GatherTask(
             rows=rows[some], targets=None, positions=offsets[some, None], core=rows[some] >= 0
         )
-        gather, unit = Loaded(survey.file, task).gather, survey.file.length_unit
-        if gather.live.sum() < 4 or gather.samples.shape[1] < 32:
-            return None
-        # A file that names no unit may be in either.
-        return semblance.panel(
-            gather, _SLOWEST * survey.file.metre, _FASTEST / (1 if unit == "m" else FOOT)
-        )
+        gather = Loaded(survey.file, task).gather
+        gather.samples[stuck(gather.samples)] = 0
+        is_enough = gather.live.sum() >= 4 and gather.samples.shape[1] >= 32
+        return gather if is_enough and np.ptp(gather.positions[gather.live]) else None
+
+    def _kind(self, at: int) -> list[float]:
+        """Its component and its line, where gathers go by those too."""
+        return [
+            each for key, each in self.survey.index[at].key.items() if key in ("trid", *INTERNAL)
+        ]
+
+    def lack_of_nmo(self) -> list[str]:
+        """A notice for gathers that are taken to have NMO, and show hyperbolas."""
+        for at, gather in itertools.islice(self._tried.items(), len(self._tried) // 2, None):
+            picks = semblance.picked(panel) if (panel := self.panel(at)) else None
+            if picks is None or flatness(gather, picks) < _CLEARLY * flatness(gather, NO_MOVEOUT):
+                return []
+        notice = "its gathers show hyperbolas, as if they had no NMO; give --velocity"
+        return [f"{self.survey.file.name}: {notice}"] * bool(self._tried)
 
     def offsets(self, group: Group) -> Array:
         """Also where they are all alike, which makes no axis."""
@@ -105,8 +152,26 @@ class Gathers:
         """That of the `table`, or else picked."""
         name = self.survey.file.name
         if table:
-            return table.placed(self.survey.columns, name)
-        tried = self.analysed()
+            field = table.placed(self.survey.columns, name)
+            gathers = [
+                (each, self.picks(field, self.survey.index[at].rows))
+                for at, each in self._tried.items()
+            ]
+            notices = field.misses(self.survey.columns) + doubts(gathers)
+            self.survey.notices += [f"{name}: {each}" for each in notices]
+            return field
+        kinds = {(*self._kind(at),) for at in range(len(self.survey.index))}
+        distinct = len(np.unique(self.places[1], axis=0))
+        if (
+            {FILE, REPEAT} & {*self.survey.keys}
+            and len(kinds) > 1
+            and 1 < distinct < _OWN * len(self.survey.index)
+        ):
+            raise InputError(
+                f"{name}: its lines repeat each other's {','.join(self.places[0])} numbers, "
+                "so one set of picks cannot serve them; take one line at a time"
+            )
+        tried = [*{(*self.places[1][at],): at for at in self.analysed()}.values()]
         panels = ((at, self.panel(at)) for at in tried)
         picks = {
             at: found
@@ -152,16 +217,22 @@ class VelocitySource:
 
 
 def _smoothed(places: Array, functions: list[Array]) -> list[Array]:
-    """At each of its times, the median of a function and its neighbours; rounded, as in a table."""
+    """The median of a function and those of its neighbours that span each time; rounded.
+
+    Above its first pick and below its last, a function takes the neighbours' times too.
+    """
     count = 1 + 2 * places.shape[1]
-    around = (
-        points.nearest(places, places, count)[1]
-        if len(places) > count
-        else np.arange(len(places))[:, None]
-    )
+    around = points.nearest(places, places, min(count, len(places)))[1] if places.size else [[0]]
     smoothed = []
     for own, near in zip(functions, around, strict=True):
-        times = np.unique(own[:, 0].round(3))
-        speeds = np.median([np.interp(times, *functions[each].T) for each in near], axis=0)
-        smoothed.append(np.column_stack([times, speeds.round()]))
+        beside = np.concatenate([functions[each][:, 0] for each in near])
+        beyond = beside[(beside < (1 - _SAME) * own[0, 0]) | (beside > (1 + _SAME) * own[-1, 0])]
+        times = np.unique(np.append(own[:, 0], beyond).round(6))
+        speeds = np.array([np.interp(times, *functions[each].T) for each in near])
+        first, last = np.array([functions[each][[0, -1], 0] for each in near]).T[..., None]
+        speeds[(times < (1 - _SAME) * first) | (times > (1 + _SAME) * last)] = np.nan
+        usual = np.nanmedian(speeds, axis=0)
+        if len(places) <= count:  # too few for a neighbour to outvote a pick
+            usual = np.where(np.isnan(speeds[0]), usual, speeds[0])
+        smoothed.append(np.column_stack([times, [float(f"{each:.4g}") for each in usual]]))
     return smoothed

@@ -14,12 +14,10 @@ from seisrobust.inversion.method import Fit, Inversion
 from seisrobust.method import Domain
 from seisrobust.multiples.gain import slow_gain
 from seisrobust.operators.kinds.radon import Radon
-from seisrobust.points import FOOT
 from seisrobust.stacking.moveout import Moveout
 
 _CANCELLED = 100  # times the most power so far on its trace, that a multiple may have
 _EXPECTED = Expectation("check the moveout correction, or raise --cut", "shots")
-_FLATTER, _FLAT = 1.5, 0.02  # ratio of semblances, and the least, for a warning: less warns falsely
 
 
 def demultiple(
@@ -46,7 +44,6 @@ def demultiple(
             moveout = Moveout(ordered, picks)
             outcome = _multiples(moveout.corrected(), cut, method, domain)
             outcome.samples = moveout.undone(outcome.samples)
-            outcome.notices += _unit_notices(ordered, picks)
         period = Spectrum.of(ordered).period
         if below is not None:
             times = gather.start + np.arange(gather.samples.shape[1]) * gather.dt
@@ -77,16 +74,3 @@ def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) ->
     outcome = method.in_windows(replace(gather, samples=gather.samples * gain), domain, late)
     outcome.samples /= gain
     return outcome
-
-
-def _unit_notices(gather: Gather, picks: Array) -> list[str]:
-    """Velocities in feet for offsets in metres, or the reverse, leave events far from flat."""
-
-    def flatness(scale: float) -> float:
-        traces = Moveout(gather, picks * [1, scale]).corrected().samples.clip(-1, 1)
-        own, others = np.sum(traces**2, axis=0), np.count_nonzero(traces, axis=0) - 1
-        return float(np.sum(traces.sum(axis=0) ** 2 - own) / max(own @ others, 1))
-
-    if max(flatness(FOOT), flatness(1 / FOOT)) > max(_FLATTER * flatness(1), _FLAT):
-        return ["the velocities would flatten it better in the other of feet and metres"]
-    return []

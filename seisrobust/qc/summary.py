@@ -49,7 +49,7 @@ def describe(file: SeismicFile) -> Facts:
         )
     return {
         "file": file.name,
-        "kind": "SU" if layout.is_su else "SEG-Y",
+        "kind": file.kind,
         "format": FORMATS[layout.format].name,
         "endian": layout.endian,
         "not_through_segyio": file.fallback,

@@ -103,14 +103,15 @@ class Encoder:
         layout = replace(layout, opposite_tail=False)
         return cls(replace(layout, preamble=_preamble(layout, microseconds, history)), sizes)
 
-    def restating(self, changes: dict[str, int]) -> "Encoder":
-        """With these fields of the binary header put right, where the input stated them."""
+    def restating(self, changes: dict[str, int], always: bool = False) -> "Encoder":
+        """With these fields of the binary header put right: `always`, or where they were stated."""
         fields, old = {}, self.layout
         for name, value in changes.items():
             is_kept = name == "sorting" and old.binary(name) == STACKED
             for each in {name, f"wide_{name}"} & FIELDS.keys():
                 is_assigned = FIELDS[each].revision < 2 or old.is_revision_2
-                if is_assigned and old.binary(each) and not is_kept:
+                is_wanted = old.binary(each) or (always and each == name and not old.is_su)
+                if is_assigned and is_wanted and not is_kept:
                     fields[each] = value if value < 2**15 or each != name else 0
         return replace(self, layout=replace(old, preamble=_patched(old, fields)))
 
@@ -180,10 +181,10 @@ def _short(value: float) -> int:
     return int(value) if value <= _MOST_IN_16_BITS and not value % 1 else 0
 
 
-def new_preamble(byte_order: str, in_metres: bool = False) -> bytes:
+def new_preamble(byte_order: str, length_unit: int = 0) -> bytes:
     """File headers for revision 1, with traces of fixed length."""
     blank = Layout(text.blank() + bytes(binary.SIZE), byte_order, formats.IEEE, 0)
-    return _patched(blank, {"length_unit": in_metres, "revision": 0x0100, "fixed_length": 1})
+    return _patched(blank, {"length_unit": length_unit, "revision": 0x0100, "fixed_length": 1})
 
 
 def _turned(layout: Layout) -> bytes:

@@ -1,73 +1,54 @@
 """Many files, read as one: those of a folder, or those that a pattern matches."""
 
-import glob
 import hashlib
 import logging
-import os
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from fnmatch import fnmatch
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from seisrobust.arrays import Array, runs
-from seisrobust.errors import InputError, SettingsError
+from seisrobust.errors import InputError
 from seisrobust.segy.layout import Overrides
+from seisrobust.segy.names import is_many, members
 from seisrobust.segy.reader import SeismicFile, Traces
-from seisrobust.segy.replacing import holds_traces
 from seisrobust.segy.samples import FORMATS
+from seisrobust.segy.seg2 import Seg2File, is_seg2
 
 log = logging.getLogger(__name__)
-_SUFFIXES = ".sgy", ".segy", ".seg", ".su"
 
 
 def opened(source: Path, overrides: Overrides) -> SeismicFile:
     """A file, a folder or a pattern."""
-    return FileSet(source, overrides) if _is_many(source) else SeismicFile(source, overrides)
+    return FileSet(source, overrides) if is_many(source) else _one(source, overrides)
 
 
-def check_outside(sources: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
-    """Refuse an output that is, or on the next run would be, one of an input's files."""
-    for source in filter(_is_many, filter(None, sources)):
-        for output in filter(None, outputs):
-            if source.is_dir():
-                is_among = output.resolve().parent == source.resolve() and _is_named_so(output)
-            else:
-                pattern = os.path.join(glob.escape(os.getcwd()), source)
-                is_among = fnmatch(os.path.abspath(output), os.path.normpath(pattern))
-                is_among &= "**" in pattern or len(output.absolute().parts) == len(
-                    Path(pattern).parts
-                )
-            if is_among:
-                raise SettingsError(f"{output}: it would be one of the inputs in {source}")
-
-
-def in_natural_order(names: Iterable[str]) -> list[str]:
-    """With 9 before 10."""
-
-    def key(name: str) -> tuple[list[int | str], str]:
-        parts = re.split(r"([0-9]+)", name.casefold())
-        return [int(part) if at % 2 else part for at, part in enumerate(parts)], name
-
-    return sorted(names, key=key)
+def _one(path: Path, overrides: Overrides, quiet: bool = False) -> SeismicFile:
+    return (Seg2File if is_seg2(path) else SeismicFile)(path, overrides, quiet=quiet)
 
 
 class FileSet(SeismicFile):
     """It has the first file's text and binary headers. No file stays open."""
 
     def __init__(self, source: Path, overrides: Overrides) -> None:
-        self._members: list[SeismicFile] = []
+        self._members = [_one(Path(name), overrides, quiet=True) for name in members(source)]
+        if any(each.tail_votes > 0 for each in self._members):  # the others may not show it
+            told = replace(overrides, opposite_tail=True)
+            self._members = [
+                each if each.tail_votes else _one(Path(each.name), told, quiet=True)
+                for each in self._members
+            ]
         doubts, first_with = Counter[str](), dict[str, str]()
-        for name in _names(source):
-            member = SeismicFile(Path(name), overrides, quiet=True)
-            if self._members:
-                _check_alike(self._members[0], member)
-                member.share_layout(self._members[0])
+        with_unit = next((each for each in self._members if each.length_unit), self._members[0])
+        for member in self._members:
+            _check_alike(self._members[0], member)
+            _check_alike(with_unit, member)
             doubts.update(member.doubts)
-            first_with = dict.fromkeys(member.doubts, name) | first_with
-            self._members.append(member)
+            first_with = dict.fromkeys(member.doubts, member.name) | first_with
+        for member in self._members:
+            member.share_layout(self._members[0])
         for doubt, count in doubts.items():
             log.warning(f"{first_with[doubt]}{f' and {count - 1:,} more' * (count > 1)}: {doubt}")
 
@@ -91,7 +72,7 @@ class FileSet(SeismicFile):
 
     def read_bytes(self, rows: Array) -> Array:
         raw = np.empty((len(rows), self.layout.trace_bytes), np.uint8)
-        return self._fill(raw, rows, SeismicFile.read_bytes)
+        return self._fill(raw, rows, lambda file, own: file.read_bytes(own))
 
     def check_unchanged(self, throughout: bool = True) -> None:
         """Each file is also checked as it is read."""
@@ -120,44 +101,9 @@ class FileSet(SeismicFile):
             yield self._members[number], places, rows[places] - self.firsts[number]
 
 
-def _is_many(source: Path) -> bool:
-    return os.path.isdir(source) or (
-        not os.path.lexists(source) and bool(re.search(r"[*?[]", str(source)))
-    )
-
-
-def _is_named_so(path: Path) -> bool:
-    return path.suffix.lower() in _SUFFIXES
-
-
-def _names(source: Path) -> list[str]:
-    """Hidden files and backups are never among them."""
-    is_folder = source.is_dir()
-    pattern = os.path.join(glob.escape(str(source)), "*") if is_folder else str(source)
-    found = [
-        each
-        for each in glob.glob(pattern, recursive=True)
-        if not (os.path.isdir(each) or each.endswith("~"))
-    ]
-    if is_folder:
-        named = [each for each in found if _is_named_so(Path(each))]
-        others = in_natural_order(each for each in {*found} - {*named} if holds_traces(Path(each)))
-        if named and others:
-            log.warning(
-                f"{source}: {others[0]} and any like it ({len(others):,} in all) may hold traces, "
-                f"and were left out for not ending in {', '.join(_SUFFIXES)}"
-            )
-        found = named or others
-    if not found:
-        raise InputError(
-            f"{source}: {'it holds no SEG-Y or SU file' if is_folder else 'no file matches'}"
-        )
-    return in_natural_order(found)
-
-
 def _traits(file: SeismicFile) -> Iterator[str]:
     layout = file.layout
-    yield "SU" if layout.is_su else "SEG-Y"
+    yield file.kind
     yield f"{FORMATS[layout.format].name} samples"
     yield f"{layout.endian}-endian samples"
     yield f"{layout.samples} samples a trace"

@@ -17,7 +17,7 @@ _SIGNS = (
     (rb"7z\xbc\xaf", "a 7z archive", _UNPACK),
     (rb"Rar!\x1a", "a rar archive", _UNPACK),
     (rb".{257}ustar", "a tar archive", _UNPACK),
-    (rb"\x55\x3a|\x3a\x55", "SEG-2", _OBSPY),
+    (rb"\x55\x3a|\x3a\x55", "SEG-2", "it is damaged, or in a pipe, which carries only SU"),
     (rb"[0-9 ]{6}[DRQMV][ \x00]|MS\x03", "miniSEED", _OBSPY),
     (rb"\x89HDF", "HDF5", "export it as SEG-Y first"),
     (rb"TDSm", "TDMS", "export it as SEG-Y first"),

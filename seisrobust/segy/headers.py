@@ -53,7 +53,7 @@ _EXTENDED = {"tracl": (1, "u8"), "tracr": (9, "u8"), "fldr": (17, "i8"), "cdp": 
 _EXTENSION_1 = b"SEG00001", "SEG00001".encode("cp037")
 COORDINATES = "sx", "sy", "gx", "gy", "cdpx", "cdpy"
 DERIVED = "mx", "my", "hx", "hy", "azimuth"  # from sx, sy, gx and gy
-_SCALARS = (
+SCALARS = (
     dict.fromkeys(COORDINATES, "scalco")
     | {SU_NAMES[197]: SU_NAMES[201]}
     | {SU_NAMES[byte]: "scalel" for byte in range(41, 69, 4)}
@@ -154,8 +154,8 @@ class Headers:
         raw = raw[:, :HEADER_BYTES] if turns else raw
         return replace(self, raw=raw, byte_order=order, opposite_tail=opposite_tail)
 
-    def has_opposite_tail(self) -> bool:
-        """Whether these SU headers came through segyread, which swaps only as far as byte 180.
+    def tail_votes(self) -> int:
+        """Above 0 if these SU headers came through segyread, which swaps only as far as byte 180.
 
         The numbers beyond are then small, or change by little, only when read the other way round.
         """
@@ -169,7 +169,7 @@ class Headers:
             )
             is_su_own = ((as_float == 0) | ((as_float > 1e-7) & (as_float < 1e8))).all()
             votes += int(ours > 30 * other and not is_su_own) - int(other > 30 * ours)
-        return votes > 0
+        return votes
 
     def converted(self, to_su: bool) -> "Headers":
         """With the same meaning in the other kind of file: only SEG-Y has a scalar for times."""
@@ -179,7 +179,7 @@ class Headers:
         other["sctrh"] = np.where(
             other.resolution("delrt") * self.resolution("delrt") != 1, 0, self["sctrh"]
         )
-        for key in (key for key, scalar in _SCALARS.items() if scalar == "sctrh"):
+        for key in (key for key, scalar in SCALARS.items() if scalar == "sctrh"):
             other[key] = self.physical(key)
         return other
 
@@ -281,7 +281,7 @@ class Headers:
         return self.physical("delrt") / 1000
 
     def _scalar(self, key: str) -> Array:
-        name = _SCALARS.get(key)
+        name = SCALARS.get(key)
         if name is None or (self.is_su and max(_BYTES[key], _BYTES[name]) > _LAST_COMMON):
             return np.ones(len(self))
         scalar = self[name]

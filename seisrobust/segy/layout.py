@@ -32,6 +32,7 @@ class Overrides:
     endian: str | None = None
     format: str | None = None
     salvage: bool = False
+    opposite_tail: bool | None = None  # of SU headers, once another part of the input has shown it
 
 
 @dataclass(frozen=True)

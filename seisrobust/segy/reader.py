@@ -77,16 +77,18 @@ class SeismicFile:
                 self.layout = probe.detect(self.overrides)
                 self.traces = probe.traces(self.layout)
             self._check_whole(probe.size)
+            self.kind = "SU" if self.layout.is_su else "SEG-Y"
         except OSError as cause:
             raise InputError(f"{self.name}: {cause.strerror}") from None
         except InputError as cause:
             raise InputError(f"{self.name}: {cause}") from None
-        self.size, self._modified = status.st_size, status.st_mtime_ns
-        self.identity = f"{self.size} {self._modified} {status.st_ctime_ns}"
+        self._note(status)
         self.firsts: Array | None = None  # the first row of each file, if it is many
         count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
         some = self.read_bytes(np.linspace(0, self.traces - 1, count).astype(np.int64))
-        if self.layout.is_su and self.layout.headers(some).has_opposite_tail():
+        self.tail_votes = self.layout.headers(some).tail_votes() if self.layout.is_su else 0
+        known = self.overrides.opposite_tail
+        if self.layout.is_su and (self.tail_votes > 0 if known is None else known):
             self.layout = replace(self.layout, opposite_tail=True)
         headers = self.layout.headers(some)
         self.codes = frozenset(headers["trid"].tolist())  # of some traces from all over it
@@ -98,7 +100,15 @@ class SeismicFile:
         if not (self.fallback or self._segyio_decodes(some)):
             self.fallback = "IBM floats that are not normalised"
         self._find_doubts(headers, some[:, self.layout.header_bytes :])
-        for doubt in () if quiet else self.doubts:
+        if not quiet:
+            self.tell_doubts()
+
+    def _note(self, status: os.stat_result) -> None:
+        self.size, self._modified = status.st_size, status.st_mtime_ns
+        self.identity = f"{self.size} {self._modified} {status.st_ctime_ns}"
+
+    def tell_doubts(self) -> None:
+        for doubt in self.doubts:
             log.warning(f"{self.name}: {doubt}")
 
     def share_layout(self, other: "SeismicFile") -> None:
@@ -122,6 +132,11 @@ class SeismicFile:
             self.doubts.append("floats labelled IBM look like IEEE; if so, give --format ieee")
         if code == formats.IEEE and formats.looks_swapped(payload, order):
             self.doubts.append("its samples look as if their byte order is not the headers'")
+        if self.tail_votes > 0 and not self.layout.opposite_tail:
+            self.doubts.append(
+                "bytes 181-240 of later headers look as if they are in the other byte order, but "
+                "were read as the first ones were"
+            )
         if self.layout.opposite_tail:
             self.doubts.append(
                 "bytes 181-240 of its headers look as if they are in the other byte "

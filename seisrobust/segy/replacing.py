@@ -13,6 +13,7 @@ from seisrobust.segy.headers import HEADER_BYTES
 from seisrobust.segy.layout import Overrides, Probe
 
 _BLOCK_BYTES, _HEADERS_COMPARED = 2**22, 64
+_REPORTS = b'{"key": ', b"<!doctype html", b"\x89png", b"%pdf"
 _OUR_CARD = re.compile(r"C ?\d+ seisrobust \S+ (\w+)")
 
 
@@ -25,6 +26,17 @@ def holds_traces(path: Path, _: int | None = None) -> bool:
             return bool(foreign(file.read(512)) or Probe(file.fileno()).detect(Overrides()))
     except (OSError, InputError):
         return False
+
+
+def is_no_report(path: Path, _: int | None = None) -> bool:
+    """Whether a file holds anything but a log, a page or a picture, which a job makes again."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return bool(start := file.read(32)) and not start.lower().startswith(_REPORTS)
+    except OSError:
+        return True
 
 
 def holds_other_data(path: Path, new: int) -> bool:

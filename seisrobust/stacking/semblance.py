@@ -1,5 +1,6 @@
 """Semblance of CMP gathers, and the RMS velocities of their primaries."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,12 @@ from seisrobust.kernels.jit import kernel
 from seisrobust.stacking.moveout import STACK_STRETCH
 
 _STEP = 0.005  # ratio between trial velocities, less one
+_COARSE, _CLEAR = (
+    0.012,
+    0.4,
+)  # that step while the range is sought; and of the highest peak, a clear one
+_MARGINS, _SPAN = (0.6, 1.5), 4.5  # times the slow and the fast events; and the slow ones, at least
+_SETTLED = 30  # periods, before which an RMS velocity is the mean of little, and can change faster
 _GAIN_PERIODS = 8  # over which amplitudes are evened out: fewer lift the noise between events
 # A share of the gained power, that steadies the semblance where there is no event: more hides weak
 # events.
@@ -50,13 +57,35 @@ class Panel:
     period: float
 
 
-def panel(gather: Gather, slowest: float, fastest: float) -> Panel:
+def speed_range(gathers: Iterable[Gather]) -> tuple[float, float] | None:
+    """Around the clear events' speeds, in a coarse scan of all that the offsets could show."""
+    found = []
+    for gather in gathers:
+        offsets, period = np.abs(gather.positions[gather.live, 0]), Spectrum.of(gather).period
+        end = gather.start + gather.samples.shape[1] * gather.dt
+        # Slower, and the mute leaves few traces at any time. Faster, and no moveout shows.
+        slowest, fastest = (
+            np.quantile(offsets[offsets > 0], 0.25) / max(end, period),
+            offsets.max() / period,
+        )
+        if fastest > 2 * slowest:
+            wide = panel(gather, slowest, fastest, _COARSE)
+            heights = wide.coherence.max(axis=1)
+            is_clear = heights > max(_CLEAR * heights.max(), _LEAST_COHERENCE)
+            found += [*wide.speeds[wide.coherence.argmax(axis=1)][is_clear]]
+    if not found:
+        return None
+    low, high = np.quantile(found, [0.05, 0.9])
+    return float(_MARGINS[0] * low), float(max(_MARGINS[1] * high, _SPAN * low))
+
+
+def panel(gather: Gather, slowest: float, fastest: float, step: float = _STEP) -> Panel:
     """Its positions are offsets."""
     live = normalised(gather.take(gather.live))
     period = Spectrum.of(live).period
     level = local_power(live.samples, round(_GAIN_PERIODS * period / live.dt))
     traces = live.samples / np.sqrt(level + _FAINTEST * level.mean(axis=1, keepdims=True))
-    speeds = np.exp(np.arange(np.log(slowest), np.log(fastest), _STEP))
+    speeds = np.exp(np.arange(np.log(slowest), np.log(fastest), step))
     stride = max(round(period / live.dt / _TIMES), 1)
     taus = (live.start / live.dt + np.arange(0, traces.shape[1], stride)).astype(np.float32)
     offsets, (first, stop) = np.abs(live.positions[:, 0]), live.mute_bounds
@@ -85,7 +114,10 @@ def picked(panel: Panel) -> Array | None:
     earlier = sliding_window_view(np.pad(faster, ((_MEMORY, 0), (0, 0))), _MEMORY + 1, 0).max(
         axis=2
     )
-    path = _path((best - _FASTER * earlier).clip(0) - _FASTER * faster)
+    stiffness = np.clip(panel.times[::size] / (_SETTLED * panel.period), 0.1, 1) ** 2
+    path = _path(
+        (best - _FASTER * earlier).clip(0) - _FASTER * faster, stiffness.astype(np.float32)
+    )
 
     steps = np.arange(len(path))
     heights = np.pad(best[steps, path], 1)
@@ -102,12 +134,14 @@ def picked(panel: Panel) -> Array | None:
     return picks[strengths > _PICKED * usual] if usual > _LEAST_COHERENCE else None
 
 
-def _path(scores: Array) -> Array:
+def _path(scores: Array, stiffness: Array) -> Array:
     """A column for each row, by dynamic programming."""
     rise = _STEP * np.subtract.outer(*[np.arange(scores.shape[1], dtype=np.float32)] * 2)
-    cost = _STIFFNESS * rise**2 + (rise < 0) * -rise * _REVERSAL
+    bend, fall = _STIFFNESS * rise**2, (rise < 0) * -rise * _REVERSAL
+    settled = bend + fall
     total, origins = np.zeros_like(scores[0]), []
-    for row in scores:
+    for row, share in zip(scores, stiffness, strict=True):
+        cost = settled if share == 1 else share * bend + fall
         origins.append((reached := total - cost).argmax(axis=1))
         total = row + reached[np.arange(len(row)), origins[-1]]
     path = [total.argmax()]

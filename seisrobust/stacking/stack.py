@@ -7,22 +7,30 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.core.gather import Gather
 from seisrobust.kernels.jit import kernel
-from seisrobust.stacking.moveout import STACK_STRETCH
 
 
 class Stack:
-    """Of some CMPs, each with its `picks`: rows of time and RMS velocity."""
+    """Of some CMPs, each with its first time and its `picks`: rows of time and RMS velocity.
 
-    def __init__(self, samples: int, dt: float, start: float, picks: Sequence[Array]) -> None:
-        times, self._dt = start + dt * np.arange(samples), dt
+    With no picks, the traces already have NMO, and are not muted.
+    """
+
+    def __init__(
+        self, samples: int, dt: float, starts: Array, picks: Sequence[Array], stretch: float
+    ) -> None:
+        times, self._dt, self._stretch = starts[:, None] + dt * np.arange(samples), dt, stretch
         self._taus = (times / dt).astype(np.float32)
-        self._slownesses = np.array([1 / (np.interp(times, *each.T) * dt) for each in picks], "f4")
-        self._sums = np.zeros((2, len(picks), samples), np.float32)
+        self._slownesses = np.zeros_like(self._taus)
+        for row, own, each in zip(self._slownesses, times, picks, strict=False):
+            row[:] = 1 / (np.interp(own, *each.T) * dt)
+        self._sums = np.zeros((2, len(starts), samples), np.float32)
 
     def add(self, traces: Array, cmps: Array, offsets: Array, starts: Array) -> None:
         recorded = Gather(traces, offsets, self._dt).recorded
         where = offsets.astype(np.float32), (starts / self._dt).astype(np.float32)
-        _add(traces, recorded, cmps, *where, self._taus, self._slownesses, self._sums)
+        _add(
+            traces, recorded, cmps, *where, self._taus, self._slownesses, self._stretch, self._sums
+        )
 
     @property
     def folds(self) -> Array:
@@ -40,20 +48,24 @@ def _add(
     cmps: Array,
     offsets: Array,
     starts: Array,
-    taus: Array,
+    times: Array,
     slownesses: Array,
+    stretch: float,
     sums: Array,
 ) -> None:
     """By cubic interpolation."""
-    arrivals, last = np.empty_like(taus), traces.shape[1] - 1
+    arrivals, last = np.empty_like(times[0]), traces.shape[1] - 1
     sixth, half = np.float32(1 / 6), np.float32(0.5)
     for x in range(len(traces)):
         total, fold, slowness = sums[0, cmps[x]], sums[1, cmps[x]], slownesses[cmps[x]]
+        taus, moves = times[cmps[x]], slowness[0] > 0
         for n in range(len(taus)):
-            arrivals[n] = np.sqrt(taus[n] ** 2 + (offsets[x] * slowness[n]) ** 2)
+            arrivals[n] = (
+                np.sqrt(taus[n] ** 2 + (offsets[x] * slowness[n]) ** 2) if moves else taus[n]
+            )
         for n in range(len(taus)):
             place = arrivals[n] - starts[x]
-            if arrivals[n] > STACK_STRETCH * taus[n] or not 0 <= place <= last:
+            if (moves and arrivals[n] > stretch * taus[n]) or not 0 <= place <= last:
                 continue
             at = int(place)
             if recorded[x, at]:

@@ -1,78 +1,101 @@
-"""CMP bins from the coordinates: along a line of any heading, or on a grid."""
+"""CMP bins from the coordinates: along a straight or crooked line, or on a grid."""
 
 import logging
+from collections.abc import Callable
 
 import numpy as np
 
 from seisrobust import points
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.errors import InputError
-from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DEGREES, DMS, SECONDS
 from seisrobust.segy.index import Columns, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
+from seisrobust.survey import crooked, positions
 
 log = logging.getLogger(__name__)
 _WIDEST = 0.15  # of its length, that a line's midpoints may deviate across it
+_STRIP = 4, 0.25  # bins, or of the longest offset: the width of the strip that midpoints fill
 _MOST_BINS = 2**31 - 1
 
 
 def binned(
     file: SeismicFile, sizes: tuple[float, ...], azimuth: float | None
 ) -> tuple[Columns, list[str]]:
-    """cdp, and for two sizes iline and xline, from 1, or 0 with no midpoint; and notices."""
-    columns = file.columns([*COORDINATES[:4], "trid", "counit"])
-    if np.isin(columns["counit"], (SECONDS, DEGREES, DMS)).any():
+    """cdp, cdpx and cdpy, and for two sizes iline and xline; 0 with no midpoint. And notices."""
+    columns = file.columns(positions.KEYS)
+    if positions.are_angles(columns):
         raise InputError(
             f"{file.name}: its coordinates are angles (counit), and --bin needs lengths"
         )
-    sources, receivers = (columns[f"{end}x"] + 1j * columns[f"{end}y"] for end in "sg")
-    known = ~is_auxiliary(columns["trid"]) & ~_blank(sources, columns) & ~_blank(receivers, columns)
-    if not (sources[known].any() or receivers[known].any()):
-        raise InputError(f"{file.name}: --bin needs sx, sy, gx and gy, and they are zero")
-    sources, receivers = sources[known], receivers[known]
-    midpoints, notices = (sources + receivers) / 2, []
-    midpoints -= midpoints.mean()
-
-    if azimuth is not None:
-        heading = 1j * np.exp(-1j * np.radians(azimuth))
-    else:
-        heading = points.heading(midpoints) if len(sizes) == 1 else _of_spread(sources, receivers)
-        # Numbers rise as the survey went.
-        heading *= -1 if (midpoints / heading).real @ np.arange(len(midpoints)) < 0 else 1
-    turned = midpoints / heading
-    along = _numbers(turned.real, sizes[0])
+    found = positions.checked(columns, file.metre)
+    if not found.placed.any():
+        cause = found.notices[0] if found.notices else "they are zero"
+        raise InputError(f"{file.name}: --bin needs sx, sy, gx and gy, and {cause}")
+    notices, sound = [*found.notices], found.sound[found.placed]
+    turned, on_map, course = _turned(found, sizes, azimuth)
+    cells = [_cells(*each, sound) for each in zip((turned.real, turned.imag), sizes, strict=False)]
+    # A trace whose position is in doubt may not stretch the grid.
+    inside = np.all([(each >= 1) & (each <= each[sound].max()) for each, _ in cells], axis=0)
+    along, centres = cells[0]
     keys = {"cdp": along}
     if len(sizes) == 2:
-        across = _numbers(turned.imag, sizes[1])
-        keys = {"cdp": (across - 1) * along.max() + along, "iline": across, "xline": along}
-    elif turned.imag.std() > max(_WIDEST * turned.real.std(), 2 * sizes[0]):
-        notices.append("its midpoints cover an area, and were put on a line; give --bin two sizes")
-    if keys["cdp"].max() > _MOST_BINS:
-        raise InputError(f"{file.name}: it would need {keys['cdp'].max():.3g} bins; check --bin")
+        across, centres = cells[1][0], centres + 1j * cells[1][1]
+        keys = {"cdp": (across - 1) * along[sound].max() + along, "iline": across, "xline": along}
+    else:
+        which = np.unique(along, return_inverse=True)[1]
+        centres = (
+            centres
+            + 1j
+            * (np.bincount(which, turned.imag * sound) / np.bincount(which, sound).clip(1))[which]
+        )
+        if turned.imag[sound].std() > max(_WIDEST * turned.real[sound].std(), 2 * sizes[0]):
+            notices.append(
+                "its midpoints cover an area, and were put on a line; give --bin two sizes"
+            )
+    if (most := keys["cdp"][inside].max()) > _MOST_BINS:
+        raise InputError(f"{file.name}: it would need {most:.3g} bins; check --bin")
 
-    folds = np.unique(keys["cdp"], return_counts=True)[1]
+    folds = np.unique(keys["cdp"][inside], return_counts=True)[1]
     log.info(
-        f"{file.name}: {len(folds):,} bins at an azimuth of "
-        f"{np.degrees(np.angle(1j / heading)).round(2) % 360:g} degrees, with a fold of "
-        f"{np.median(folds):g} (median) to {folds.max()}"
+        f"{file.name}: {len(folds):,} bins {course}, with a fold of {np.median(folds):g} (median) "
+        f"to {folds.max()}"
     )
-    if len(folds) < keys["cdp"].max() / 2 and len(sizes) == 1:
+    if len(folds) < most / 2 and len(sizes) == 1:
         notices.append("most bins are empty; check --bin and the coordinates' scalar")
-    if lost := np.sum(~known & ~is_auxiliary(columns["trid"])):
-        notices.append(f"{lost:,} trace(s) have no coordinates, and get cdp 0")
+    if lost := np.sum(~is_auxiliary(columns["trid"])) - inside.sum():
+        notices.append(f"{lost:,} trace(s) have no coordinates to go by, and get cdp 0")
+    centres = on_map(centres)
+    keys |= {"cdpx": centres.real, "cdpy": centres.imag}
     whole = {key: np.zeros(file.traces) for key in keys}
     for key, values in keys.items():
-        whole[key][known] = values
+        whole[key][found.placed] = values * inside
     return whole, [f"{file.name}: {each}" for each in notices]
 
 
-def _blank(places: Array, columns: Columns) -> Array:
-    """Zeros are no place if the survey lies far from them, or the trace was killed."""
-    distances = np.abs(places[places != 0])
-    is_far = len(distances) and distances.min() > np.ptp(distances) + 1
-    is_killed = np.isin(columns["trid"], DEAD_CODES)
-    is_killed &= np.all([columns[key] == 0 for key in COORDINATES[:4]], axis=0)
-    return np.asarray((places == 0) & bool(is_far) | is_killed)
+def _turned(
+    found: positions.Positions, sizes: tuple[float, ...], azimuth: float | None
+) -> tuple[Array, Callable[[Array], Array], str]:
+    """The placed midpoints as along + i across; the way back to the map; the course in words."""
+    midpoints, sound = found.midpoints[found.placed], found.midpoints[found.sound]
+    turns, middle = np.arange(len(sound)) - (len(sound) - 1) / 2, sound.mean()
+    if azimuth is not None:
+        heading = 1j * np.exp(-1j * np.radians(azimuth))
+    elif len(sizes) == 2:
+        heading = _of_spread(found.sources[found.sound], found.receivers[found.sound])
+    else:
+        width = max(_STRIP[0] * sizes[0], _STRIP[1] * found.distances[found.sound].max())
+        if curve := crooked.followed(sound, width):
+            way = -1 if curve.turned(sound).real @ turns < 0 else 1
+            return (
+                way * curve.turned(midpoints),
+                lambda at: curve.at(way * at.real),
+                "along a crooked line",
+            )
+        heading = points.heading(sound - middle)
+    if azimuth is None and ((sound - middle) / heading).real @ turns < 0:
+        heading = -heading  # numbers rise as the survey went
+    course = f"at an azimuth of {np.degrees(np.angle(1j / heading)).round(2) % 360:g} degrees"
+    return (midpoints - middle) / heading, lambda at: middle + at * heading, course
 
 
 def _of_spread(sources: Array, receivers: Array) -> complex:
@@ -87,8 +110,9 @@ def _of_spread(sources: Array, receivers: Array) -> complex:
     return complex(total / abs(total))
 
 
-def _numbers(places: Array, size: float) -> Array:
-    """With the bins centred where the midpoints gather."""
+def _cells(places: Array, size: float, sound: Mask) -> tuple[Array, Array]:
+    """Their bins, from 1, and the centres of those: where the `sound` midpoints gather."""
     steps = places / size
-    cells = np.floor(steps - np.angle(np.exp(2j * np.pi * steps).sum()) / (2 * np.pi) + 0.5)
-    return np.asarray(cells - cells.min() + 1)
+    phase = np.angle(np.exp(2j * np.pi * steps[sound]).sum()) / (2 * np.pi)
+    cells = np.floor(steps - phase + 0.5)
+    return cells - cells[sound].min() + 1, (cells + phase) * size

@@ -10,7 +10,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
-from seisrobust.segy.fileset import in_natural_order
+from seisrobust.segy.names import in_natural_order
 from seisrobust.survey import clock, firing
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.table import NoHeader, Table, text_of

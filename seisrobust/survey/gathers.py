@@ -117,8 +117,8 @@ class Survey:
             or self._by_coordinates(np.arange(self.file.traces), True).any()
         )
 
-    def part_by(self, key: str) -> None:
-        self.keys = (*self.keys, key)
+    def regroup(self, keys: tuple[str, ...]) -> None:
+        self.keys = keys
         self.index = GatherIndex(
             self.columns, self.keys, np.diff(self._output_rows, prepend=-1) > 0
         )

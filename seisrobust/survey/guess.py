@@ -15,6 +15,7 @@ EVIDENCE = "trid", "fldr", "tracf", "cdp", "iline", "xline", "offset", "gx", "gy
 REPEAT, COMPONENT, LINE, FILE = "repeat", "component", "line", "file"
 INTERNAL = frozenset((REPEAT, COMPONENT, LINE, FILE))
 _BY_CDP = 2  # the binary header's sorting code
+_MIXING = 2**40 + 435  # a large odd factor, which makes one number of several keys
 _FEWEST = 3  # traces in a gather
 
 
@@ -48,19 +49,26 @@ def by_file(columns: Columns, keys: tuple[str, ...], firsts: Array | None) -> tu
     """The keys, with the file if many files each start their numbers again."""
     if firsts is None or len(firsts) < 3 or np.median(np.diff(firsts)) < _FEWEST:
         return keys
-    one, two = (np.arange(*firsts[at : at + 2]) for at in range(2))
     named = [key for key in (*keys, "tracf", "cdp", "iline", "xline") if key not in (FILE, LINE)]
     named = [key for key in named if key != "cdp" or keys in ((), ("cdp",))]
-    first, second = (
-        {*zip(*(columns[key][rows] for key in named), strict=True)} for rows in (one, two)
-    )
-    if len(first & second) <= min(len(first), len(second)) / 2:
+    if not files_repeat(columns, named, firsts):
         return keys
+    one, two = (np.arange(*firsts[at : at + 2]) for at in range(2))
     if keys == ("cdp",) and all(_is_stack(columns, rows, 0) for rows in (one, two)):
         keys = ()
     elif keys == ("cdp",):  # its traces may well come from many files
         return keys
     return (*keys, FILE)
+
+
+def files_repeat(columns: Columns, keys: Sequence[str], firsts: Array) -> bool:
+    """Whether most traces of some file have the `keys` of traces in an earlier one."""
+    codes = np.zeros(firsts[-1], np.int64)
+    for key in keys:
+        codes = codes * _MIXING + columns[key].astype(np.int64)
+    _, first, which = np.unique(codes, return_index=True, return_inverse=True)
+    is_repeat = first[which] < np.repeat(firsts[:-1], np.diff(firsts))
+    return bool((np.add.reduceat(is_repeat, firsts[:-1], dtype=int) > np.diff(firsts) / 2).any())
 
 
 def with_lines(columns: Columns, keys: tuple[str, ...]) -> tuple[str, ...]:

@@ -150,6 +150,7 @@ class Stream:
                     )
                 self._seen.add(key)
         self._traces += part.traces
+        self._overrides = replace(self._overrides, opposite_tail=part.layout.opposite_tail)
         return part
 
     def _file(self, content: bytes | bytearray, rest: bool = False) -> SeismicFile:

@@ -88,6 +88,20 @@ class Field:
         speeds = weights @ [np.interp(times, *self.functions[each].T) for each in corners]
         return np.column_stack([times, speeds])
 
+    def misses(self, columns: Columns) -> list[str]:
+        """A notice if its functions all lie far outside the file, as under other numbers."""
+        for key, ours in zip(self.keys, self.places.T, strict=True):
+            theirs = columns[key][columns[key] != 0]
+            low, high = (theirs.min(), theirs.max()) if len(theirs) else (0, 0)
+            is_apart = ours.min() > high or ours.max() < low
+            if is_apart and np.abs(ours - (low + high) / 2).min() > np.ptp(ours) > 0:
+                return [
+                    f"it has {key} {low:.10g} to {high:.10g}, and the velocities are for "
+                    f"{ours.min():.10g} to {ours.max():.10g}, so the nearest serve it all; "
+                    "check that they count alike"
+                ]
+        return []
+
     def to_csv(self) -> str:
         rows = [
             ",".join(f"{value:.12g}" for value in (*place, *pick))
