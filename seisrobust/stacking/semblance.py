@@ -39,8 +39,8 @@ _APART = 8  # steps of velocity, by which two events differ: fewer split one eve
 # multiples.
 _MEMORY = 8
 _PICKED = 0.2  # of the stronger peaks, that one must reach to count: less picks noise
-# Less gives one for any gather.
-_LEAST_PICKS, _LEAST_COHERENCE = 2, 0.06  # for there to be a function
+_LEAST_PICKS = 2  # for there to be a function
+_BY_CHANCE = 0.8  # over the root of the fold: less gives a function for noise
 # Scanned in a period; and periods to each side that are averaged: more times are slower, and more
 # periods merge events.
 _TIMES, _SMOOTHED = 4.5, 0.6
@@ -55,6 +55,8 @@ class Panel:
     semblance: Array  # (time, speed), from 0 to 1
     coherence: Array  # the same beyond chance, and less where few traces are live
     period: float
+    chance: float  # the coherence that noise alone reaches somewhere
+    power: Array  # of the stack, which peaks on the event itself
 
 
 def speed_range(gathers: Iterable[Gather]) -> tuple[float, float] | None:
@@ -71,7 +73,7 @@ def speed_range(gathers: Iterable[Gather]) -> tuple[float, float] | None:
         if fastest > 2 * slowest:
             wide = panel(gather, slowest, fastest, _COARSE)
             heights = wide.coherence.max(axis=1)
-            is_clear = heights > max(_CLEAR * heights.max(), _LEAST_COHERENCE)
+            is_clear = heights > _CLEAR * heights.max()
             found += [*wide.speeds[wide.coherence.argmax(axis=1)][is_clear]]
     if not found:
         return None
@@ -93,11 +95,20 @@ def panel(gather: Gather, slowest: float, fastest: float, step: float = _STEP) -
     stack, own, fold, spread = _scan(traces, lags, taus, np.column_stack([first, stop]))
 
     reach = max(round(_SMOOTHED * period / live.dt / stride), 2)
+    power = stack**2 / fold.clip(1)
     stack, own = (local_power(each, reach) for each in (stack, np.sqrt(own)))
     semblance = stack / (fold.clip(1) * (own + _QUIET * fold.clip(1)))
     coherence = (fold * semblance - _CHANCE).clip(0) / np.sqrt(fold.clip(1) * len(traces))
     coherence *= np.clip(spread * live.dt / (_RESOLVED * period), 0, 1)
-    return Panel(taus.astype(float) * live.dt, speeds, semblance.T.clip(0, 1), coherence.T, period)
+    return Panel(
+        taus.astype(float) * live.dt,
+        speeds,
+        semblance.T.clip(0, 1),
+        coherence.T,
+        period,
+        _BY_CHANCE / len(traces) ** 0.5,
+        power.T,
+    )
 
 
 def picked(panel: Panel) -> Array | None:
@@ -130,8 +141,20 @@ def picked(panel: Panel) -> Array | None:
     if len(at) < max(_LEAST_PICKS, len(steps) / 3):
         return None
     usual = np.quantile(strengths := panel.coherence[at, chosen], _STRONG[1])
-    picks = np.column_stack([panel.times[at], panel.speeds[chosen]])
-    return picks[strengths > _PICKED * usual] if usual > _LEAST_COHERENCE else None
+    picks = np.array([_peak(panel, *each, size) for each in zip(at, chosen, strict=True)])
+    picks = picks[strengths > _PICKED * usual]
+    return picks[np.unique(picks[:, 0], return_index=True)[1]] if usual > panel.chance else None
+
+
+def _peak(panel: Panel, time: int, speed: int, size: int) -> tuple[float, float]:
+    """Semblance is level across a wavelet, along a ridge on which an earlier time is faster."""
+    near = (
+        slice(max(time - size, 0), time + size + 1),
+        slice(max(speed - _APART, 0), speed + _APART + 1),
+    )
+    power = panel.power[near] * (panel.coherence[near] > panel.coherence[time, speed] / 2)
+    column = panel.semblance[near][row := power.max(axis=1).argmax()].argmax()
+    return float(panel.times[near[0]][row]), float(panel.speeds[near[1]][column])
 
 
 def _path(scores: Array, stiffness: Array) -> Array:

@@ -65,6 +65,9 @@ def checked(columns: Columns, metre: float = 1) -> Positions:
     differs = _differs(np.abs(columns["offset"]), distances, placed & is_live)
     if differs.any():
         cause = _cause(np.abs(columns["offset"][differs]) / distances[differs].clip(1e-9))
+        as_lengths = np.abs(receivers - sources)
+        if not _differs(np.abs(columns["offset"]), as_lengths, placed & is_live).any():
+            cause = "counit says that they are angles, but they fit as lengths"
         notices.append(
             f"offset is not the coordinates' distance on {named(differs, columns)}; {cause}"
         )

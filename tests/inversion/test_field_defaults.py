@@ -42,14 +42,14 @@ def test_deblending_through_the_firing_times_beats_the_papers_own_result(preset)
     assert snr(pseudo, pseudodeblended(usual, TIMES)) > 25
 
 
-def test_with_no_firing_times_a_robust_preset_takes_the_blending_as_noise(cli):
+def test_with_no_firing_times_a_robust_preset_takes_the_blending_as_noise(cli, refused):
     rng = np.random.default_rng(1)
     noisy = CLEAN + [np.roll(trace, rng.integers(40, 260)) for trace in CLEAN]
     noisy += rng.normal(0, 0.01, noisy.shape)
     write("in.sgy", noisy, fldr=np.arange(40) + 1, tracf=1)
     assert "taken as noise" in cli("deblend in.sgy out.sgy --config admm").err
     assert snr(CLEAN, read("out.sgy")) > snr(CLEAN, noisy) + 4
-    assert "nothing to separate" in cli("deblend in.sgy other.sgy --config sparse-radon").err
+    refused("deblend in.sgy other.sgy --config sparse-radon", "in.sgy", "firing times")
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def test_bins_along_a_line_of_any_heading(cli, degrees):
     before, after = (
         np.fromfile(each, "u1", offset=3600).reshape(360, -1) for each in ("in.sgy", "out.sgy")
     )
-    assert set(np.flatnonzero((before != after).any(axis=0))) <= {20, 21, 22, 23}
+    assert set(np.flatnonzero((before != after).any(axis=0))) <= {*range(20, 24), *range(180, 188)}
 
 
 @pytest.mark.parametrize("given", ["", "--azimuth 25"])

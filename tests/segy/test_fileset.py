@@ -50,7 +50,7 @@ def test_a_file_that_disagrees_is_refused_by_name(refused, folder, samples, odd,
 
 
 def test_no_files_and_an_output_among_them_are_refused(refused, folder):
-    refused("qc .", "no SEG-Y or SU file")
+    refused("qc .", "no SEG-Y, SU or SEG-2 file")
     refused("qc shots/g*.sgy", "no file matches")
     refused("denoise shots shots/out.sgy", "one of the inputs", status=2)
     refused("denoise shots/f*.sgy shots/final.sgy", "one of the inputs", status=2)

@@ -23,7 +23,7 @@ def test_packed_files_are_named(refused, packer, name):
 )
 def test_recorders_formats_are_named(refused, start, name):
     Path("in.dat").write_bytes(start + np.random.default_rng(0).bytes(9000))
-    refused("qc in.dat", name, "convert")
+    refused("qc in.dat", name, "damaged" if name == "SEG-2" else "convert")
 
 
 def test_miniseed_is_named(refused):
