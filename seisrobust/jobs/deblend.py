@@ -216,6 +216,7 @@ def _shot_tiles(
 ) -> Iterator[tiles.Tile]:
     """Tiles of shots, each with all others that fired within `length` seconds of one of its own."""
     places, first, place_of = np.unique(positions, axis=0, return_index=True, return_inverse=True)
+    place_of = place_of.ravel()  # NumPy 2.0.0 gives a column
     cut = list(
         tiles.tiles(places.astype(float), reach, larger=1 + (len(positions) < 2 * len(places)))
     )
