@@ -35,7 +35,7 @@ _CONTRAST = 8  # of the noise's mean power over its usual one, if it leaves enou
 _LOWEST = 0.7  # of the noise's frequency, under which reflections fade as its fourth power
 # Evidence of scattered noise, from none to whole: the share of the power that the reflections' dips
 # do not predict, and its excess over what is allowed.
-_UNPREDICTED, _EXCESS = (0.3, 0.6), (1, 4)
+_UNPREDICTED, _EXCESS = (0.3, 0.6), (4, 12)
 _AROUND = 5, 3  # traces and windows, over which that evidence holds
 
 
