@@ -7,7 +7,6 @@ import click
 
 from seisrobust.cli import options
 from seisrobust.errors import SettingsError
-from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +52,7 @@ def command(source: Path, output: Path | None, tables: tuple[Path, ...], **given
     from seisrobust.cli.progress import run
     from seisrobust.jobs.files import check_distinct
     from seisrobust.jobs.geometry import Geometry
-    from seisrobust.segy.encoder import Encoder
+    from seisrobust.segy.encoder import Encoder, asks_for_su
     from seisrobust.survey import positions
     from seisrobust.survey.header_table import read_header_table
     from seisrobust.survey.sps import read_sps
@@ -63,7 +62,7 @@ def command(source: Path, output: Path | None, tables: tuple[Path, ...], **given
     file = options.open_input(source, given)
     loaded = [read_sps(*sps)] if sps else []
     loaded += [read_header_table(each, file.length_unit) for each in tables]
-    to_su = output is not None and (output == PIPE or output.suffix.lower() == ".su")
+    to_su = output is not None and asks_for_su(output)
     geometry = Geometry(file, loaded, copies, to_su)
     if output:
         encoder = Encoder.like(file, output, "geometry", given["out_endian"], keep_integers=True)

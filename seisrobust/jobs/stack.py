@@ -46,12 +46,11 @@ def cmps(
         _tell_bins_apart(survey)
     if not len(survey.index):
         raise InputError(f"{file.name}: it holds only auxiliary traces")
+    gathers = Gathers(survey, needs_offsets)
     if survey.keys == ("cdp",):
-        repeats = positions.cdp_repeats(
-            survey.columns, positions.checked(survey.columns, file.metre)
-        )
+        repeats = positions.cdp_repeats(survey.columns, gathers.geometry)
         survey.notices += [f"{file.name}: {each}; they are stacked together" for each in repeats]
-    return Gathers(survey, needs_offsets)
+    return gathers
 
 
 def _tell_bins_apart(survey: Survey) -> None:

@@ -43,11 +43,12 @@ class Gathers:
                 f"{survey.file.name}: --velocity needs offsets, and its offset headers are zero"
             )
         self.survey = survey
-        if needs_offsets:
-            found = positions.checked(survey.columns, survey.file.metre)
-            survey.notices += [
-                f"{survey.file.name}: {each}" for each in found.notices
-            ] * found.placed.any().item()
+        if needs_offsets and self.geometry.placed.any():
+            survey.notices += [f"{survey.file.name}: {each}" for each in self.geometry.notices]
+
+    @cached_property
+    def geometry(self) -> positions.Positions:
+        return positions.checked(self.survey.columns, self.survey.file.metre)
 
     def picks(self, field: Field, rows: Array) -> Array:
         """The field's times and velocities where a gather lies."""
@@ -160,13 +161,8 @@ class Gathers:
             notices = field.misses(self.survey.columns) + doubts(gathers)
             self.survey.notices += [f"{name}: {each}" for each in notices]
             return field
-        kinds = {(*self._kind(at),) for at in range(len(self.survey.index))}
         distinct = len(np.unique(self.places[1], axis=0))
-        if (
-            {FILE, REPEAT} & {*self.survey.keys}
-            and len(kinds) > 1
-            and 1 < distinct < _OWN * len(self.survey.index)
-        ):
+        if {FILE, REPEAT} & {*self.survey.keys} and 1 < distinct < _OWN * len(self.survey.index):
             raise InputError(
                 f"{name}: its lines repeat each other's {','.join(self.places[0])} numbers, "
                 "so one set of picks cannot serve them; take one line at a time"

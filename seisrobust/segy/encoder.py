@@ -32,6 +32,10 @@ def ensembles(sizes: Sequence[int], key: str | None) -> dict[str, int]:
     return {"ensemble": size, "sorting": _SORTING.get(key or "", 0)} | fold
 
 
+def asks_for_su(path: Path) -> bool:
+    return path.suffix.lower() == ".su" or path == PIPE
+
+
 def statements(layout: Layout) -> dict[str, int]:
     """What a file states of its gathers."""
     return {name: layout.binary(name) for name in _OF_GATHERS}
@@ -75,10 +79,7 @@ class Encoder:
         restate: bool = True,
     ) -> "Encoder":
         """`restate` writes the sample count and interval into every trace header."""
-        to_su, microseconds = (
-            path.suffix.lower() == ".su" or path == PIPE,
-            round((dt or 0) * 1e6, 6),
-        )
+        to_su, microseconds = (asks_for_su(path), round((dt or 0) * 1e6, 6))
         sizes: dict[str, float] = {}
         if restate or to_su or layout.is_su:
             if to_su and layout.samples > _MOST_IN_16_BITS:

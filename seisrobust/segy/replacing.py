@@ -17,7 +17,7 @@ _REPORTS = b'{"key": ', b"<!doctype html", b"\x89png", b"%pdf"
 _OUR_CARD = re.compile(r"C ?\d+ seisrobust \S+ (\w+)")
 
 
-def holds_traces(path: Path, _: int | None = None) -> bool:
+def holds_traces(path: Path) -> bool:
     """Of any format that is known here."""
     try:
         if not path.is_file():
