@@ -13,14 +13,14 @@ $(INSTALLED): pyproject.toml
 	touch $@
 
 demo: $(INSTALLED)
-	$(SEISROBUST) synth blended data/pseudo.sgy --write-times data/navigation.csv
-	$(SEISROBUST) synth unblended data/shots.sgy
-	$(SEISROBUST) deblend data/pseudo.sgy data/deblended.sgy --times data/navigation.csv \
-		--write-times data/times.csv
-	$(SEISROBUST) qc data/deblended.sgy --input data/pseudo.sgy --reference data/shots.sgy \
-		--times data/times.csv --report data/report.html --figure data/deblended.png > data/qc.txt
-	@sed -n 's|^S/N *\(.*\) (input: \(.*\))|S/N before: \2\nS/N after:  \1|p' data/qc.txt
-	@echo "Report: data/report.html"
+	mkdir -p data/shots
+	cp configs/flows/marine.yaml data
+	$(SEISROBUST) synth line data/shots --write-times data/times.csv --overwrite
+	$(SEISROBUST) run data/marine.yaml data/shots data/stack.sgy --log data/job.log --overwrite
+	$(SEISROBUST) qc data/deblended.sgy --input data/shots --times data/times.csv \
+		--report data/report.html > data/qc.txt
+	@echo "Stack: data/stack.sgy. Report: data/report.html. To look through the shots:"
+	@echo "  $(SEISROBUST) view data/shots data/deblended.sgy --log data/job.log"
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --dist worksteal

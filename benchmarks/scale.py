@@ -1,4 +1,4 @@
-"""How the commands scale with workers and with the file: python -m benchmarks.scale
+"""How the commands scale with workers and with the file: python -m benchmarks.scale [PART...]
 
 Needs 5 GB free in the temporary folder. Exits with status 1 if a bound is missed. The bounds catch
 regressions, and leave room for a noisy machine.
@@ -29,12 +29,13 @@ _MEASURE = """
 import resource, subprocess, sys, time
 started = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, used.ru_maxrss / 1024, used.ru_utime + used.ru_stime)
 """
 
 
 def run(command, rounds=1):
-    """The least seconds and peak megabytes of some runs."""
+    """The least seconds, peak megabytes and processor seconds of some runs."""
     environment = os.environ | {"PATH": f"{_BIN}{os.pathsep}{os.environ['PATH']}"}
     words = [sys.executable, "-c", _MEASURE, *shlex.split(command)]
     runs = [subprocess.check_output(words, env=environment).split() for _ in range(rounds)]
@@ -46,7 +47,7 @@ def write(path, samples, fields):
     for key, values in fields.items():
         headers[key] = np.round(values)
     layout = Layout(new_preamble(">"), ">", IEEE, samples.shape[1])
-    encoder = Encoder.create(layout, synth.DT, Path(path), "benchmark")
+    encoder = Encoder.create(layout, synth.DT, Path(path), ["synth"])
     Path(path).write_bytes(
         encoder.layout.preamble + encoder.packed(encoder.encode(headers, samples)).tobytes()
     )
@@ -58,7 +59,7 @@ def write_copies(path, name, key, copies, stretch=1, channels=np.inf):
     kept = headers["tracf"] <= channels
     samples, headers = np.tile(samples[kept], stretch), headers.take(kept)
     layout = Layout(new_preamble(">"), ">", IEEE, samples.shape[1])
-    encoder, first = Encoder.create(layout, synth.DT, Path(path), "benchmark"), headers[key]
+    encoder, first = Encoder.create(layout, synth.DT, Path(path), ["synth"]), headers[key]
     with open(path, "wb") as file:
         file.write(encoder.layout.preamble)
         for copy in range(copies):
@@ -178,6 +179,27 @@ def growth(rates):
         rates[name] = 0.9 * traces / (large[0] - small[0])
 
 
+def flow():
+    steps = {
+        'condition: {band: "4,90"}': "condition --band 4,90",
+        "denoise: {}": "denoise",
+        "denoise: {config: random}": "denoise --config random",
+        "condition: {tpow: 1}": "condition --tpow 1",
+    }
+    Path("flow.yaml").write_text("steps:\n" + "".join(f"  - {each}\n" for each in steps))
+    costs, rest = [], "-q --overwrite --workers 2"
+    for copies in (2, 20, 200):  # the first compiles the kernels
+        write_copies("0.sgy", "shot-swell", "fldr", copies)
+        costs.append(run(f"seisrobust run flow.yaml 0.sgy flow.sgy {rest}", rounds=2))
+    apart = sum(
+        run(f"seisrobust {line} {at}.sgy {at + 1}.sgy {rest}", rounds=2)[2]
+        for at, line in enumerate(steps.values())
+    )
+    yield "flow of four steps: processor time over its commands'", costs[2][2] / apart, "<=", 1
+    yield "flow: memory for ten times the traces", costs[2][1] / costs[1][1], "<=", 1.2
+    yield "flow: outputs that differ", not filecmp.cmp("flow.sgy", "4.sgy", shallow=False), "<=", 0
+
+
 def large_file():
     write_copies("large.sgy", "shot", "fldr", 2672, stretch=2)
     Path("out.sgy").touch()
@@ -191,7 +213,7 @@ def large_file():
             os.remove("out.sgy")
             os.sync()
             costs.append(run(command))
-    (copy, _), (seconds, megabytes) = np.min(copies, axis=0), np.min(sorts, axis=0)
+    (copy, *_), (seconds, megabytes, _) = np.min(copies, axis=0), np.min(sorts, axis=0)
     yield f"sort of 2 GB: time over cp's {copy:.1f} s", seconds / copy, "<=", 12
     yield "sort of 2 GB: memory (MB)", megabytes, "<=", 500
     yield "qc of 2 GB: memory (MB)", run("seisrobust qc large.sgy")[1], "<=", 500
@@ -213,7 +235,9 @@ def main():
     common.print_heading("Measure", "Found", "Bound")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for trial in (workers(), growth(rates), large_file(), start_up()):
+        for trial in (workers(), growth(rates), flow(), large_file(), start_up()):
+            if sys.argv[1:] and trial.__name__ not in sys.argv[1:]:
+                continue
             for name, found, sense, bound in trial:
                 common.print_row(name, f"{found:.3g}", f"{sense} {bound}")
                 missed += [name] * bool(found < bound if sense == ">=" else found > bound)

@@ -11,7 +11,15 @@ RECORDING ?= $(OUT)/recording.sgy
 TIMES ?= $(OUT)/times.csv
 LENGTH ?= 2
 MAX_LEAKAGE ?= 0.5
-SOLVE = --resume --quiet --log $(@:.sgy=.log)
+
+define FLOW
+steps:
+  - pseudodeblend: {times: "$(abspath $(TIMES))", length: $(LENGTH), save: pseudo.sgy}
+  - deblend: {times: "$(abspath $(TIMES))"}
+  - denoise: {}
+  - interpolate: {upsample: 2}
+endef
+export FLOW
 
 .PHONY: all
 all: $(OUT)/filled.sgy $(OUT)/qc.json
@@ -24,17 +32,12 @@ $(OUT)/recording.sgy: | $(OUT)
 
 $(OUT)/times.csv: | $(OUT)/recording.sgy ;
 
-$(OUT)/pseudo.sgy: $(RECORDING) $(TIMES) | $(OUT)
-	seisrobust pseudodeblend $< $@ --times $(TIMES) --length $(LENGTH)
+# It is written once, and is then yours to edit.
+$(OUT)/flow.yaml: | $(OUT)
+	echo "$$FLOW" > $@
 
-$(OUT)/shots.sgy: $(OUT)/pseudo.sgy
-	seisrobust deblend $< $@ --times $(TIMES) $(SOLVE)
-
-$(OUT)/clean.sgy: $(OUT)/shots.sgy
-	seisrobust denoise $< $@ $(SOLVE)
-
-$(OUT)/filled.sgy: $(OUT)/clean.sgy
-	seisrobust interpolate $< $@ --upsample 2 $(SOLVE)
+$(OUT)/filled.sgy: $(OUT)/flow.yaml $(RECORDING) $(TIMES)
+	seisrobust run $< $(RECORDING) $@ --resume --quiet --log $(OUT)/flow.log
 
 $(OUT)/qc.json: $(OUT)/filled.sgy
 	seisrobust qc $< --input $(OUT)/pseudo.sgy --report $(OUT)/report.html \

@@ -3,13 +3,26 @@
 #     make -f examples/stack.mk
 #
 # It makes its own line. For yours, give SHOTS, TIMES, BIN and CUT. Edit velocity.csv, and run it
-# again to use your picks.
+# again to use your picks: the job is two flows, so that only the second is done again.
 
 OUT ?= line
 SHOTS ?= $(OUT)/shots
 TIMES ?= $(OUT)/times.csv
 BIN ?= 25
 CUT ?= 0.04
+
+define to_cmps
+steps:
+  - deblend: {times: "$(abspath $(TIMES))"}
+  - sort: {bin: $(BIN), by: "cdp,offset"}
+endef
+
+define to_stack
+steps:
+  - demultiple: {velocity: velocity.csv, cut: $(CUT), save: primaries.sgy}
+  - stack: {velocity: velocity.csv}
+endef
+export to_cmps to_stack
 
 .PHONY: all
 all: $(OUT)/stack.sgy
@@ -19,20 +32,18 @@ $(OUT)/times.csv:
 	mkdir -p $(OUT)/shots
 	seisrobust synth line $(OUT)/shots --write-times $@
 
-$(OUT)/deblended.sgy: $(TIMES)
+# They are written once, and are then yours to edit.
+$(OUT)/to_cmps.yaml $(OUT)/to_stack.yaml: $(OUT)/%.yaml:
 	mkdir -p $(OUT)
-	seisrobust deblend $(SHOTS) $@ --times $(TIMES) --resume
+	echo "$$$*" > $@
 
-$(OUT)/cmps.sgy: $(OUT)/deblended.sgy
-	seisrobust sort $< $@ --bin $(BIN) --by cdp,offset
+$(OUT)/cmps.sgy: $(OUT)/to_cmps.yaml $(TIMES)
+	seisrobust run $< $(SHOTS) $@ --resume
 
 $(OUT)/velocity.csv: | $(OUT)/cmps.sgy
 	seisrobust qc $(OUT)/cmps.sgy --velocity auto --write-velocity $@
 
-$(OUT)/primaries.sgy: $(OUT)/cmps.sgy $(OUT)/velocity.csv
-	seisrobust demultiple $< $@ --velocity $(OUT)/velocity.csv --cut $(CUT) --resume
-
-$(OUT)/stack.sgy: $(OUT)/primaries.sgy
-	seisrobust stack $< $@ --velocity $(OUT)/velocity.csv
-	seisrobust qc $< --input $(OUT)/cmps.sgy --velocity $(OUT)/velocity.csv \
+$(OUT)/stack.sgy: $(OUT)/to_stack.yaml $(OUT)/cmps.sgy $(OUT)/velocity.csv
+	seisrobust run $< $(OUT)/cmps.sgy $@ --resume
+	seisrobust qc $(OUT)/primaries.sgy --input $(OUT)/cmps.sgy --velocity $(OUT)/velocity.csv \
 		--report $(OUT)/report.html

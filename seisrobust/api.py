@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from seisrobust.arrays import Array, zero_constant, zero_non_finite
 from seisrobust.core.gather import Gather, Outcome
+from seisrobust.core.zone import Zone
 from seisrobust.deblending import carpet
 from seisrobust.deblending import deblend as deblending
 from seisrobust.deblending import pseudodeblend as cutting
@@ -172,7 +173,9 @@ def demultiple(
     method = cast(Inversion, settings.solver)
 
     def subtract() -> Outcome:
-        outcome = demultipling.demultiple(gather, cut, method, settings.domain, picks, below)
+        count = len(gather.samples)
+        zone = None if below is None else Zone(np.full(count, below), np.full(count, np.inf))
+        outcome = demultipling.demultiple(gather, cut, method, settings.domain, picks, zone)
         if picks is not None and gather.live.sum() > 1:
             outcome.notices += doubts([(gather, picks)])
         return outcome

@@ -19,7 +19,9 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/deblending.md", "docs/methods.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/deblending.md", "docs/methods.md", "docs/flows.md"]
+)
 def test_the_commands_shown_run(page):
     """Blocks marked `sh` run; those marked `console` install things, or need the user's files."""
     script = "".join(blocks(page, "sh"))

@@ -1,13 +1,15 @@
-from contextlib import ExitStack
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("blend")
+@click.command("blend", cls=StepCommand)
 @options.files("SHOTS")
 @options.times()
 @options.path("--write-times T.csv", "Make up firing times and write them here.")
@@ -33,7 +35,7 @@ from seisrobust.cli import options
 @options.gather("tracf")
 @options.writing
 @options.reading
-def command(source: Path, output: Path, **given: Any) -> None:
+def command(**given: Any) -> "Step":
     """Sum shots into a continuous recording for each receiver.
 
     The recording is written as consecutive traces as long as the input's; stretches that no shot
@@ -61,50 +63,15 @@ def command(source: Path, output: Path, **given: Any) -> None:
     if fold and sources:
         raise click.UsageError("give either --fold or --sources")
 
-    import numpy as np
+    from seisrobust.jobs.blending_steps import Blend
+    from seisrobust.survey.dithers import read_table
 
-    from seisrobust.arrays import Array
-    from seisrobust.cli.progress import run
-    from seisrobust.engine.task import Plan
-    from seisrobust.jobs.blend import plan_blend
-    from seisrobust.jobs.files import check_distinct, pending, warn_of_milliseconds
-    from seisrobust.jobs.triggered import plan_summing
-    from seisrobust.segy.encoder import Encoder
-    from seisrobust.survey.dithers import Dithers, made_up, read_table
-    from seisrobust.survey.firing import dithered
-    from seisrobust.survey.gathers import Grouping, Survey
-
-    grouping = Grouping(options.receiver_keys(given["gather"]))
-    check_distinct([source, times], [output, write_times])
-    file, table = options.open_input(source, given), times and read_table(times)
-    file.require_time()
-    warn_of_milliseconds(file, {"--dither": dither})
-    length = file.layout.samples * file.require_dt()
-    interval = length / (fold or 2)
-    dither = (length / 5 if sources else interval / 2) if dither is None else dither
-    encoder = Encoder.like(file, output, "blend", given["out_endian"], samples=file.layout.samples)
-
-    def log_for(shots: Array, coordinates: dict[str, Array]) -> Dithers:
-        if isinstance(table, Dithers):
-            return table
-        made = made_up(shots, sources, dither, seed or 0, coordinates)
-        for each in tables:
-            each.fill(made.to_csv().encode())
-        return made
-
-    def plan() -> Plan:
-        if sources or isinstance(table, Dithers):
-            return plan_summing(file, encoder, grouping, log_for)
-        survey = Survey(file, grouping, ["fldr", "delrt"])
-        made = table or dithered(np.unique(survey.columns["fldr"]), interval, dither, seed or 0)
-        for each in tables:
-            each.fill(made.to_csv().encode())
-        return plan_blend(survey, encoder, made)
-
-    with ExitStack() as stack:
-        tables = (
-            [stack.enter_context(pending(write_times, given["overwrite"]))] if write_times else []
-        )
-        run("blend", output, encoder, plan, given)
-        for each in tables:
-            each.commit()
+    options.receiver_keys(given["gather"])
+    return Blend(
+        table=times and read_table(times),
+        write_times=write_times,
+        sources=sources,
+        fold=fold or 2,
+        dither=dither,
+        seed=seed or 0,
+    )

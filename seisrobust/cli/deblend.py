@@ -1,11 +1,15 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options, solving
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("deblend")
+@click.command("deblend", cls=StepCommand)
 @options.times()
 @options.path(
     "--write-times FOUND.csv", "Write the firing times that were used: checked, repaired or found."
@@ -14,7 +18,7 @@ from seisrobust.cli import options, solving
 @solving.options(
     "deblend", source="PSEUDO", gather="tracf", axis="sx,sy for shots over an area, else the shot"
 )
-def command(denoise: bool, **given: Any) -> None:
+def command(denoise: bool, **given: Any) -> "Step":
     """Separate blended shots by inversion.
 
     PSEUDO holds pseudo-deblended records, in any order. Records that overlap share samples, so
@@ -40,18 +44,15 @@ def command(denoise: bool, **given: Any) -> None:
     given["overrides"] = (*given["overrides"], *["solver.denoise=true"] * denoise)
     settings = solving.resolve("deblend", "deblend", given)
 
-    from seisrobust.jobs.deblend import Deblend, Deblending
+    from seisrobust.jobs.deblend import Deblend
     from seisrobust.jobs.triggered import DeblendTriggered
     from seisrobust.survey.dithers import Dithers, read_table
 
     times, written = given["times"], given["write_times"]
     table = read_table(times) if times else None
     options.receiver_keys(given["gather"])
-    step: Deblending
-    if isinstance(table, Dithers):
-        if given["axis"]:
-            raise click.UsageError("triggered records take no --axis: they lie in shot order")
-        step = DeblendTriggered(settings=settings, table=table, times=times, write_times=written)
-    else:
-        step = Deblend(settings=settings, table=table, times=times, write_times=written)
-    solving.run(step, given)
+    if not isinstance(table, Dithers):
+        return Deblend(settings=settings, table=table, write_times=written)
+    if given["axis"]:
+        raise click.UsageError("triggered records take no --axis: they lie in shot order")
+    return DeblendTriggered(settings=settings, table=table, write_times=written)

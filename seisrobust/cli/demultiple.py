@@ -1,20 +1,26 @@
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options, solving, velocities
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("demultiple")
+@click.command("demultiple", cls=StepCommand)
 @options.value(
     "--cut SECONDS",
     "Events with more moveout than this at the gather's far offset are multiples. Required.",
     options.Number(),
 )
 @velocities.given_as("For gathers with no NMO")
-@options.value("--start SECONDS", "Leave everything before this time untouched.", options.Number())
+@solving.zones
+@options.value("--start SECONDS", "The same as --after, for one time.", options.Number())
 @solving.options("demultiple", axis="offset, else trace order")
-def command(**given: Any) -> None:
+def command(**given: Any) -> "Step":
     """Subtract modelled multiples from CMP gathers.
 
     The gathers are NMO-corrected, or raw with --velocity. Then only the model of the multiples
@@ -25,17 +31,18 @@ def command(**given: Any) -> None:
     \b
     Examples:
       seisrobust demultiple nmo.sgy primaries.sgy --gather cdp --cut 0.05
-      seisrobust demultiple raw.sgy primaries.sgy --cut 0.06 --velocity v.csv --start 0.9
+      seisrobust demultiple raw.sgy primaries.sgy --cut 0.06 --velocity v.csv --after 0.9
       seisrobust demultiple raw.sgy primaries.sgy --cut 0.06 --velocity auto --write-velocity v.csv
     """
     settings = solving.resolve("demultiple", "demultiple", given, needs=("cut",))
 
     from seisrobust.jobs.demultiple import Demultiple
+    from seisrobust.survey.curves import Curve
 
-    step = Demultiple(
-        settings=settings,
-        cut=given["cut"],
-        start=given["start"],
-        velocities=velocities.source(given),
-    )
-    solving.run(step, given)
+    zoning = solving.zoning(given)
+    if (start := given["start"]) is not None:
+        if zoning.after:
+            raise click.UsageError("give either --start or --after")
+        zoning = replace(zoning, after=Curve("--start", (0,), (start,)))
+    source = velocities.source(given)
+    return Demultiple(settings=settings, cut=given["cut"], zoning=zoning, velocities=source)

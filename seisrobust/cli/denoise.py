@@ -1,13 +1,18 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import solving
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("denoise")
+@click.command("denoise", cls=StepCommand)
+@solving.zones
 @solving.options("erratic")
-def command(**given: Any) -> None:
+def command(**given: Any) -> "Step":
     """Remove erratic, blending, random or coherent noise.
 
     \b
@@ -26,9 +31,11 @@ def command(**given: Any) -> None:
     Examples:
       seisrobust denoise shots.sgy clean.sgy --removed noise.sgy
       seisrobust denoise cube.sgy clean.sgy --config random --axis iline,xline
+      seisrobust denoise shots.sgy clean.sgy --after 0:0.4,3000:2.2 --hertz 0,20
+      seisrobust denoise shots.sgy t.sgy --config random --select fldr=1:5 --try solver.strength=1,2
     """
     settings = solving.resolve("denoise", "erratic", given)
 
     from seisrobust.jobs.denoise import Denoise
 
-    solving.run(Denoise(settings=settings), given)
+    return Denoise(settings=settings, zoning=solving.zoning(given))

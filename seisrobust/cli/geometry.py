@@ -1,17 +1,20 @@
 import logging
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options
+from seisrobust.cli.steps import StepCommand
 from seisrobust.errors import SettingsError
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 log = logging.getLogger(__name__)
 
 
-@click.command("geometry")
+@click.command("geometry", cls=StepCommand)
 @click.argument("source", metavar="IN", type=options.FILE)
 @click.argument("output", metavar="[OUT]", type=options.FILE, required=False)
 @options.path(
@@ -35,7 +38,9 @@ log = logging.getLogger(__name__)
 )
 @options.writing
 @options.reading
-def command(source: Path, output: Path | None, tables: tuple[Path, ...], **given: Any) -> None:
+def command(
+    source: Path, output: Path | None, tables: tuple[Path, ...], **given: Any
+) -> "Step | None":
     """Load geometry into the headers, and check it. With no OUT, only check.
 
     Copies come first, then SPS, then the tables. Traces are matched by fldr and tracf; those with
@@ -49,29 +54,20 @@ def command(source: Path, output: Path | None, tables: tuple[Path, ...], **given
       seisrobust geometry raw line.sgy --table shots.csv --table receivers.csv
       seisrobust geometry raw.sgy line.sgy --sps line.s01 line.r01 line.x01
     """
-    from seisrobust.cli.progress import run
-    from seisrobust.jobs.files import check_distinct
-    from seisrobust.jobs.geometry import Geometry
-    from seisrobust.segy.encoder import Encoder, asks_for_su
+    from seisrobust.jobs.geometry import Geometry, LoadGeometry
     from seisrobust.survey import positions
-    from seisrobust.survey.header_table import read_header_table
-    from seisrobust.survey.sps import read_sps
 
-    copies, sps = _copies(given["copies"]), given["sps"] or ()
-    check_distinct([source, *tables, *sps], [output])
-    file = options.open_input(source, given)
-    loaded = [read_sps(*sps)] if sps else []
-    loaded += [read_header_table(each, file.length_unit) for each in tables]
-    to_su = output is not None and asks_for_su(output)
-    geometry = Geometry(file, loaded, copies, to_su)
+    copies = _copies(given["copies"])
+    step = LoadGeometry(tables=tables, sps=given["sps"] or (), copies=copies)
     if output:
-        encoder = Encoder.like(file, output, "geometry", given["out_endian"], keep_integers=True)
-        run("geometry", output, encoder, partial(geometry.plan, encoder), given)
-        return
+        return step
+    loaded = step.read(file := options.open_input(source, given))
+    geometry = Geometry(file, loaded, copies, to_su=False)
     notices = geometry.checked(None if loaded or copies else file.columns(positions.KEYS))
     for notice in notices:
         log.warning(notice)
     click.echo(f"{file.name}: {file.traces:,} traces, {len(notices) or 'no'} fault(s) of geometry")
+    return None
 
 
 def _copies(texts: tuple[str, ...]) -> dict[str, str]:

@@ -1,11 +1,15 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options, solving
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("interpolate")
+@click.command("interpolate", cls=StepCommand)
 @click.option("--denoise", is_flag=True, help="Also remove noise from the recorded traces.")
 @options.value("--upsample N", "Put N traces in each step of the axis.", click.IntRange(1, 64))
 @options.value(
@@ -19,7 +23,7 @@ from seisrobust.cli import options, solving
 @solving.options("interpolate, or erratic with --denoise")
 def command(
     denoise: bool, upsample: int | None, spacing: tuple[float, ...] | None, **given: Any
-) -> None:
+) -> "Step":
     """Fill missing traces, or move to another grid, in 2D to 5D.
 
     A trace is missing if its trid is 2 or 3, if it is all zeros, or if it is absent from the grid.
@@ -56,7 +60,7 @@ def command(
 
     from seisrobust.jobs.interpolate import Interpolate
 
-    step = Interpolate(
+    return Interpolate(
         settings=settings,
         denoise=denoise,
         upsample=upsample,
@@ -64,4 +68,3 @@ def command(
         near_offsets=near,
         like=given["like"],
     )
-    solving.run(step, given)

@@ -19,8 +19,8 @@ from seisrobust.errors import PipeClosed, SeisrobustError
 
 log = logging.getLogger(__name__)
 _SOLVING = "deblend", "denoise", "interpolate", "demultiple", "radon"
-_OF_FILES = "blend", "pseudodeblend", "geometry", "sort", "stack", "qc", "synth"
-_COMMANDS = *_SOLVING, *_OF_FILES, "presets", "completion"
+_OF_FILES = "blend", "pseudodeblend", "geometry", "condition", "sort", "stack", "qc", "synth"
+_COMMANDS = "run", *_SOLVING, *_OF_FILES, "presets", "completion"
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

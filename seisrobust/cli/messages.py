@@ -32,5 +32,5 @@ def configure() -> None:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it complains of having no HOME
 
 
-def set_quiet(quiet: bool) -> None:
-    _LOGGER.setLevel(logging.WARNING if quiet else logging.INFO)
+def hush() -> None:
+    _LOGGER.setLevel(logging.WARNING)

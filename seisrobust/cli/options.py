@@ -112,7 +112,7 @@ reading = together(
         "--quiet",
         is_flag=True,
         expose_value=False,
-        callback=lambda _, __, quiet: messages.set_quiet(quiet),
+        callback=lambda _, __, quiet: messages.hush() if quiet else None,
         help="Print only warnings and errors.",
     ),
 )
@@ -131,6 +131,12 @@ writing = together(
     ),
     overwrite,
 )
+
+
+def require(context: click.Context, *names: str) -> None:
+    for each in context.command.params:
+        if each.name in names and context.params[each.name] is None:
+            raise click.MissingParameter(ctx=context, param=each)
 
 
 def open_input(source: Path, options: Options) -> "SeismicFile":

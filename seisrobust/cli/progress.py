@@ -4,23 +4,20 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
-from seisrobust import machine
-from seisrobust.cli.options import Options
-from seisrobust.engine import runner
-from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import SettingsError
-from seisrobust.jobs.base import recounted
-from seisrobust.jobs.files import make_room_for_log, precious
-from seisrobust.segy.encoder import Encoder
+from seisrobust.jobs.flow import FlowObserver, FlowStep
 from seisrobust.segy.index import plain
 from seisrobust.textfile import PIPE
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
 
 log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_LINES = 30
@@ -28,90 +25,89 @@ _SECONDS_BETWEEN_LINES = 30
 
 @contextmanager
 def reporting(
-    command: str, log_path: Path | None = None, append: bool = False
-) -> Iterator[Observer]:
+    command: str, log_path: Path | None = None, append: bool = False, steps: int = 1
+) -> Iterator[FlowObserver]:
+    """One bar and one log, for however many `steps`."""
+    if log_path == PIPE:
+        raise SettingsError("only traces can go to standard output; give --log a file")
     with ExitStack() as stack:
-        yield _Reporter(command, stack, log_path, append)
+        yield _Reporter(command, stack, log_path, append, steps)
 
 
-def run(
-    command: str,
-    output: Path,
-    encoder: Encoder,
-    make_plan: Callable[[], Plan],
-    given: Options,
-    fingerprint: str | None = None,
-) -> None:
-    """A job that has no solver. It runs on workers if its command has that option."""
-    resume, log_path = bool(given.get("resume")), given.get("log")
-    execution = runner.Execution(
-        given.get("workers", 1) or machine.cores(),
-        given.get("scheduler"),
-        resume,
-        given.get("on_error") == "copy",
-        fingerprint,
-        precious(given["overwrite"]),
-    )
-    make_room_for_log(log_path, given["overwrite"])
-    with reporting(command, log_path, append=resume) as observer:
-        runner.run([(output, encoder)], lambda: recounted(make_plan()), execution, observer)
-
-
-class _Reporter(Observer):
-    def __init__(self, command: str, stack: ExitStack, log_path: Path | None, append: bool) -> None:
-        self._command, self._stack, self._log_path, self._append = command, stack, log_path, append
+class _Reporter(FlowObserver):
+    def __init__(
+        self, command: str, stack: ExitStack, log_path: Path | None, append: bool, steps: int
+    ) -> None:
+        self._stack, self._log_path, self._append, self._steps = stack, log_path, append, steps
         self._log: TextIO | None = None
-        self._announced = False
+        self._bar: tuple[Progress, TaskID] | None = None
+        self._stage, self._steps_before = [(0, command)], -1
+        self._shown = time.monotonic()
+
+    def at(self, steps: Sequence[FlowStep]) -> None:
+        self._steps_before = max(self._steps_before + len(self._stage), steps[0].number - 1)
+        self._stage = [(each.number, each.command) for each in steps]
 
     def started(self, plan: Plan, done: int) -> None:
         self._plan, self._resumed, self._done = plan, done, done
-        self._started = self._shown = time.monotonic()
-        if self._log_path == PIPE:
-            raise SettingsError("only traces can go to standard output; give --log a file")
-        if self._log_path:
+        self._started, self._announced = time.monotonic(), set[int]()
+        if self._log_path and not self._log:
             self._log = self._stack.enter_context(
                 self._log_path.open("a" if self._append else "w", buffering=1)
             )
-        self._bar = None
-        if sys.stderr.isatty() and log.isEnabledFor(logging.INFO):
+        if not self._bar and sys.stderr.isatty() and log.isEnabledFor(logging.INFO):
             from rich.console import Console
             from rich.progress import Progress
 
             # Refreshed by hand: a drawing thread would not be safe to fork workers beside.
             bar = Progress(console=Console(stderr=True), auto_refresh=False, transient=True)
-            self._bar = bar, bar.add_task(self._command, total=plan.size or None, completed=done)
+            self._bar = bar, bar.add_task(self._title, total=self._steps if plan.size else None)
             self._stack.enter_context(bar)
 
     def finished(self, task: Task, result: Result) -> None:
         self._done += task.size
-        chosen = _rounded(result.chosen)
-        if self._plan.chosen and task.keys and not (self._announced or result.error):
-            settings = ", ".join(
-                f"{key}={value}" for key, value in (self._plan.chosen | chosen).items()
-            )
-            where = f" (at {task.label})" if task.size != self._plan.size else ""
-            log.info(f"{self._command} chose {settings}{where}")
-            self._announced = True
-        if self._log:
-            lines = (line for pair in result.by_key(task) for line in _lines(*pair))
-            self._log.writelines(json.dumps(line) + "\n" for line in lines)
+        plans = *self._plan.earlier, self._plan
+        for place, one, done in [*result.earlier, (len(plans) - 1, task, result)]:
+            self._report(place, plans[place], one, done)
         self._show(time.monotonic())
+
+    def _report(self, place: int, plan: Plan, task: Task, result: Result) -> None:
+        number, command = self._stage[place]
+        if plan.chosen and task.keys and not (place in self._announced or result.error):
+            chosen = plan.chosen | _rounded(result.chosen)
+            settings = ", ".join(f"{key}={value}" for key, value in chosen.items())
+            where = f" (at {task.label})" if task.size != plan.size else ""
+            log.info(f"{_named(number, command)} chose {settings}{where}")
+            self._announced.add(place)
+        if self._log:
+            step = {"step": number, "command": command} if number else {}
+            lines = (line for pair in result.by_key(task) for line in _lines(*pair))
+            self._log.writelines(json.dumps(line | step) + "\n" for line in lines)
+
+    @property
+    def _title(self) -> str:
+        return ", ".join(_named(*each) for each in self._stage)
 
     def _show(self, now: float) -> None:
         if now - self._shown < (0.1 if self._bar else _SECONDS_BETWEEN_LINES):
             return
-        self._shown = now
+        self._shown, size = now, self._plan.size
         if self._bar:
-            self._bar[0].update(self._bar[1], completed=self._done, refresh=True)
+            steps = max(self._steps_before, 0) + len(self._stage) * self._done / (size or 1)
+            self._bar[0].update(
+                self._bar[1], description=self._title, completed=steps, refresh=True
+            )
             return
-        if not self._plan.size:
-            log.info(f"{self._done:,} traces")
-            return
-        pace = (now - self._started) / max(self._done - self._resumed, 1)
-        left = pace * (self._plan.size - self._done)
-        log.info(
-            f"{self._done:,} of {self._plan.size:,} traces, {timedelta(seconds=round(left))} left"
-        )
+        line = f"{self._done:,} traces"
+        if size:
+            pace = (now - self._started) / max(self._done - self._resumed, 1)
+            left = timedelta(seconds=round(pace * (size - self._done)))
+            line = f"{self._done:,} of {size:,} traces, {left} left"
+        log.info(f"{self._title}: {line}" if self._stage[0][0] else line)
+
+
+def _named(number: int, command: str) -> str:
+    return f"step {number} ({command})" if number else command
 
 
 def _rounded(chosen: dict[str, float | str]) -> dict[str, float | str]:

@@ -1,14 +1,16 @@
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options
-from seisrobust.errors import InputError
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("pseudodeblend")
+@click.command("pseudodeblend", cls=StepCommand)
 @options.files("RECORDING")
 @options.times(required=True)
 @options.path("--like SHOTS", "Take the traces, their order, headers and length from this file.")
@@ -24,7 +26,7 @@ from seisrobust.errors import InputError
 @options.gather("tracf, or gx,gy if that tells a recorder's receivers apart and tracf does not")
 @options.writing
 @options.reading
-def command(source: Path, output: Path, times: Path, **given: Any) -> None:
+def command(times: Path, **given: Any) -> "Step":
     """Cut a record for each shot out of a continuous recording.
 
     RECORDING is what blend wrote, or traces stamped with their start in bytes 157-168 and delrt.
@@ -46,31 +48,14 @@ def command(source: Path, output: Path, times: Path, **given: Any) -> None:
     if like and length:
         raise click.UsageError("give either --like or --length")
 
-    from seisrobust.cli.progress import run
-    from seisrobust.jobs.by_source import by_source
-    from seisrobust.jobs.files import check_distinct
-    from seisrobust.jobs.pseudodeblend import plan_cut, read_pilot
-    from seisrobust.jobs.triggered import plan_parting
-    from seisrobust.segy.encoder import Encoder
+    from seisrobust.jobs.blending_steps import Cut, Part
     from seisrobust.survey.dithers import Dithers, read_table
 
-    receivers = options.receiver_keys(given["gather"]) if given["gather"] else None
-    check_distinct([source, times, like, sweep], [output])
-    table = read_table(times)
-    if isinstance(table, Dithers) and (like or length or sweep):
-        raise click.UsageError("triggered records take no --like, --length or --sweep")
-    if not (isinstance(table, Dithers) or like or length):
+    options.receiver_keys(given["gather"])
+    if isinstance(table := read_table(times), Dithers):
+        if like or length or sweep:
+            raise click.UsageError("triggered records take no --like, --length or --sweep")
+        return Part(table=table)
+    if not (like or length):
         raise click.UsageError("give either --like or --length")
-    file = options.open_input(source, given)
-    file.require_time()
-    if isinstance(table, Dithers):
-        if (parted := by_source(file, table)) is file:
-            raise InputError(f"{file.name}: its records already have one source each (ep)")
-        encoder = Encoder.like(parted, output, "pseudodeblend", given["out_endian"])
-        return run("pseudodeblend", output, encoder, partial(plan_parting, parted, encoder), given)
-    shots = options.open_input(like, given) if like else None
-    samples = max(round(length / file.require_dt()), 1) if length else None
-    encoder = Encoder.like(shots or file, output, "pseudodeblend", given["out_endian"], samples)
-    pilot = read_pilot(options.open_input(sweep, given), file) if sweep else None
-    plan = partial(plan_cut, file, encoder, receivers, table, shots, pilot)
-    run("pseudodeblend", output, encoder, plan, given)
+    return Cut(table=table, like=like, length=length, sweep=sweep)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from seisrobust.cli import options, velocities
+from seisrobust.cli.steps import step_commands
 from seisrobust.textfile import PIPE
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ _THRESHOLD_MISSED = 3
 @options.gather("tracf with --times, else the first of fldr, cdp, iline that gives several traces")
 @velocities.given_as("For --stack, and to add semblance and stacks to --report")
 @options.path("--stack OUT", "Also write what the stack command would. Needs --velocity.")
+@click.option("--history", is_flag=True, help="Only print a flow that makes FILE again.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 @options.path("--report OUT.html", "Write a self-contained page of pictures.")
 @options.path("--figure OUT.png", "Write the main pictures of one gather, as PNG or PDF.")
@@ -58,6 +60,7 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
       seisrobust qc shots.sgy
       seisrobust qc clean.sgy --input shots.sgy --report qc.html --max-leakage 0.4
       seisrobust qc cmps.sgy --velocity auto --stack stack.sgy
+      seisrobust qc stack.sgy --history > flow.yaml
     """
     times, report, figure = given["times"], given["report"], given["figure"]
     if given["min_snr"] is not None and not reference:
@@ -71,6 +74,12 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
     if given["stack"] == PIPE:
         raise click.UsageError("standard output is for the facts; give --stack a file")
     source = velocities.source(given)
+    if given["history"]:
+        if any((before, reference, report, figure, source, given["as_json"])):
+            raise click.UsageError("--history prints only the flow; ask for the rest separately")
+        from seisrobust.cli.history import as_flow
+
+        return click.echo(as_flow(options.open_input(path, given)), nl=False)
 
     from seisrobust.jobs.by_source import by_source
     from seisrobust.jobs.files import check_distinct, pending_report
@@ -129,19 +138,30 @@ def _stack(
     file: "SeismicFile", source: "VelocitySource", given: options.Options
 ) -> "Callable[[Comparison], Stacks]":
     """Write the stack, if that was asked. Returns what makes its part of the report."""
-    from seisrobust.cli.progress import run
+    from seisrobust.cli.progress import reporting
     from seisrobust.jobs import stack
-    from seisrobust.segy.encoder import Encoder
+    from seisrobust.jobs.base import recounted
+    from seisrobust.jobs.launch import Ready
 
     # --gather may be there for the pictures, which are often of shots or channels.
     keys = options.keys(given["gather"])
     is_of_bins = keys and not {*keys} & {"fldr", "tracf", "ep", "offset"}
     has_cdp = not keys or is_of_bins or file.columns(["cdp"])["cdp"].any()
-    gathers = stack.cmps(file, keys if is_of_bins or not has_cdp else None)
+    gathers = stack.cmps(file, keys := keys if is_of_bins or not has_cdp else None)
     field = source.field(gathers)
     if output := given["stack"]:
-        encoder = Encoder.like(file, output, "qc --stack", given["out_endian"])
-        run("qc", output, encoder, partial(stack.plan_stack, gathers, field, encoder), given)
+        own = {"source": Path(file.name), "output": output, "stretch": None, "select": ()}
+        request = step_commands()["stack"].request(
+            {key: each for key, each in given.items() if key != "times"}
+            | own
+            | {"gather": keys and given["gather"]}
+        )
+        assert request
+        with ExitStack() as held, reporting("qc") as observer:
+            ready = Ready(request, file, held)
+            plan = stack.plan_stack(gathers, field, ready.encoders[0])
+            ready.run(lambda: recounted(plan), observer)
+            ready.warn_of_history()
     else:
         for notice in gathers.survey.notices:
             log.warning(notice)

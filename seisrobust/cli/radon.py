@@ -1,15 +1,19 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options, solving
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("radon")
+@click.command("radon", cls=StepCommand)
 @click.option("--inverse", is_flag=True, help="Turn panels, edited or not, back into gathers.")
 @options.path("--like GATHERS", "With --inverse: gives the traces, positions, headers and mutes.")
 @solving.options("radon", axis="offset, else trace order", removed=False)
-def command(**given: Any) -> None:
+def command(**given: Any) -> "Step":
     """Turn gathers into solved tau-p panels, or panels back.
 
     Each gather is one window. Reads the gather and axis keys, trid and delrt. A panel has the
@@ -36,4 +40,4 @@ def command(**given: Any) -> None:
     from seisrobust.jobs.radon import FromPanels, ToPanels
 
     step = FromPanels if given["inverse"] else ToPanels
-    solving.run(step(settings=settings, like=given["like"]), given)
+    return step(settings=settings, like=given["like"])

@@ -1,9 +1,6 @@
 """The options of the commands that solve, and the settings that those give."""
 
 import logging
-import os
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -13,7 +10,7 @@ from seisrobust.cli import options as shared
 from seisrobust.cli.options import FILE, Options
 
 if TYPE_CHECKING:
-    from seisrobust.jobs.request import Step
+    from seisrobust.jobs.zoning import Zoning
     from seisrobust.settings.schema import Settings
 
 log = logging.getLogger(__name__)
@@ -46,6 +43,28 @@ selecting = shared.value(
     "Process and write only these traces, as in fldr=10:20,35 or cdp=100:900:200.",
     multiple=True,
 )
+removing = click.option("--removed", type=FILE, help="Also write input minus output.")
+zones = shared.together(
+    shared.value(
+        "--after CURVE",
+        "Change nothing before this time: seconds, or pairs of absolute offset and seconds, as in "
+        "0:0.4,3000:2.2.",
+    ),
+    shared.value("--before CURVE", "Change nothing after this time."),
+    shared.value("--hertz LOW,HIGH", "Change only these frequencies."),
+    shared.value(
+        "--where KEY=RANGE", "Change only these traces; all are written. Repeatable.", multiple=True
+    ),
+)
+
+
+def trying(text: str) -> shared.Decorator:
+    return shared.together(
+        shared.value("--try KEY=A,B,C", text, name="trials", multiple=True),
+        click.option("--json", "as_json", is_flag=True, help="With --try: print the rows as JSON."),
+    )
+
+
 running = shared.together(
     shared.value(
         "--workers N",
@@ -96,7 +115,11 @@ def options(
             f"Trace position: one key, two for 3D, up to four for 5D. Default: {axis}.",
         ),
         selecting,
-        *[click.option("--removed", type=FILE, help="Also write input minus output.")] * removed,
+        trying(
+            "Run once for each value of a setting or an option, into files named after OUT, and "
+            "print what each removed."
+        ),
+        *[removing] * removed,
         running,
         shared.writing,
         shared.reading,
@@ -113,35 +136,20 @@ def resolve(command: str, preset: str, given: Options, needs: tuple[str, ...] = 
     if given["print_config"]:
         click.echo(load.to_yaml(settings), nl=False)
         context.exit()
-    for each in context.command.params:
-        if each.name in ("source", "output", *needs) and context.params[each.name] is None:
-            raise click.MissingParameter(ctx=context, param=each)
+    shared.require(context, "source", "output", *needs)
     return settings
 
 
-def run(step: "Step", given: Options) -> None:
-    """Give a step the options that all solving commands share, and run it."""
-    from seisrobust.cli.progress import reporting
-    from seisrobust.jobs.launch import launch
-    from seisrobust.jobs.request import Request
+def zoning(given: Options) -> "Zoning":
+    from seisrobust.jobs.zoning import Zoning
     from seisrobust.segy.index import Selection
+    from seisrobust.survey.curves import Curve, parse_band
 
-    axis, gather = shared.keys(given["axis"]) or (), shared.keys(given["gather"])
-    request = Request(
-        step=replace(step, gather=gather, axis=axis),
-        source=given["source"],
-        output=given["output"],
-        removed=given.get("removed"),
-        log=given["log"],
-        config=Path(given["config"]) if os.path.isfile(given["config"] or "") else None,
-        select=tuple(map(Selection.parse, given["select"])),
-        reading=shared.overrides(given),
-        out_endian=given["out_endian"],
-        overwrite=given["overwrite"],
-        workers=given["workers"],
-        scheduler=given["scheduler"],
-        resume=given["resume"],
-        copy_on_error=given["on_error"] == "copy",
+    after, before = (
+        None if given[name] is None else Curve.parse(given[name], f"--{name}")
+        for name in ("after", "before")
     )
-    with reporting(step.command, request.log, append=request.resume) as observer:
-        launch(request, observer)
+    hertz = None if given["hertz"] is None else parse_band(given["hertz"], "--hertz")
+    return Zoning(
+        after, before, hertz, tuple(Selection.parse(e, "--where") for e in given["where"])
+    )

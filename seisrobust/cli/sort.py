@@ -1,13 +1,15 @@
-from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from seisrobust.cli import options
+from seisrobust.cli.steps import StepCommand
+
+if TYPE_CHECKING:
+    from seisrobust.jobs.request import Step
 
 
-@click.command("sort")
+@click.command("sort", cls=StepCommand)
 @options.files("IN")
 @options.value("--by KEY[,KEY]", "Header keys, the slowest first; -KEY sorts descending.")
 @options.value(
@@ -22,7 +24,7 @@ from seisrobust.cli import options
 )
 @options.writing
 @options.reading
-def command(source: Path, output: Path, by: str | None, **given: Any) -> None:
+def command(by: str | None, **given: Any) -> "Step":
     """Reorder traces by header keys. Ties keep their order.
 
     Reads the keys, with their scalars applied. Traces are copied byte for byte, unless OUT's name
@@ -42,21 +44,9 @@ def command(source: Path, output: Path, by: str | None, **given: Any) -> None:
     if len(sizes or ()) > 2 or (azimuth is not None and not sizes):
         raise click.UsageError("--bin takes one size or two, and --azimuth needs it")
 
-    from seisrobust.cli.progress import run
-    from seisrobust.jobs.files import check_distinct
-    from seisrobust.jobs.sort import plan_sort
-    from seisrobust.segy.encoder import Encoder
+    from seisrobust.jobs.sort import Sort
     from seisrobust.segy.headers import canonical
 
     words = [word.strip() for word in by.split(",")] if by is not None else []
     keys = [(canonical(word.lstrip("+-")), word.startswith("-")) for word in words]
-    check_distinct([source], [output])
-    file = options.open_input(source, given)
-    flags = {
-        "--bin": ",".join(map(repr, sizes or ())),
-        "--azimuth": "" if azimuth is None else repr(azimuth),
-        "--by": ",".join("-" * descending + key for key, descending in keys),
-    }
-    history = " ".join(["sort", *(f"{flag} {text}" for flag, text in flags.items() if text)])
-    encoder = Encoder.like(file, output, history, given["out_endian"], keep_integers=True)
-    run("sort", output, encoder, partial(plan_sort, file, encoder, keys, sizes, azimuth), given)
+    return Sort(keys=keys, sizes=sizes, azimuth=azimuth)

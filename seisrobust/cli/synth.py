@@ -66,7 +66,7 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     check_distinct([], [None if output.is_dir() else output, write_times])
     layout = Layout(new_preamble(">", length_unit=1), ">", IEEE, samples.shape[1])
     encoder = Encoder.create(
-        layout, synth.DT, output, f"synth {name} --seed {seed}", given["out_endian"]
+        layout, synth.DT, output, ["synth", name, "--seed", str(seed)], given["out_endian"]
     )
     if output == PIPE:
         if write_times:

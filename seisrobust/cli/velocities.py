@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     from seisrobust.jobs.velocities import VelocitySource
 
 
+stretch = options.value(
+    "--stretch RATIO",
+    "Mute where the arrival is over this many times the zero-offset time. Default: 1.5.",
+    options.Number(min=1, min_open=True),
+)
+
+
 def given_as(purpose: str) -> options.Decorator:
     return options.together(
         options.path(
@@ -23,12 +30,14 @@ def given_as(purpose: str) -> options.Decorator:
     )
 
 
-def source(given: Options) -> "VelocitySource | None":
-    if not (table := given["velocity"]):
-        if given["write_velocity"]:
+def source(given: Options, name: str = "velocity") -> "VelocitySource | None":
+    if not (table := given[name]):
+        if given.get("write_velocity"):
             raise click.UsageError("--write-velocity needs --velocity")
         return None
     from seisrobust.jobs.velocities import VelocitySource
 
     is_picked = table == Path("auto") and not table.is_file()  # a table of that name comes first
-    return VelocitySource(None if is_picked else table, given["write_velocity"], given["overwrite"])
+    return VelocitySource(
+        None if is_picked else table, given.get("write_velocity"), given["overwrite"]
+    )

@@ -36,6 +36,10 @@ class Gather:
         return not_silent(self.samples)
 
     @property
+    def times(self) -> Array:
+        return self.start + np.arange(self.samples.shape[1]) * self.dt
+
+    @property
     def is_wanted(self) -> Mask:
         return np.ones(len(self.samples), bool) if self.wanted is None else self.wanted
 

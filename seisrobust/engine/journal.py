@@ -7,6 +7,9 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+import msgspec
+
+from seisrobust.engine.task import Result, Task
 from seisrobust.errors import InputError
 
 
@@ -23,6 +26,23 @@ class Entry:
     doubt: float = 0
     removed: float = 0  # share of its energy
     where: dict[str, list[str]] = field(default_factory=dict)  # the labels that each notice is of
+    earlier: list[tuple[int, "Entry"]] = field(default_factory=list)  # as in its result
+
+    @classmethod
+    def of(cls, task: Task, result: Result, rows: int = 0, checksum: int = 0) -> "Entry":
+        failure = str(result.error) if result.error else None
+        removed = max((each.get("energy_removed", 0) for each in result.measures), default=0)
+        told = sorted(set(result.notices)), result.counts, failure
+        entry = cls(task.label, rows, checksum, *told, float(result.doubt), removed)
+        for one, part in result.by_key(task) if result.parts else ():
+            for notice in set(part.notices):
+                entry.where.setdefault(notice, []).append(one.label)
+        entry.earlier.extend((place, cls.of(one, done)) for place, one, done in result.earlier)
+        return entry
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self.failure or any(each.failure for _, each in self.earlier))
 
 
 def checksum(parts: Iterable[bytes | memoryview]) -> int:
@@ -49,8 +69,8 @@ class Journal:
         entries = []
         for line in lines[1:]:
             try:
-                entries.append(Entry(**json.loads(line)))
-            except (ValueError, TypeError):
+                entries.append(msgspec.convert(json.loads(line), Entry))
+            except (ValueError, msgspec.ValidationError):
                 break  # cut short by the crash
         return entries
 

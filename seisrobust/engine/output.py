@@ -33,7 +33,8 @@ def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]
         raise SettingsError("only one output can go to standard output")
     for path in (path for path in paths if path != PIPE):
         working = [
-            sibling(Path(os.path.realpath(path)), each) for each in ("partial", "journal", "next")
+            sibling(Path(os.path.realpath(path)), each)
+            for each in ("partial", "journal", "next", "scratch")
         ]
         for own, (other, role) in itertools.product([path, *working], taken):
             both_exist = os.path.exists(own) and os.path.exists(other)
@@ -70,8 +71,8 @@ def set_aside(path: Path, name: str) -> None:
 class PendingFile:
     """A hidden file beside `path` that takes its name on `commit`, and is removed otherwise."""
 
-    def __init__(self, path: Path, is_precious: Precious | None = None) -> None:
-        self.name, self.path = str(path), Path(os.path.realpath(path))
+    def __init__(self, path: Path, is_precious: Precious | None = None, name: str = "") -> None:
+        self.name, self.path = name or str(path), Path(os.path.realpath(path))
         self._committed, self._is_precious = False, is_precious
         if path == PIPE:
             raise SettingsError("only traces can go to standard output")

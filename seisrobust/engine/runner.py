@@ -2,7 +2,6 @@
 
 import itertools
 import logging
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -16,12 +15,12 @@ from seisrobust.engine import workers
 from seisrobust.engine.journal import Entry, Journal, checksum
 from seisrobust.engine.output import Format, Precious, RowWriter, sibling
 from seisrobust.engine.pipe import PipeWriter
-from seisrobust.engine.task import Plan, Result, Task, perform
+from seisrobust.engine.summary import summarise
+from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -69,10 +68,10 @@ def run(
         tasks = ledger.remaining(iter(plan.tasks), execution)
         for writer in writers if plan.size_is_output else ():
             writer.require_space(writer.offset(plan.size))
-        for notice in plan.notices:
+        for notice in (notice for each in (*plan.earlier, plan) for notice in each.notices):
             log.warning(notice)
         observer.started(plan, ledger.size)
-        work = partial(perform, plan.job, copy_on_error=execution.copy_on_error)
+        work = partial(plan.job.perform, copy_on_error=execution.copy_on_error)
         if plan.job.only_copies:
             results = workers.run_ahead(work, tasks)
         else:
@@ -88,9 +87,7 @@ def run(
             raise InputError(f"{plan.job.name}: it gave nothing to write")
         plan.job.check_input(throughout=True)
         ledger.commit(plan.job.ends(ledger.rows))
-        _summarise(plan.job.name, ledger.entries)
-        if plan.ranks:
-            _name_first(plan.job.name, ledger.entries)
+        summarise(plan, ledger.entries)
 
 
 class _Ledger:
@@ -113,7 +110,7 @@ class _Ledger:
         for entry, task in zip(earlier or [], tasks, strict=False):
             rows = self._rows(task, entry.rows)
             intact = checksum(writer.get(rows) for writer in self._writers) == entry.checksum
-            if not intact or (entry.failure and not execution.copy_on_error):
+            if not intact or (entry.has_failed and not execution.copy_on_error):
                 tasks = itertools.chain([task], tasks)
                 break
             self._count(task, entry)
@@ -132,13 +129,7 @@ class _Ledger:
             if task.targets is None and isinstance(writer, RowWriter):
                 writer.release(self.rows)
         proof = checksum(writer.get(rows) for writer in self._writers) if self._resumable else 0
-        failure = str(result.error) if result.error else None
-        removed = max((each.get("energy_removed", 0) for each in result.measures), default=0)
-        told = sorted(set(result.notices)), result.counts, failure
-        entry = Entry(task.label, len(rows), proof, *told, float(result.doubt), removed)
-        for one, part in result.by_key(task) if result.parts else ():
-            for notice in set(part.notices):
-                entry.where.setdefault(notice, []).append(one.label)
+        entry = Entry.of(task, result, len(rows), proof)
         if self._resumable:
             for writer in self._writers:
                 writer.keep = True
@@ -168,33 +159,3 @@ class _Ledger:
         self.entries.append(entry)
         self.rows += entry.rows
         self.size += task.size
-
-
-def _summarise(name: str, entries: list[Entry]) -> None:
-    for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
-        log.warning(f"{name}: {count:,} {what}")
-    entries = sorted(entries, key=lambda entry: -entry.doubt)
-    for notice in dict.fromkeys(notice for entry in entries for notice in entry.notices):
-        named = (entry for entry in entries if notice in entry.notices)
-        labels = [label for entry in named for label in entry.where.get(notice, [entry.label])]
-        more = f" and {len(labels) - _MOST_NAMED:,} more" * (len(labels) > _MOST_NAMED)
-        log.warning(f"{name}: {'; '.join(labels[:_MOST_NAMED])}{more}: {notice}")
-    for entry in entries:
-        if entry.failure:
-            log.warning(f"copied unprocessed: {entry.failure}")
-
-
-def _name_first(name: str, entries: list[Entry]) -> None:
-    """The gathers that are most in doubt; with none, those that changed most."""
-    if len(solved := [entry for entry in entries if entry.label]) < 2:
-        return
-    doubtful = sorted((each for each in solved if each.doubt > 1), key=lambda each: -each.doubt)
-    changed = sorted((each for each in solved if each.removed), key=lambda each: -each.removed)
-    if doubtful:
-        labels = "; ".join(entry.label for entry in doubtful[:_MOST_NAMED])
-        log.warning(f"{name}: look first at {labels}, which are most in doubt")
-    elif changed:
-        labels = "; ".join(entry.label for entry in changed[:_MOST_NAMED])
-        log.info(f"{name}: no sign of harm; look first at {labels}, which changed most")
-    else:
-        log.info(f"{name}: no noise was found")

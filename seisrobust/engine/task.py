@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -31,6 +31,16 @@ class Task:
         return " to ".join(ends) + (f" ({self.part})" if self.part else "")
 
     @property
+    def reads(self) -> Array:
+        """With the rows that it only looks at. A negative one is none."""
+        return self.rows
+
+    @property
+    def sources(self) -> Array:
+        """The row that each target comes from, in a job that keeps its traces."""
+        return self.rows
+
+    @property
     def size(self) -> int:
         """For progress."""
         return len(self.rows if self.targets is None else self.targets)
@@ -52,6 +62,8 @@ class Result:
     counts: dict[str, int] = field(default_factory=dict)  # of things to warn of, by their names
     error: SeisrobustError | None = None
     parts: list["Result"] = field(default_factory=list)  # for each key, if they were solved apart
+    # Of the plans in `Plan.earlier`, each under its place there, and without their outputs.
+    earlier: list[tuple[int, Task, "Result"]] = field(default_factory=list)
 
     def by_key(self, task: Task) -> list[tuple[Task, "Result"]]:
         """Itself, or its parts, each with its own key."""
@@ -62,6 +74,27 @@ class Result:
         pairs = zip(task.keys, self.parts, strict=False)
         apart = [(replace(task, keys=(key,)), replace(part, **shared)) for key, part in pairs]
         return apart or [(task, self)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class WrappedTask(Task):
+    """Stands for another, and carries more."""
+
+    task: Task
+    noun = "gather"
+
+    @classmethod
+    def around(cls, task: Task, **more: Any) -> Self:
+        own = {name: getattr(task, name) for name in ("rows", "targets", "keys", "part")}
+        return cls(task=task, **own | more)
+
+    @property
+    def sources(self) -> Array:
+        return self.task.sources
+
+    @property
+    def size(self) -> int:
+        return self.task.size
 
 
 class Job(ABC):
@@ -90,6 +123,27 @@ class Job(ABC):
         """For a task with keys."""
         return self.unchanged(task)
 
+    def perform(self, task: Task, copy_on_error: bool) -> Result:
+        """Runs in a worker. A failure comes back in the result, under the task's name."""
+        _prepare_worker()
+        started = time.perf_counter()
+        try:
+            self.check_input(throughout=False)
+        except SeisrobustError as cause:
+            return Result([], error=cause)
+        try:
+            result = self.solve(task) if task.keys else self.unchanged(task)
+        except Exception as cause:
+            known = isinstance(cause, SeisrobustError)
+            reason = str(cause) if known else f"{type(cause).__name__}: {cause}"
+            result = self.unchanged(task) if copy_on_error else Result([])
+            kind = type(cause) if isinstance(cause, SeisrobustError) else InputError
+            result.error = kind(
+                f"{self.name}: {task.noun} {task.label}: {reason}" if task.keys else reason
+            )
+        result.seconds = time.perf_counter() - started
+        return result
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -101,28 +155,7 @@ class Plan:
     notices: list[str] = field(default_factory=list)  # of the whole job
     ranks: bool = False  # whether its last line names the gathers to look at first
     renumbers: bool = False  # whether it adds rows, and so counts them anew
-
-
-def perform(job: Job, task: Task, copy_on_error: bool) -> Result:
-    """Runs in a worker. A failure comes back in the result, under the task's name."""
-    _prepare_worker()
-    started = time.perf_counter()
-    try:
-        job.check_input(throughout=False)
-    except SeisrobustError as cause:
-        return Result([], error=cause)
-    try:
-        result = job.solve(task) if task.keys else job.unchanged(task)
-    except Exception as cause:
-        known = isinstance(cause, SeisrobustError)
-        reason = str(cause) if known else f"{type(cause).__name__}: {cause}"
-        result = job.unchanged(task) if copy_on_error else Result([])
-        kind = type(cause) if isinstance(cause, SeisrobustError) else InputError
-        result.error = kind(
-            f"{job.name}: {task.noun} {task.label}: {reason}" if task.keys else reason
-        )
-    result.seconds = time.perf_counter() - started
-    return result
+    earlier: tuple["Plan", ...] = ()  # whose tasks its own run, and take their input from
 
 
 @cache

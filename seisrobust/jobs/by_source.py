@@ -58,7 +58,7 @@ class BySource(SeismicFile):
     """
 
     def __init__(self, file: SeismicFile, dithers: Dithers, columns: Columns) -> None:
-        vars(self).update(vars(file))
+        vars(self).update(vars(file), _known=None)
         self._file, self._dithers, self.firsts = file, dithers, None
         if FORMATS[file.layout.format].kind != "f":
             self.layout = replace(file.layout, format=IEEE)

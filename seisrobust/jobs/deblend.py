@@ -19,7 +19,8 @@ from seisrobust.jobs import timing
 from seisrobust.jobs.base import restating
 from seisrobust.jobs.denoise import Denoise
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
-from seisrobust.jobs.request import Step, Work
+from seisrobust.jobs.request import Work
+from seisrobust.jobs.solving import Solving
 from seisrobust.method import Domain, Method
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import GatherIndex, Group
@@ -59,14 +60,14 @@ class DeblendJob(GatherJob):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Deblending(Step):
+class Deblending(Solving):
     """What the steps share that deblend either kind of record."""
 
     table: FiringTimes | Dithers | None
-    times: Path | None = None  # where that table was read
     write_times: Path | None = None
 
     command: ClassVar = "deblend"
+    takes_gathers: ClassVar = False
 
     @property
     def method(self) -> Method:
@@ -81,10 +82,6 @@ class Deblending(Step):
     def usual_gather(self) -> tuple[str, ...]:
         return ("tracf",)
 
-    @property
-    def tables(self) -> tuple[Path | None, Path | None]:
-        return self.times, self.write_times
-
     def content(self) -> bytes:
         return self.table.to_bytes() if self.table else b""
 
@@ -96,7 +93,7 @@ class Deblend(Deblending):
     table: FiringTimes | None = None
 
     def plan(self, work: Work) -> Plan:
-        file, grouping, domain, method = work.file, work.grouping, work.domain, self.method
+        file, grouping, domain, method = work.file, work.grouping, self.domain, self.method
         keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
         survey = receiver_survey(file, grouping, keys)
         blended.refuse_continuous(survey, self.table)

@@ -13,7 +13,9 @@ from seisrobust.denoising.denoise import denoise
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers
-from seisrobust.jobs.request import Step, Work
+from seisrobust.jobs.request import Work
+from seisrobust.jobs.solving import Solving
+from seisrobust.jobs.zoning import Zoning
 from seisrobust.method import Domain, Method
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
@@ -47,6 +49,11 @@ class DenoiseTask(GatherTask):
     overview: View | None
     origin: tuple[int, int]
 
+    @property
+    def reads(self) -> Array:
+        views = filter(None, (*self.earlier, self.overview))
+        return np.concatenate([self.rows, *(each.rows for each in views)])
+
 
 @dataclass(frozen=True)
 class DenoiseJob(GatherJob):
@@ -60,7 +67,7 @@ class DenoiseJob(GatherJob):
         if overview and not overview.is_aligned_with(loaded.gather):
             overview = None
         gather = replace(loaded.gather, earlier=earlier, overview=overview, origin=task.origin)
-        return denoise(gather, self.method, self.domain)
+        return denoise(gather, self.method, self.domain, task.zone)
 
 
 class Recent:
@@ -78,14 +85,20 @@ class Recent:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Denoise(Step):
+class Denoise(Solving):
+    zoning: Zoning = field(default_factory=Zoning)
     recent: Recent = field(default_factory=Recent, init=False)
 
     command: ClassVar = "denoise"
     ranks: ClassVar = True
+    keeps_traces: ClassVar = True
+
+    @property
+    def seconds(self) -> dict[str, float | None]:
+        return super().seconds | self.zoning.seconds
 
     def plan(self, work: Work) -> Plan:
-        file, domain, method = work.file, work.domain, self.settings.solver
+        file, domain, method = work.file, self.domain, self.settings.solver
 
         def surrounded(group: Group, positions: Array, tiles: list[GatherTask]) -> list[Task]:
             before = self.recent.before(
@@ -107,10 +120,12 @@ class Denoise(Step):
                 for tile, origin in zip(tiles, origins, strict=True)
             ]
 
-        job, survey = DenoiseJob(file, work.encoders, method, domain), Survey(file, work.grouping)
+        job = DenoiseJob(file, work.encoders, method, domain)
+        survey = Survey(file, work.grouping, self.zoning.keys)
+        self.zoning.check(survey, work.is_part)
         survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
         reach = method.reach(domain, len(self.axis) or 1)
-        return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded)
+        return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded, self.zoning)
 
 
 def _around(view: View, positions: Array) -> View | None:

@@ -1,5 +1,6 @@
 """How every command opens its inputs, and guards what lies at its outputs' paths."""
 
+import hashlib
 import logging
 import tempfile
 from collections.abc import Mapping
@@ -7,9 +8,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from seisrobust.engine import output
+from seisrobust.errors import InputError
 from seisrobust.segy.fileset import opened
 from seisrobust.segy.layout import Overrides
-from seisrobust.segy.names import check_outside
+from seisrobust.segy.names import check_outside, is_many
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.segy.replacing import holds_other_data, is_no_report
 from seisrobust.survey.gathers import Grouping
@@ -17,6 +19,7 @@ from seisrobust.survey.stream import Stream
 from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
+_MOST_HASHED = 2**26  # bytes
 
 
 def open_input(source: Path, overrides: Overrides, stack: ExitStack) -> SeismicFile:
@@ -34,6 +37,20 @@ def open_stream(overrides: Overrides, grouping: Grouping | None, stack: ExitStac
 def check_distinct(inputs: list[Path | None], outputs: list[Path | None]) -> None:
     output.check_distinct(inputs, outputs)
     check_outside(inputs, [each for each in outputs if each != PIPE])
+
+
+def require(path: Path) -> None:
+    if not (path.exists() or is_many(path)):
+        raise InputError(f"{path}: No such file or directory")
+
+
+def stamp(path: Path) -> object:
+    """The same for as long as a file is: a table's content, or the size and time of more."""
+    if not path.is_file():
+        return None
+    if (status := path.stat()).st_size > _MOST_HASHED:
+        return status.st_size, status.st_mtime_ns
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def precious(overwrite: bool) -> output.Precious | None:

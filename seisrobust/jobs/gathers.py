@@ -9,9 +9,11 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, energy, not_silent, zero_constant
 from seisrobust.core.gather import Gather, Outcome
+from seisrobust.core.zone import Zone
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, restating, spoiled
+from seisrobust.jobs.zoning import Zoning
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile, Traces
@@ -28,6 +30,11 @@ class GatherTask(TraceTask):
 
     positions: Array
     core: Mask
+    zone: Zone | None = None
+
+    @property
+    def sources(self) -> Array:
+        return self.rows[self.core]
 
     @property
     def members(self) -> Array:
@@ -80,6 +87,8 @@ class GatherJob(FileJob):
 
     def solve(self, task: Task) -> Result:
         assert isinstance(task, GatherTask)
+        if task.zone and not (task.zone.after < task.zone.before)[task.core].any():
+            return replace(self.unchanged(task), measures=[{"energy_removed": 0}])
         loaded = Loaded(self.file, task)
         return self.encoded(task, loaded, self._outcome(loaded, task))
 
@@ -96,6 +105,12 @@ class GatherJob(FileJob):
         changed = (after != before).any(axis=1) | loaded.non_finite[task.core]
         raw = self.encoders[0].copy(traces)
         raw[changed] = self.encoders[0].encode(traces.headers.take(changed), after[changed])
+        if task.zone:  # nor does a NaN or a double change outside it
+            times = loaded.delays[:, None] + loaded.gather.dt * np.arange(before.shape[1])
+            inside = task.zone.holds(times)
+            outside = ~inside[task.core] & (after == before)
+            np.copyto(raw["samples"], self.encoders[0].copy(traces)["samples"], where=outside)
+            loaded.non_finite &= (inside & ~np.isfinite(loaded.traces.samples())).any(axis=1)
         removed = before - after
         result = reported(outcome, loaded, task.core)
         result.outputs = [raw] + [one.encode(traces.headers, removed) for one in self.encoders[1:]]
@@ -142,6 +157,7 @@ def plan_gathers(
     reach: int | None,
     true_offsets: bool,
     extended: Callable[[Group, Array, list[GatherTask]], Iterable[Task]] = lambda *given: given[2],
+    zoning: Zoning | None = None,
 ) -> Plan:
     """A task for each gather, or for each tile of a large one if the method's `reach` allows.
 
@@ -155,6 +171,7 @@ def plan_gathers(
             for members, core, name in tiles(positions, reach, survey.live(group.rows)):
                 rows, where = group.rows[members], positions[members]
                 named: dict[str, Any] = {"keys": (group.key,), "part": name, "core": core}
+                named["zone"] = zoning and zoning.of(survey, rows)
                 targets = survey.output_rows(rows[core])
                 own.append(GatherTask(rows=rows, targets=targets, positions=where, **named))
             yield from extended(group, positions, own)

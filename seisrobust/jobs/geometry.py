@@ -1,6 +1,9 @@
 """Set a file's headers from tables and from its own bytes, and work out what follows from them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,6 +11,7 @@ from seisrobust import points
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Plan
 from seisrobust.errors import InputError
+from seisrobust.jobs.request import Step, Work
 from seisrobust.jobs.sort import SortJob, SortTask
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.headers import COORDINATES, DERIVED, SCALARS
@@ -15,11 +19,34 @@ from seisrobust.segy.index import Columns, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.segy.scalars import scalar_for
 from seisrobust.survey import positions
-from seisrobust.survey.header_table import HeaderTable
+from seisrobust.survey.header_table import HeaderTable, read_header_table
 from seisrobust.survey.new_headers import NOT_IN_SU
+from seisrobust.survey.sps import read_sps
 
 _ENDS = frozenset(COORDINATES[:4])
 _NARROW = 0.1  # of its length, the most that a line's stations scatter across it
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadGeometry(Step):
+    tables: tuple[Path, ...]
+    sps: tuple[Path, ...]
+    copies: dict[str, str]
+
+    command: ClassVar = "geometry"
+    copies_samples: ClassVar = True
+
+    def read(self, file: SeismicFile) -> list[HeaderTable]:
+        loaded = [read_sps(*self.sps)] if self.sps else []
+        return loaded + [read_header_table(each, file.length_unit) for each in self.tables]
+
+    def check(self, file: SeismicFile) -> None:
+        self.read(file)
+
+    def plan(self, work: Work) -> Plan:
+        encoder = work.encoders[0]
+        geometry = Geometry(work.file, self.read(work.file), self.copies, encoder.layout.is_su)
+        return geometry.plan(encoder)
 
 
 class Geometry:

@@ -18,7 +18,8 @@ from seisrobust.interpolation.line import interpolate_line
 from seisrobust.jobs.base import restating
 from seisrobust.jobs.filling import InterpolateJob, InterpolateTask
 from seisrobust.jobs.filling_line import LineJob, along_line
-from seisrobust.jobs.request import Step, Work
+from seisrobust.jobs.request import Work
+from seisrobust.jobs.solving import Solving
 from seisrobust.jobs.stream import SoFar
 from seisrobust.segy.encoder import ensembles, statements
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DERIVED
@@ -43,20 +44,13 @@ class Grid(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Interpolate(Step):
+class Interpolate(Solving):
     denoise: bool = False
     upsample: int | None = None
     spacing: tuple[float, ...] | None = None
     near_offsets: bool = False
 
     command: ClassVar = "interpolate"
-
-    @property
-    def detail(self) -> str:
-        asked = {"upsample": self.upsample, "spacing": ",".join(map(repr, self.spacing or ()))}
-        flags = [f"--{key} {each}" for key, each in asked.items() if each]
-        flags += ["--near-offsets"] * self.near_offsets + ["--like"] * bool(self.like)
-        return " ".join(["--denoise"] * self.denoise + flags)
 
     @property
     def _may_take_a_line(self) -> bool:
@@ -71,7 +65,7 @@ class Interpolate(Step):
         return super().needs_whole_input or self._may_take_a_line
 
     def plan(self, work: Work) -> Plan:
-        file, like, domain, so_far = work.file, work.template, work.domain, work.so_far
+        file, like, domain, so_far = work.file, work.template, self.domain, work.so_far
         method, max_gap = self.settings.solver, self.settings.max_gap
         grid = Grid(self.upsample or 1, self.spacing, self.near_offsets)
         on_map = positions.KEYS * bool({*self.axis} & {*COORDINATES[:4], *DERIVED})

@@ -13,7 +13,8 @@ from seisrobust.inversion.method import Inversion
 from seisrobust.inversion.panel import SolvedPanel, inverse, radon
 from seisrobust.jobs.base import FileJob, restating
 from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers, reported
-from seisrobust.jobs.request import Step, Work
+from seisrobust.jobs.request import Work
+from seisrobust.jobs.solving import Solving
 from seisrobust.method import Domain
 from seisrobust.operators.kinds.radon import Radon
 from seisrobust.segy.headers import DEAD_CODES
@@ -60,19 +61,15 @@ class RadonJob(FileJob):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ToPanels(Step):
+class ToPanels(Solving):
     command: ClassVar = "radon"
-
-    @property
-    def detail(self) -> str:
-        return self.settings.transform.kind
 
     def plan(self, work: Work) -> Plan:
         file, method = work.file, cast(Inversion, self.settings.solver)
         encoders = restating(work.encoders, {"ensemble": 0, "fold": 0})
         survey = Survey(file, work.grouping)
         survey.notices += survey.idle()
-        plan = plan_gathers(RadonJob(file, encoders, method, work.domain), survey, None, True)
+        plan = plan_gathers(RadonJob(file, encoders, method, self.domain), survey, None, True)
         tasks = (replace(task, targets=None) for task in plan.tasks)
         return replace(plan, tasks=tasks, size_is_output=False)
 
@@ -105,15 +102,13 @@ class InverseJob(GatherJob):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FromPanels(Step):
+class FromPanels(Solving):
     """The input holds the panels, and the template the gathers that give positions and headers."""
 
     command: ClassVar = "radon"
-    writes_as_template: ClassVar = True
 
-    @property
-    def detail(self) -> str:
-        return "--inverse"
+    def shape(self, file: SeismicFile, template: SeismicFile | None) -> tuple[SeismicFile, None]:
+        return template or file, None
 
     def plan(self, work: Work) -> Plan:
         file, like, grouping = work.file, work.template, work.grouping

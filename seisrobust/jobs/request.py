@@ -1,4 +1,4 @@
-"""What a solving command is asked to do, with no trace of the command line."""
+"""What a command that turns traces into traces is asked to do."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -10,11 +10,9 @@ from seisrobust.engine.task import Plan
 from seisrobust.errors import SettingsError
 from seisrobust.jobs.base import Encoders
 from seisrobust.jobs.stream import SoFar
-from seisrobust.method import Domain
 from seisrobust.segy.index import Selection
 from seisrobust.segy.layout import Overrides
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.settings.schema import Settings
 from seisrobust.survey.gathers import Grouping
 
 
@@ -25,9 +23,10 @@ class Work:
     file: SeismicFile
     encoders: Encoders
     grouping: Grouping
-    domain: Domain
     so_far: SoFar
+    is_part: bool
     template: SeismicFile | None
+    open: Callable[[Path], SeismicFile]  # another input
     keep: Callable[[Path, str], None]  # writes a table, once the job has succeeded
 
 
@@ -35,50 +34,51 @@ class Work:
 class Step(ABC):
     """A command. The fields of each subclass are that command's own options."""
 
-    settings: Settings
     gather: tuple[str, ...] | None = None
     axis: tuple[str, ...] = ()
     like: Path | None = None  # a template
 
     command: ClassVar[str]
     ranks: ClassVar[bool] = False  # whether it ends by naming the gathers to look at first
-    writes_as_template: ClassVar[bool] = False  # whether the output takes that file's layout
+    copies_samples: ClassVar[bool] = False  # then they keep their format, and need not be in time
+    takes_gathers: ClassVar[bool] = False  # whether each task may need only one of the input's
+    keeps_traces: ClassVar[bool] = False  # whether the input's headers alone give the output's
+    is_cheap: ClassVar[bool] = False  # whether a gather costs little more to make than to read
 
     @abstractmethod
     def plan(self, work: Work) -> Plan: ...
 
+    def check(self, file: SeismicFile) -> None:  # noqa: B027
+        """Refuse what is wrong with its tables, for data like that in `file`."""
+
     @property
     def usual_gather(self) -> tuple[str, ...] | None:
         """Keys, if it does not take the file's own gathers."""
-        return self.settings.solver.usual_gather
+        return None
 
     @property
     def needs_whole_input(self) -> bool:
         """If so, a pipe is first copied to a file."""
-        return bool(self.usual_gather or self.like)
-
-    @property
-    def detail(self) -> str:
-        """Its options, for the output's text header."""
-        return ""
+        return True
 
     @property
     def seconds(self) -> dict[str, float | None]:
-        """Its options that are times, by their flags."""
+        """Its options and settings that are times, by their names."""
         return {}
 
-    @property
-    def tables(self) -> tuple[Path | None, Path | None]:
-        """One that it reads, and one that it writes."""
-        return None, None
-
     def content(self) -> bytes:
-        """What it takes from that table: a job resumes only if this is unchanged."""
+        """What it has already taken from its tables, which may have come through a pipe."""
         return b""
 
     def view(self, file: SeismicFile) -> SeismicFile:
         """The input, as the step reads it."""
         return file
+
+    def shape(
+        self, file: SeismicFile, template: SeismicFile | None
+    ) -> tuple[SeismicFile, int | None]:
+        """The file whose layout the output takes; and its number of samples, to state anew."""
+        return file, None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,15 +86,19 @@ class Request:
     """A step, its files, and how it is to be run."""
 
     step: Step
+    words: tuple[str, ...]  # the command, and the options that decide its result
     source: Path
     output: Path
     removed: Path | None = None
     log: Path | None = None
-    config: Path | None = None  # the file that the settings came from, which no output may replace
+    config: Path | None = None  # the file that its settings came from
+    reads: tuple[Path, ...] = ()  # tables and templates
+    writes: tuple[Path, ...] = ()  # tables
     select: tuple[Selection, ...] = ()
     reading: Overrides = field(default_factory=Overrides)
     out_endian: str | None = None
     overwrite: bool = False
+    has_workers: bool = False  # whether the next four apply to its command
     workers: int | None = None
     scheduler: str | None = None
     resume: bool = False

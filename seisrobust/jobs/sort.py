@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.jobs.base import FileJob
+from seisrobust.jobs.request import Step, Work
 from seisrobust.segy.encoder import Encoder, ensembles
 from seisrobust.segy.index import Columns
 from seisrobust.segy.reader import SeismicFile
@@ -34,17 +36,28 @@ class SortJob(FileJob):
         return Result([output])
 
 
-def plan_sort(
+@dataclass(frozen=True, kw_only=True)
+class Sort(Step):
+    """Ties keep their order."""
+
+    keys: Sequence[tuple[str, bool]]  # with whether each descends, the slowest first
+    sizes: tuple[float, ...] | None  # of CMP bins, in which the traces are first put
+    azimuth: float | None
+
+    command: ClassVar = "sort"
+    copies_samples: ClassVar = True
+
+    def plan(self, work: Work) -> Plan:
+        return _plan(work.file, work.encoders[0], self.keys, self.sizes, self.azimuth)
+
+
+def _plan(
     file: SeismicFile,
     encoder: Encoder,
     keys: Sequence[tuple[str, bool]],
-    sizes: tuple[float, ...] | None = None,
-    azimuth: float | None = None,
+    sizes: tuple[float, ...] | None,
+    azimuth: float | None,
 ) -> Plan:
-    """`keys` are (key, descending), the slowest first. Ties keep their order.
-
-    With `sizes`, the traces are first put in CMP bins.
-    """
     bins, notices = binned(file, sizes, azimuth) if sizes else ({}, [])
     columns = file.columns(key for key, _ in keys if key not in bins) | bins
     if encoder.layout.is_su and bins:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from seisrobust.core.artefacts import stuck
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, spoiled
-from seisrobust.jobs.velocities import Gathers
+from seisrobust.jobs.request import Step, Work
+from seisrobust.jobs.velocities import Gathers, VelocitySource
 from seisrobust.qc.comparison import Comparison
 from seisrobust.qc.stacks import Analysis, Stacks
 from seisrobust.qc.views import View
@@ -26,9 +28,28 @@ from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.survey.guess import FILE, files_repeat
 from seisrobust.survey.velocities import HEADER_KEYS, Field
 
-_TOGETHER = 256  # CMPs in a task
+_TOGETHER, _IN_A_ROW = 256, 32  # CMPs in a task, if their traces are scattered and if they are not
 _OF_A_TRACE = "cdp", "offset", "fldr", "tracf", "trid"
 _MOST_SHOWN, _PANELS = 640, 4  # CMPs in the report's sections, and analyses in it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stacking(Step):
+    velocities: VelocitySource | None  # none for gathers that have NMO
+    stretch: float | None = None
+
+    command: ClassVar = "stack"
+    takes_gathers: ClassVar = True
+
+    def check(self, file: SeismicFile) -> None:
+        if self.velocities:
+            self.velocities.read(file)
+
+    def plan(self, work: Work) -> Plan:
+        source = self.velocities
+        gathers = cmps(work.file, self.gather, work.grouping.select, needs_offsets=bool(source))
+        field = source.field(gathers) if source else None
+        return plan_stack(gathers, field, work.encoders[0], self.stretch)
 
 
 def cmps(
@@ -171,8 +192,9 @@ def _tasks(
         live = survey.live(rows)
         return float(survey.columns["delrt"][rows[live | ~live.any()]].min()) / 1000
 
-    for first in range(0, len(groups), _TOGETHER):
-        some = [survey.index[at] for at in groups[first : first + _TOGETHER]]
+    count = _IN_A_ROW if survey.index.is_in_runs else _TOGETHER
+    for first in range(0, len(groups), count):
+        some = [survey.index[at] for at in groups[first : first + count]]
         order = np.argsort(rows := np.concatenate([each.rows for each in some]))
         yield StackTask(
             rows=rows[order],

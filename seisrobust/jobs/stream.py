@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from seisrobust.engine.task import NOT_YET, Job, Plan, Result, Task
-from seisrobust.jobs.base import FileJob, TraceTask
+from seisrobust.engine.task import NOT_YET, Job, Plan, Result, Task, WrappedTask
+from seisrobust.jobs.base import FileJob
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import NothingSelected
 
@@ -22,13 +22,8 @@ class SoFar(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PartTask(TraceTask):
+class PartTask(WrappedTask):
     job: Job
-    task: Task
-
-    @property
-    def size(self) -> int:
-        return self.task.size
 
 
 @dataclass(frozen=True)
@@ -49,6 +44,7 @@ def plan_stream(
     parts: Iterator[SeismicFile | None],
     job: StreamJob,
     make_plan: Callable[[SeismicFile, SoFar], Plan],
+    ranks: bool,
 ) -> Plan:
     chosen: dict[str, float | str] = {}
 
@@ -68,10 +64,9 @@ def plan_stream(
             chosen.update(plan.chosen)
             for task in plan.tasks:
                 targets = None if task.targets is None else task.targets + so_far.written
-                named: dict[str, Any] = {"keys": task.keys, "part": task.part}
-                yield PartTask(rows=task.rows, targets=targets, job=plan.job, task=task, **named)
+                yield PartTask.around(task, targets=targets, job=plan.job)
             so_far = SoFar(
                 so_far.parts + 1, so_far.written + plan.size, so_far.has_grown or plan.renumbers
             )
 
-    return Plan(job, tasks(), 0, size_is_output=False, chosen=chosen)
+    return Plan(job, tasks(), 0, size_is_output=False, chosen=chosen, ranks=ranks)

@@ -71,7 +71,7 @@ class DeblendTriggered(Deblending):
         return by_source(file, self.table)
 
     def plan(self, work: Work) -> Plan:
-        file, domain, method, dithers = work.file, work.domain, self.method, self.table
+        file, domain, method, dithers = work.file, self.domain, self.method, self.table
         if self.write_times:
             work.keep(self.write_times, dithers.to_csv())
         survey = receiver_survey(file, work.grouping, ["fldr", "ep"])

@@ -16,6 +16,7 @@ from seisrobust.errors import InputError
 from seisrobust.jobs.files import pending
 from seisrobust.jobs.gathers import GatherTask, Loaded
 from seisrobust.segy.index import Group
+from seisrobust.segy.reader import SeismicFile
 from seisrobust.stacking import semblance
 from seisrobust.stacking.flatness import NO_MOVEOUT, doubts, flatness
 from seisrobust.survey import positions
@@ -201,10 +202,11 @@ class VelocitySource:
     save_as: Path | None = None
     overwrite: bool = False
 
+    def read(self, file: SeismicFile) -> Velocities | None:
+        return read_velocities(self.table, file) if self.table else None
+
     def field(self, gathers: Gathers) -> Field:
-        found = gathers.field(
-            read_velocities(self.table, gathers.survey.file) if self.table else None
-        )
+        found = gathers.field(self.read(gathers.survey.file))
         if self.save_as:
             with pending(self.save_as, self.overwrite) as saved:
                 saved.fill(found.to_csv().encode())

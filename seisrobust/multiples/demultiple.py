@@ -5,11 +5,12 @@ from typing import cast
 
 import numpy as np
 
-from seisrobust.arrays import Array, ramp
+from seisrobust.arrays import Array
 from seisrobust.core.averages import local_power
 from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.core.harm import checked
 from seisrobust.core.spectrum import Spectrum
+from seisrobust.core.zone import Zone
 from seisrobust.inversion.method import Fit, Inversion
 from seisrobust.method import Domain
 from seisrobust.multiples.gain import slow_gain
@@ -26,18 +27,18 @@ def demultiple(
     method: Inversion,
     domain: Domain,
     picks: Array | None,
-    below: float | None,
+    zone: Zone | None,
 ) -> Outcome:
     """Multiples are events that arrive more than `cut` seconds later at the gather's far offset.
 
     With `picks` of time and velocity, that is after NMO, which only the multiples' model goes
-    through and back. Nothing changes before the time `below`.
+    through and back.
     """
     folded = replace(gather, positions=np.abs(gather.positions))
     if reason := unworkable(folded):
         return Outcome(gather.samples, notices=[reason])
 
-    def subtract(ordered: Gather, _: Array) -> Outcome:
+    def subtract(ordered: Gather, order: Array) -> Outcome:
         if picks is None:
             outcome = _multiples(ordered, cut, method, domain)
         else:
@@ -45,9 +46,8 @@ def demultiple(
             outcome = _multiples(moveout.corrected(), cut, method, domain)
             outcome.samples = moveout.undone(outcome.samples)
         period = Spectrum.of(ordered).period
-        if below is not None:
-            times = gather.start + np.arange(gather.samples.shape[1]) * gather.dt
-            outcome.samples *= ramp(times, below, below + period)
+        if zone:
+            outcome.samples = zone.take(order).part_of(outcome.samples, ordered)
         # Resampling or a filter leaves a mute nearly silent, and no multiple can lie in that.
         data, model = (
             local_power(each, round(period / gather.dt))

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from seisrobust._version import __version__
 from seisrobust.arrays import Array
 from seisrobust.errors import InputError
 from seisrobust.segy import binary, text, through_segyio
 from seisrobust.segy import samples as formats
 from seisrobust.segy.binary import FIELDS
 from seisrobust.segy.headers import Headers
+from seisrobust.segy.history import with_history
 from seisrobust.segy.layout import BYTE_ORDER_MARK, PREAMBLE_BYTES, Layout
 from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.textfile import PIPE
@@ -45,13 +45,14 @@ def statements(layout: Layout) -> dict[str, int]:
 class Encoder:
     layout: Layout
     stamps: dict[str, float]  # trace header fields that the input's headers would get wrong
+    has_history: bool = True  # unless the text header had no room for it
 
     @classmethod
     def like(
         cls,
         source: SeismicFile,
         path: Path,
-        history: str,
+        history: Sequence[str],
         endian: str | None = None,
         samples: int | None = None,
         keep_integers: bool = False,
@@ -74,7 +75,7 @@ class Encoder:
         layout: Layout,
         dt: float | None,
         path: Path,
-        history: str,
+        history: Sequence[str],
         endian: str | None = None,
         restate: bool = True,
     ) -> "Encoder":
@@ -102,7 +103,9 @@ class Encoder:
                 raise InputError(f"{path}: the byte order of extra trace headers cannot be changed")
             layout = replace(layout, preamble=_turned(layout), byte_order=order)
         layout = replace(layout, opposite_tail=False)
-        return cls(replace(layout, preamble=_preamble(layout, microseconds, history)), sizes)
+        preamble = _preamble(layout, microseconds)
+        cards, fits = with_history(preamble[: text.BYTES], history)
+        return cls(replace(layout, preamble=cards + preamble[text.BYTES :]), sizes, fits)
 
     def restating(self, changes: dict[str, int], always: bool = False) -> "Encoder":
         """With these fields of the binary header put right: `always`, or where they were stated."""
@@ -142,26 +145,27 @@ class Encoder:
 
     def encode(self, headers: Headers, samples: Array) -> Array:
         """Records, ready to write."""
-        if (headers.weights != 1).any():  # they are in the samples now
-            headers = headers.take(np.arange(len(headers)))
-            headers["trwf"] = np.where(headers.weights == 1, headers["trwf"], 0)
-        return self._records(headers, samples)
-
-    def _records(self, headers: Headers, samples: Array) -> Array:
-        layout = self.layout
-        ours = headers.converted(layout.is_su).in_byte_order(
-            layout.byte_order, layout.opposite_tail
-        )
-        records, kept = np.zeros(len(samples), layout.record), ours.raw[:, : layout.header_bytes]
-        records["header"][:, : kept.shape[1]], records["samples"] = kept, samples
-        self.stamp(records["header"])
+        records = np.empty(len(samples), self.layout.record)
+        records["header"], records["samples"] = self.headers(headers).raw, samples
         return records
+
+    def headers(self, given: Headers) -> Headers:
+        """As the output will hold them."""
+        layout = self.layout
+        ours = given.converted(layout.is_su).in_byte_order(layout.byte_order, layout.opposite_tail)
+        raw = np.zeros((len(ours), layout.header_bytes), np.uint8)
+        raw[:, : ours.raw.shape[1]] = ours.raw[:, : layout.header_bytes]
+        self.stamp(raw)
+        made = layout.headers(raw)
+        if given.of_integers and not made.of_integers:  # the weights are in the samples now
+            made["trwf"] = np.where(given.weights == 1, made["trwf"], 0)
+        return made
 
     def copy(self, traces: Traces) -> Array:
         """Traces that no process changed: bit for bit, unless the format changes."""
-        if traces.layout.format != self.layout.format:
-            return self.encode(traces.headers, traces.samples())
-        return self._records(traces.headers, traces.records["samples"])
+        is_same = traces.layout.format == self.layout.format
+        samples = traces.records["samples"] if is_same else traces.samples()
+        return self.encode(traces.headers, samples)
 
     def is_like(self, other: Layout) -> bool:
         ours = self.layout
@@ -197,7 +201,7 @@ def _turned(layout: Layout) -> bytes:
     return bytes(head)
 
 
-def _preamble(layout: Layout, microseconds: float, history: str) -> bytes:
+def _preamble(layout: Layout, microseconds: float) -> bytes:
     """The input's file headers, or new ones, telling the truth about the traces that follow."""
     layout = replace(layout, preamble=layout.preamble or new_preamble(layout.byte_order))
     fields: dict[str, float] = {"format": layout.format, "samples": _short(layout.samples)}
@@ -216,11 +220,7 @@ def _preamble(layout: Layout, microseconds: float, history: str) -> bytes:
         }
         fields |= {name: each for name, each in wide.items() if is_wide or layout.binary(name)}
         fields["trailers"] = len(layout.trailer) // text.BYTES
-    head = _patched(layout, fields)
-    return (
-        text.with_card(head[: text.BYTES], f"seisrobust {__version__} {history}")
-        + head[text.BYTES :]
-    )
+    return _patched(layout, fields)
 
 
 def _as_revision_2(layout: Layout) -> bytes:

@@ -50,6 +50,11 @@ class GatherIndex:
     def sizes(self) -> Array:
         return np.diff(self._spans).ravel()
 
+    @property
+    def is_in_runs(self) -> bool:
+        """Whether most traces lie next to another of their gather."""
+        return bool(2 * np.sum(np.diff(self._order) == 1) > len(self._order))
+
     def __len__(self) -> int:
         return len(self._spans)
 
@@ -74,13 +79,13 @@ class Selection:
     ranges: tuple[tuple[float, float, float], ...]
 
     @classmethod
-    def parse(cls, text: str) -> "Selection":
+    def parse(cls, text: str, flag: str = "--select") -> "Selection":
         key, _, parts = text.partition("=")
         pattern = rf"({_NUMBER})(?:(?::|\.\.|-)({_NUMBER})(?::([1-9][0-9]*))?)?"
         ranges = []
         for part in parts.split(","):
             if not (match := re.fullmatch(pattern, part.strip())):
-                raise SettingsError(f"--select {text}: expected KEY=RANGE, as in fldr=10:20,35")
+                raise SettingsError(f"{flag} {text}: expected KEY=RANGE, as in fldr=10:20,35")
             ranges.append((float(match[1]), float(match[2] or match[1]), float(match[3] or 0)))
         return cls(canonical(key), tuple(ranges))
 
@@ -91,6 +96,10 @@ class Selection:
             on_step = (values - first) % step == 0 if step else True
             chosen |= (values >= first) & (values <= last) & on_step
         return chosen
+
+
+def all_match(selections: Sequence[Selection], columns: Columns, count: int) -> Mask:
+    return np.logical_and.reduce([np.ones(count, bool), *(e.matches(columns) for e in selections)])
 
 
 def grouped(rows: Array, values: Columns) -> tuple[Array, Array]:

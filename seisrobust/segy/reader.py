@@ -1,11 +1,13 @@
 """Read traces from a SEG-Y or SU file."""
 
+import copy
 import logging
 import os
 import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -61,6 +63,8 @@ class Traces:
 class SeismicFile:
     """An input file. It holds no descriptor, so it can be sent to another process or machine."""
 
+    _known: dict[str, Array] | None = None
+
     def __init__(
         self, path: Path, overrides: Overrides | None = None, name: str = "", quiet: bool = False
     ) -> None:
@@ -84,24 +88,36 @@ class SeismicFile:
             raise InputError(f"{self.name}: {cause}") from None
         self._note(status)
         self.firsts: Array | None = None  # the first row of each file, if it is many
-        count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
-        some = self.read_bytes(np.linspace(0, self.traces - 1, count).astype(np.int64))
+        some = self.read_bytes(self._rows_from_all_over())
         self.tail_votes = self.layout.headers(some).tail_votes() if self.layout.is_su else 0
         known = self.overrides.opposite_tail
         if self.layout.is_su and (self.tail_votes > 0 if known is None else known):
             self.layout = replace(self.layout, opposite_tail=True)
         headers = self.layout.headers(some)
-        self.codes = frozenset(headers["trid"].tolist())  # of some traces from all over it
-        self.latest_delay = max(float(headers.delay.max()), 0)
-        self.dt, self.interval_fault = self._interval(headers)
-        count = int(headers["205:4"][0])
-        self.stated_count = count * (self.layout.is_su and 0 < count < _MOST_STATED)
+        self._learn_from(headers)
         self.fallback = through_segyio.why_not_read(self.path, self.layout, self.traces)
         if not (self.fallback or self._segyio_decodes(some)):
             self.fallback = "IBM floats that are not normalised"
         self._find_doubts(headers, some[:, self.layout.header_bytes :])
         if not quiet:
             self.tell_doubts()
+
+    def _rows_from_all_over(self) -> Array:
+        count = min(self.traces, 16, 1 + _BLOCK_BYTES // self.layout.trace_bytes)
+        return np.linspace(0, self.traces - 1, count).astype(np.int64)
+
+    def _learn_from(self, headers: Headers) -> None:
+        self.codes = frozenset(headers["trid"].tolist())
+        self.latest_delay = max(float(headers.delay.max()), 0)
+        self.dt, self.interval_fault = self._interval(headers)
+        count = int(headers["205:4"][0])
+        self.stated_count = count * (self.layout.is_su and 0 < count < _MOST_STATED)
+
+    def named(self, name: str) -> Self:
+        """The same file, under another name in messages."""
+        other = copy.copy(self)
+        other.name, other._known = name, self._known
+        return other
 
     def _note(self, status: os.stat_result) -> None:
         self.size, self._modified = status.st_size, status.st_mtime_ns
@@ -244,6 +260,23 @@ class SeismicFile:
 
         One that is the same on all traces takes no memory, and cannot be written to.
         """
+        if self._known is None:
+            return self._scanned(keys)
+        if unknown := {*(keys := [*keys])} - self._known.keys():
+            self._known.update(self._scanned(unknown))
+        known = self._known
+        return {
+            key: known[key].copy() if known[key].flags.writeable else known[key] for key in keys
+        }
+
+    def remember_columns(self) -> None:
+        """For a file whose headers will be asked for many times."""
+        self._known = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_known": None}
+
+    def _scanned(self, keys: Iterable[str]) -> dict[str, Array]:
         columns: dict[str, Array] = dict.fromkeys(keys, np.empty(0))
         for rows in self.batches(np.arange(self.traces)):
             if np.ptp((headers := self.headers(rows))["ns"]):

@@ -1,7 +1,6 @@
 """Whether a file that an output is about to replace holds data that would be lost."""
 
 import os
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +9,11 @@ from seisrobust.errors import InputError
 from seisrobust.segy import text
 from seisrobust.segy.foreign import foreign
 from seisrobust.segy.headers import HEADER_BYTES
+from seisrobust.segy.history import read_history
 from seisrobust.segy.layout import Overrides, Probe
 
 _BLOCK_BYTES, _HEADERS_COMPARED = 2**22, 64
 _REPORTS = b'{"key": ', b"<!doctype html", b"\x89png", b"%pdf"
-_OUR_CARD = re.compile(r"C ?\d+ seisrobust \S+ (\w+)")
 
 
 def holds_traces(path: Path) -> bool:
@@ -57,7 +56,8 @@ def holds_other_data(path: Path, new: int) -> bool:
 def _is_rerun(old: int, new: int) -> bool:
     """Only SEG-Y can show that: its text header lists the commands that made it."""
     one, other = (
-        _OUR_CARD.findall(text.decode(os.pread(each, text.BYTES, 0))) for each in (old, new)
+        [made.words[0] for made in read_history(os.pread(each, text.BYTES, 0))]
+        for each in (old, new)
     )
     if not one or one != other:
         return False

@@ -61,14 +61,19 @@ def has_unusual_ibm(raw: Array, byte_order: str) -> bool:
 
 
 def encode(samples: Array, code: int, byte_order: str) -> Array:
-    """The inverse of `decode`, but for three-byte samples."""
+    """The inverse of `decode`, but for three-byte samples. IBM is cut short as segyio cuts it."""
     if code != IBM:
         return samples.astype(byte_order + FORMATS[code].held_as, order="C").view(np.uint8)
-    fraction, twos = np.frexp(np.abs(samples))
+    fraction, twos = np.frexp(np.abs(flushed(samples)))
     sixteens = -(-twos // 4)
-    digits = np.rint(np.ldexp(fraction, 24 + twos - 4 * sixteens)).astype(np.uint32)
+    digits = np.ldexp(fraction, 24 + twos - 4 * sixteens).astype(np.uint32)
     words = digits | (sixteens + 64).astype(np.uint32) << 24 | (samples < 0).astype(np.uint32) << 31
     return (words * (digits != 0)).astype(f"{byte_order}u4", order="C").view(np.uint8)
+
+
+def flushed(samples: Array) -> Array:
+    """With zeros for the subnormal numbers, which segyio turns into wrong IBM floats."""
+    return np.where(np.abs(samples) < np.finfo(np.float32).tiny, 0, samples)
 
 
 def looks_like_ieee(raw: Array, byte_order: str) -> bool:

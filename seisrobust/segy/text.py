@@ -4,6 +4,8 @@ import re
 
 BYTES = 3200
 _CARD = 80
+WIDTH = 74  # of a card's text, after its number and before any line end
+_BLANK = re.compile(r"(?:C ?\d{0,2})?[ \0]*(\r?\n?)")
 
 
 def encoding(header: bytes) -> str:
@@ -32,15 +34,21 @@ def blank() -> bytes:
     return "".join(line.ljust(_CARD) for line in lines).encode("cp037")
 
 
-def with_card(header: bytes, message: str) -> bytes:
-    """Record `message` in the first blank card; a full header is left as it is."""
+def blank_cards(header: bytes) -> list[slice]:
+    """Where they lie, without the line ends that some headers have."""
     text = decode(header)
-    for number, at in enumerate(range(0, BYTES, _CARD), 1):
-        if match := re.fullmatch(r"(?:C ?\d{0,2})?[ \0]*(\r?\n?)", text[at : at + _CARD]):
-            width = _CARD - len(match[1])
-            card = f"C{number:2d} {message}"[:width].ljust(width) + match[1]
-            return header[:at] + card.encode(encoding(header), "replace") + header[at + _CARD :]
-    return header
+    starts = range(0, len(text), _CARD)
+    found = (_BLANK.fullmatch(text, at, at + _CARD) for at in starts)
+    return [slice(each.start(), each.start(1)) for each in found if each]
+
+
+def with_cards(header: bytes, lines: list[str]) -> bytes:
+    """In the first blank cards, as far as those go."""
+    written = bytearray(header)
+    for span, line in zip(blank_cards(header), lines, strict=False):
+        card = f"C{span.start // _CARD + 1:2d} {line}".ljust(span.stop - span.start)
+        written[span] = card.encode(encoding(header))
+    return bytes(written)
 
 
 def _plain_count(text: str) -> int:

@@ -15,7 +15,7 @@ from seisrobust.arrays import Array, consecutive
 from seisrobust.segy import text
 from seisrobust.segy.headers import HEADER_BYTES, SEGYIO_SWAP
 from seisrobust.segy.layout import PREAMBLE_BYTES, Layout
-from seisrobust.segy.samples import FORMATS, IEEE
+from seisrobust.segy.samples import FORMATS, IBM, IEEE, flushed
 
 _ANY_NUMBER = 2**31 - 1  # of traces, for a file whose end is not yet known
 
@@ -92,6 +92,7 @@ class Writer:
     def put(self, rows: Array, records: Array) -> None:
         header, buffers = self._header, _swapped(records["header"], self._layout)
         samples = np.array(records["samples"], order="C")  # a copy: segyio converts it in place
+        samples = flushed(samples) if self._layout.format == IBM else samples
         for row, buffer, trace in zip(rows.tolist(), buffers, samples, strict=True):
             header.traceno, header.buf = row, bytearray(buffer)
             header.flush()

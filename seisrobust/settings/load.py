@@ -8,8 +8,9 @@ from typing import Any
 
 import msgspec
 import yaml
-from msgspec import inspect
+from msgspec import inspect, structs
 
+from seisrobust.core.windows import WindowSize
 from seisrobust.errors import SettingsError, suggestion
 from seisrobust.operators.kinds.table import KINDS
 from seisrobust.settings import yamlfile
@@ -36,6 +37,36 @@ def load(default: str, config: str | None = None, overrides: Iterable[str] = ())
 
 def to_yaml(settings: Settings) -> str:
     return yaml.safe_dump(msgspec.json.decode(msgspec.json.encode(settings)), sort_keys=False)
+
+
+def in_words(settings: Settings, likely: str) -> tuple[str, list[str]]:
+    """The nearest preset, and the overrides that give these settings from it."""
+    if likely in presets() and load(likely) == settings:
+        return likely, []
+    ours, name = flattened(settings), settings.solver.name
+    alike = [each for each, path in presets().items() if f"name: {name}" in path.read_text("utf-8")]
+    options = []
+    for preset in alike or [next(iter(presets()))]:
+        theirs = flattened(base := load(preset))
+        if base.solver.name != name:  # naming another solver drops this one's keys
+            theirs = flattened(structs.replace(base, solver=type(settings.solver)()))
+            del theirs["solver.name"]
+        if base.window == "none":
+            theirs |= flattened(structs.replace(base, window=WindowSize())) | {"window": "none"}
+        changes = [f"{key}={value}" for key, value in ours.items() if theirs.get(key) != value]
+        if base.window == "none" != settings.window:
+            changes.insert(0, "window={}")
+        options.append((preset, changes))
+    return min(options, key=lambda option: len(option[1]))
+
+
+def flattened(settings: Settings) -> dict[str, str]:
+    flat = {}
+    for key, value in msgspec.to_builtins(settings).items():
+        inner = {f".{name}": each for name, each in value.items()} if type(value) is dict else {}
+        for name, each in (inner or {"": value}).items():
+            flat[key + name] = msgspec.json.encode(each).decode().replace('"', "")
+    return flat
 
 
 def _resolve(name: str, folder: Path, default: str, chain: list[Path]) -> Tree:

@@ -36,10 +36,11 @@ for _name, _rule in (
 _Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
 
 
-def parse(text: str, source: str) -> Any:
+def parse(text: str, source: str, keeps_case: bool = False) -> Any:
     try:
         _check_limits(text)
-        return _lowered(yaml.load(text, _Loader))
+        tree = yaml.load(text, _Loader)
+        return tree if keeps_case else _lowered(tree)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         tab = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""

@@ -11,7 +11,7 @@ from seisrobust.engine.task import Task
 from seisrobust.errors import InputError
 from seisrobust.points import heading
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DERIVED, DMS, separation
-from seisrobust.segy.index import Columns, GatherIndex, Group, Selection
+from seisrobust.segy.index import Columns, GatherIndex, Group, Selection, all_match
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import guess
 
@@ -20,6 +20,7 @@ _NEAR_ORIGIN = 1e4  # within which a coordinate of 0 may be a place, and not a b
 _CROOKED = 1.5  # times its extent that a line may be long
 _ROUNDED = 0.2  # of a unit: a smaller misfit may be the rounding of the coordinates
 _FINE = 10  # units between offsets
+OFFSET_KEYS = "offset", *COORDINATES[:4]
 
 
 class NothingSelected(InputError):
@@ -78,7 +79,7 @@ class Survey:
         named = {*(grouping.gather or ()), *(selection.key for selection in grouping.select)}
         derived = named & guess.INTERNAL
         evidence = guess.EVIDENCE if grouping.gather is None or derived else ()
-        along = grouping.axis or ("offset", "tracf", *COORDINATES[:4])
+        along = grouping.axis or ("tracf", *OFFSET_KEYS)
         self.columns = file.columns(
             {"trid", "counit", *evidence, *along, *named - derived, *extra_keys}
         )
@@ -87,9 +88,7 @@ class Survey:
             raise InputError(
                 f"{file.name}: its coordinates are degrees, minutes and seconds, which make no axis"
             )
-        chosen = np.ones(file.traces, bool)
-        for selection in grouping.select:
-            chosen &= selection.matches(self.columns)
+        chosen = all_match(grouping.select, self.columns, file.traces)
         if not chosen.any():
             raise NothingSelected(f"{file.name}: --select matches no trace")
         self.index = GatherIndex(self.columns, self.keys, chosen)
@@ -116,6 +115,11 @@ class Survey:
             self.columns["offset"].any()
             or self._by_coordinates(np.arange(self.file.traces), True).any()
         )
+
+    def distances(self, rows: Array) -> Array:
+        """Absolute offsets as the headers give them; or, where those are all 0, the coordinates."""
+        offsets = self.columns["offset"][rows]
+        return np.abs(offsets if offsets.any() else self._by_coordinates(rows, True))
 
     def regroup(self, keys: tuple[str, ...]) -> None:
         self.keys = keys

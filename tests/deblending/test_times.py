@@ -35,7 +35,7 @@ def test_times_are_repaired_or_found(cli, name):
     np.testing.assert_allclose(np.diff(written_times()), np.diff(TIMES), atol=1e-4)
     assert snr(CLEAN, read("out.sgy")) > 25
     assert "warning" not in cli("deblend in.sgy again.sgy --times used.csv").err
-    assert Path("again.sgy").read_bytes() == Path("out.sgy").read_bytes()
+    assert Path("again.sgy").read_bytes()[3200:] == Path("out.sgy").read_bytes()[3200:]
     if name == "a few":
         assert "moved 2 of 48 shots (8, 21)" in said.err and "500 s at most" in said.err
         np.testing.assert_array_equal(np.delete(written_times() - TIMES, [7, 20]), 0)

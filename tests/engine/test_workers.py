@@ -11,7 +11,7 @@ import psutil
 from support import shell
 from support.batch import GATHERS, logged, midway, running, survey, wait_until
 
-from seisrobust.engine.task import Task, perform
+from seisrobust.engine.task import Task
 from seisrobust.jobs.sort import SortJob
 from seisrobust.segy.reader import SeismicFile
 
@@ -107,4 +107,4 @@ def test_a_worker_that_sees_another_file_says_so():
     survey(gathers=2)
     job = SortJob(SeismicFile(Path("in.sgy")), ())
     survey(gathers=3)
-    assert "another file" in str(perform(job, Task(rows=np.arange(2), targets=None), True).error)
+    assert "another file" in str(job.perform(Task(rows=np.arange(2), targets=None), True).error)

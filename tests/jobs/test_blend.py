@@ -45,7 +45,7 @@ def test_made_up_times_are_seeded_and_within_the_dither(cli):
             "--fold 4 --dither 0.05"
         )
     cli("blend shots.sgy again.sgy --times a.csv")
-    a, b, c, again = (Path(f"{name}.sgy").read_bytes() for name in ("a", "b", "c", "again"))
+    a, b, c, again = (Path(f"{name}.sgy").read_bytes()[3200:] for name in ("a", "b", "c", "again"))
     assert a == b == again != c
     times = np.loadtxt("a.csv", delimiter=",", skiprows=1)[:, 1]
     assert 0.05 < np.ptp(times - 0.2 * np.arange(40)) <= 0.1

@@ -74,7 +74,7 @@ def test_picks_follow_primaries_under_stronger_multiples_and_along_the_line(cli)
         found = np.interp(TIMES, *rows[rows[:, 0] == cdp, 1:].T)
         np.testing.assert_allclose(found, faster * SPEEDS, rtol=0.02)
     cli("qc in.sgy --velocity v.csv --stack given.sgy")
-    assert Path("auto.sgy").read_bytes() == Path("given.sgy").read_bytes()
+    assert Path("auto.sgy").read_bytes()[3200:] == Path("given.sgy").read_bytes()[3200:]
 
 
 def test_a_stack_divides_by_the_live_fold_in_any_order(cli):

@@ -35,8 +35,8 @@ def test_ibm_floats_normalised_or_not():
     arrays(np.float32, (2, 9), elements=st.floats(width=32, allow_nan=False, allow_infinity=False))
 )
 def test_floats_round_trip(values):
-    for code, tolerance in ((1, 2**-21), (5, 0), (6, 0)):
+    for code, tolerance in ((1, 2**-20), (5, 0), (6, 0)):
         raw = formats.encode(values, code, "<")
         back = formats.decode(raw, code, "<")
-        np.testing.assert_allclose(back, values, rtol=tolerance, atol=0)
+        np.testing.assert_allclose(back, values, rtol=tolerance, atol=2**-126 * (code == 1))
         np.testing.assert_array_equal(formats.encode(back, code, "<"), raw)

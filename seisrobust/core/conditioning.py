@@ -1,0 +1,68 @@
+"""Filters, gains and mutes that take each trace alone. Zeros at a trace's ends stay zeros."""
+
+import numpy as np
+
+from seisrobust.arrays import Array, ramp
+from seisrobust.core.gather import Gather
+from seisrobust.core.resampling import resampled
+
+_ORDER = 4  # of the Butterworth filter, which runs forward and back
+_FAINTEST = 1e-12  # of a trace's greatest power: a running sum is no surer than that
+_MUTE_TAPER = 8  # samples
+
+
+def band_passed(traces: Array, dt: float, low: float, high: float) -> Array:
+    """With no change of phase, and half the amplitude at `low` and `high`."""
+    from scipy import signal  # slow to import
+
+    edges = {"highpass": low, "lowpass": high * (high < 0.5 / dt)}
+    parts = [
+        signal.butter(_ORDER, hertz, kind, fs=1 / dt, output="sos")
+        for kind, hertz in edges.items()
+        if hertz
+    ]
+    if not parts:
+        return traces
+    padding = min(round(2 / ((low or high) * dt)), traces.shape[1] - 1)
+    passed = signal.sosfiltfilt(np.vstack(parts), traces.astype(np.float64), padlen=padding)
+    return np.asarray(passed * _recorded(traces), np.float32)
+
+
+def time_gained(traces: Array, times: Array, power: float) -> Array:
+    """Multiplied by time to a power. Nothing is left before time zero."""
+    gain = np.power(times, power, out=np.zeros(times.shape), where=times > 0)
+    with np.errstate(over="ignore"):
+        return np.asarray(traces * gain, np.float32)
+
+
+def agc_gain(traces: Array, dt: float, seconds: float) -> Array:
+    """One over the RMS of the recorded samples in a window around each."""
+    from scipy.ndimage import uniform_filter1d
+
+    size = 2 * min(max(round(seconds / dt / 2), 1), traces.shape[1]) + 1
+    recorded = _recorded(traces)
+    power, share = (
+        uniform_filter1d(each, size, mode="constant")
+        for each in (traces.astype(np.float64) ** 2, recorded.astype(np.float64))
+    )
+    power = np.maximum(power, _FAINTEST * power.max(axis=1, keepdims=True))
+    return np.sqrt(np.divide(share, power, out=np.zeros(power.shape), where=recorded))
+
+
+def nmo_corrected(
+    traces: Array, times: Array, dt: float, offsets: Array, speeds: Array, stretch: float
+) -> Array:
+    """Muted where the arrival is over `stretch` times the zero-offset time, as in a stack."""
+    arrivals = np.hypot(times, offsets[:, None] / speeds)
+    at, last = (arrivals - times[:, :1]) / dt, traces.shape[1] - 1
+    heard = np.take_along_axis(_recorded(traces), at.clip(0, last).astype(int), 1)
+    return resampled(traces, at) * (heard & (at <= last) & (arrivals <= stretch * times))
+
+
+def muted(traces: Array, times: Array, dt: float, ends: Array) -> Array:
+    """Zero until each trace's time in `ends`, with a taper after it."""
+    return traces * np.sin(np.pi / 2 * ramp(times - ends[:, None], 0, _MUTE_TAPER * dt)) ** 2
+
+
+def _recorded(traces: Array) -> Array:
+    return Gather(traces, np.zeros((len(traces), 1)), 1).recorded

@@ -1,0 +1,53 @@
+"""The last words of a job: what its tasks gave notice of, and which gathers to look at first."""
+
+import logging
+from collections import Counter
+
+from seisrobust.engine.journal import Entry
+from seisrobust.engine.task import Plan
+
+log = logging.getLogger(__name__)
+_MOST_NAMED = 5
+
+
+def summarise(plan: Plan, entries: list[Entry]) -> None:
+    earlier = [pair for entry in entries for pair in entry.earlier]
+    for place, each in enumerate(plan.earlier):
+        _of_one(each, [entry for own, entry in earlier if own == place])
+    _of_one(plan, entries)
+
+
+def _of_one(plan: Plan, entries: list[Entry]) -> None:
+    _warn(plan.job.name, entries)
+    if plan.ranks:
+        _name_first(plan.job.name, entries)
+
+
+def _warn(name: str, entries: list[Entry]) -> None:
+    for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
+        log.warning(f"{name}: {count:,} {what}")
+    entries = sorted(entries, key=lambda entry: -entry.doubt)
+    for notice in dict.fromkeys(notice for entry in entries for notice in entry.notices):
+        named = (entry for entry in entries if notice in entry.notices)
+        labels = [label for entry in named for label in entry.where.get(notice, [entry.label])]
+        more = f" and {len(labels) - _MOST_NAMED:,} more" * (len(labels) > _MOST_NAMED)
+        log.warning(f"{name}: {'; '.join(labels[:_MOST_NAMED])}{more}: {notice}")
+    for entry in entries:
+        if entry.failure:
+            log.warning(f"copied unprocessed: {entry.failure}")
+
+
+def _name_first(name: str, entries: list[Entry]) -> None:
+    """The gathers that are most in doubt; with none, those that changed most."""
+    if len(solved := [entry for entry in entries if entry.label]) < 2:
+        return
+    doubtful = sorted((each for each in solved if each.doubt > 1), key=lambda each: -each.doubt)
+    changed = sorted((each for each in solved if each.removed), key=lambda each: -each.removed)
+    if doubtful:
+        labels = "; ".join(entry.label for entry in doubtful[:_MOST_NAMED])
+        log.warning(f"{name}: look first at {labels}, which are most in doubt")
+    elif changed:
+        labels = "; ".join(entry.label for entry in changed[:_MOST_NAMED])
+        log.info(f"{name}: no sign of harm; look first at {labels}, which changed most")
+    else:
+        log.info(f"{name}: no noise was found")
