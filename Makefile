@@ -3,7 +3,7 @@ BIN := .venv/bin
 SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-bounds lint wheel-check lowest-check bench bench-acquired bench-records bench-scale bench-transforms gallery reproduce clean
+.PHONY: install demo test test-bounds lint wheel-check lowest-check bench bench-acquired bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
 
 install: $(INSTALLED)
 
@@ -31,11 +31,17 @@ test-bounds: $(INSTALLED)
 		--ignore tests/kernels/test_jit.py tests/kernels tests/core tests/operators \
 		tests/inversion/test_group_radon.py
 
-lint: $(INSTALLED)
+node_modules: package-lock.json
+	npm ci --silent
+	touch $@
+
+lint: $(INSTALLED) node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx eslint
+	npx prettier --log-level warn --check seisrobust/viewer/static
 
 wheel-check: $(INSTALLED)
 	PYTHON=$(BIN)/python .ci/check-install
@@ -61,6 +67,9 @@ bench-scale: $(INSTALLED)
 
 bench-transforms: $(INSTALLED)
 	$(BIN)/python -m benchmarks.transforms
+
+bench-viewer: $(INSTALLED)
+	$(BIN)/python -m benchmarks.viewer
 
 reproduce: $(INSTALLED)
 	$(BIN)/python -m benchmarks.reproduce

@@ -19,7 +19,17 @@ from seisrobust.errors import PipeClosed, SeisrobustError
 
 log = logging.getLogger(__name__)
 _SOLVING = "deblend", "denoise", "interpolate", "demultiple", "radon"
-_OF_FILES = "blend", "pseudodeblend", "geometry", "condition", "sort", "stack", "qc", "synth"
+_OF_FILES = (
+    "blend",
+    "pseudodeblend",
+    "geometry",
+    "condition",
+    "sort",
+    "stack",
+    "view",
+    "qc",
+    "synth",
+)
 _COMMANDS = "run", *_SOLVING, *_OF_FILES, "presets", "completion"
 
 
@@ -70,6 +80,8 @@ def run(words: list[str]) -> int:
     except MemoryError as error:
         return _fail(error, "out of memory", 1)
     except _Stopped as stop:
+        if words[:1] == ["view"]:  # that is how it ends
+            return 0
         return _fail(stop, f"stopped by {signal.Signals(stop.args[0]).name}", 128 + stop.args[0])
     return status or 0
 

@@ -128,5 +128,6 @@ def _lines(task: Task, result: Result) -> Iterator[dict[str, object]]:
             **measures,
             "chosen": _rounded(result.chosen),
             "notices": sorted(set(result.notices)),
+            "doubt": round(float(result.doubt), 2),
             "error": str(result.error) if result.error else None,
         }

@@ -31,6 +31,10 @@ _THRESHOLD_MISSED = 3
 )
 @options.path("--reference CLEAN", "The right answer: adds S/N.")
 @options.times()
+@options.value(
+    "--select KEY=RANGE", "Measure and picture only these traces. Repeatable.", multiple=True
+)
+@options.path("--log LOG", "A job's log: --report pictures the gathers that it warned of.")
 @options.gather("tracf with --times, else the first of fldr, cdp, iline that gives several traces")
 @velocities.given_as("For --stack, and to add semblance and stacks to --report")
 @options.path("--stack OUT", "Also write what the stack command would. Needs --velocity.")
@@ -71,6 +75,10 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
         raise click.UsageError("--figure must end in .png or .pdf")
     if given["stack"] and not given["velocity"]:
         raise click.UsageError("--stack needs --velocity")
+    if given["log"] and not (report or figure):
+        raise click.UsageError("--log needs --report or --figure")
+    if given["select"] and not (before or reference or report or figure):
+        raise click.UsageError("--select needs --input, --reference, --report or --figure")
     if given["stack"] == PIPE:
         raise click.UsageError("standard output is for the facts; give --stack a file")
     source = velocities.source(given)
@@ -85,11 +93,13 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
     from seisrobust.jobs.files import check_distinct, pending_report
     from seisrobust.qc import summary
     from seisrobust.qc.comparison import Comparison
+    from seisrobust.segy.index import Selection
     from seisrobust.survey.dithers import Dithers, read_table
 
     keys = options.keys(given["gather"], ("tracf",) if times else None)
+    select = [*map(Selection.parse, given["select"])]
     outputs = [report, figure, given["stack"], given["write_velocity"]]
-    check_distinct([path, before, reference, times, given["velocity"]], outputs)
+    check_distinct([path, before, reference, times, given["velocity"], given["log"]], outputs)
     file = options.open_input(path, given)
     others = [options.open_input(each, given) if each else None for each in (before, reference)]
     table = read_table(times) if times else None
@@ -104,20 +114,24 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
         facts = summary.describe(file)
         for_report = _stack(file, source, given) if source else None
         if any(others) or page or picture:
-            comparison = Comparison(file, others[0], others[1], keys)
+            comparison = Comparison(file, others[0], others[1], keys, select)
             facts |= comparison.facts()
         if page or picture:
+            from seisrobust.jobs.review import review
             from seisrobust.qc import figures, views
             from seisrobust.qc.report import render
 
+            findings, notable = review(comparison, given["log"])
             if page:
                 stacks = for_report and for_report(comparison)
                 page.fill(
-                    render(comparison, facts, table, stacks).encode("utf-8", "backslashreplace")
+                    render(comparison, facts, findings, notable, table, stacks).encode(
+                        "utf-8", "backslashreplace"
+                    )
                 )
                 page.commit()
             if picture and figure:
-                view = views.view(comparison, comparison.notable()[0][0])
+                view = views.view(comparison, notable[0][0])
                 picture.fill(figures.main_pictures(view, figure.suffix[1:].lower(), given["gain"]))
                 picture.commit()
     click.echo(
@@ -152,7 +166,7 @@ def _stack(
     if output := given["stack"]:
         own = {"source": Path(file.name), "output": output, "stretch": None, "select": ()}
         request = step_commands()["stack"].request(
-            {key: each for key, each in given.items() if key != "times"}
+            {key: each for key, each in given.items() if key not in ("times", "log")}
             | own
             | {"gather": keys and given["gather"]}
         )

@@ -13,6 +13,7 @@ def along_line(comparison: Comparison) -> bytes:
     gathers = comparison.gathers
     charts = {
         "energy removed (%)": {"energy_removed": 100},
+        "removed under a gain (%)": {"removed_under_gain": 100},
         "leakage": {"leakage": 1},
         "S/N (dB)": {"snr_db": 1, "input_snr_db": 1},
     }

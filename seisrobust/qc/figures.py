@@ -12,18 +12,16 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from seisrobust.arrays import Array, energy
-from seisrobust.qc.measures import similarity
+from seisrobust.qc.measures import clip_level, similarity
+from seisrobust.qc.spectra import FLOOR_DB, Spectra
 from seisrobust.qc.views import Slice, View
 
-_CLIP_PERCENTILE = 99
-_FLOOR_DB = -60
 _PARTS = 8  # of the band and of the record, that losses are shown for
 
 
 def clip(view: View) -> float:
     """One clip for all pictures, from the result, so that strong noise does not wash them out."""
-    result = np.abs(view.result)
-    return float(np.percentile(result[result > 0], _CLIP_PERCENTILE)) if result.any() else 1.0
+    return clip_level(view.result)
 
 
 def picture(view: View, name: str) -> bytes:
@@ -49,25 +47,17 @@ def spectra(view: View) -> bytes:
     """Amplitude spectra, and an f-k spectrum of each picture, in dB below the strongest."""
     figure = Figure(figsize=(14, 3.8), layout="constrained")
     first, *rest = figure.subplots(1, 1 + len(view.pictures))
-    traces, samples = next(iter(view.pictures.values())).shape
-    frequencies = np.fft.rfftfreq(samples, view.dt or 1)
+    step = float(np.median(np.diff(view.axis))) if view.axis_unit and len(view.axis) > 1 else 1
+    found = Spectra.of([*view.pictures.values()], view.dt or 1, step)
     label = f"frequency ({'Hz' if view.dt else 'cycles a sample'})"
-    by_trace = {name: np.fft.rfft(data) for name, data in view.pictures.items()}
-    means = _below_peak(
-        {name: np.sqrt(np.mean(np.abs(each) ** 2, axis=0)) for name, each in by_trace.items()}
-    )
-    for name, level in means.items():
-        first.plot(frequencies, level, label=name, linewidth=1)
-    first.set(title="Amplitude spectra", xlabel=label, ylabel="dB", ylim=(_FLOOR_DB, 3))
+    for name, level in zip(view.pictures, found.amplitudes, strict=True):
+        first.plot(found.frequencies, level, label=name, linewidth=1)
+    first.set(title="Amplitude spectra", xlabel=label, ylabel="dB", ylim=(FLOOR_DB, 3))
     first.legend()
-    taper = np.hanning(traces + 2)[1:-1, None]
-    by_dip = {name: np.fft.fft(taper * each, axis=0) for name, each in by_trace.items()}
-    planes = _below_peak({key: np.abs(np.fft.fftshift(fk, 0))[::-1] for key, fk in by_dip.items()})
-    step = float(np.median(np.diff(view.axis))) if view.axis_unit and traces > 1 else 1
     unit = view.axis_unit.replace("file units", "unit") or "trace"
-    for axes, (name, plane) in zip(rest, planes.items(), strict=True):
-        extent = (-0.5 / step, 0.5 / step, 0, max(frequencies[-1], 1e-9))
-        scale = Normalize(_FLOOR_DB, 0)
+    for axes, name, plane in zip(rest, view.pictures, found.planes, strict=True):
+        extent = (-0.5 / step, 0.5 / step, 0, max(found.frequencies[-1], 1e-9))
+        scale = Normalize(FLOOR_DB, 0)
         image = axes.imshow(plane.T, "magma", scale, aspect="auto", origin="lower", extent=extent)
         axes.set(title=f"f-k: {name.lower()}", xlabel=f"wavenumber (cycles / {unit})", ylabel=label)
     figure.colorbar(image, ax=rest, label="dB")
@@ -104,7 +94,7 @@ def losses(view: View) -> bytes:
 def area(cut: Slice) -> bytes:
     figure = Figure(figsize=(14, 4.2), layout="constrained")
     result = np.abs(cut.values["After" if "After" in cut.values else "Data"])
-    limit, (first, second) = np.percentile(result, _CLIP_PERCENTILE) or 1, cut.places.T
+    limit, (first, second) = clip_level(result), cut.places.T
     row = figure.subplots(1, len(cut.values), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (name, values) in zip(row, cut.values.items(), strict=True):
         style = {"cmap": "RdBu", "vmin": -limit, "vmax": limit}
@@ -143,11 +133,6 @@ def _draw_gather(axes: Axes, view: View, name: str) -> AxesImage:
     unit = f" ({view.axis_unit})" if view.axis_unit else ""
     axes.set(title=name, xlabel=view.axis_name + unit, ylabel="time (s)" if view.dt else "sample")
     return image
-
-
-def _below_peak(amplitudes: dict[str, Array]) -> dict[str, Array]:
-    peak = max(each.max() for each in amplitudes.values()) or 1
-    return {name: 20 * np.log10(np.maximum(each / peak, 1e-9)) for name, each in amplitudes.items()}
 
 
 def encoded(figure: Figure, kind: str) -> bytes:

@@ -11,10 +11,10 @@ from seisrobust.segy.index import Columns
 from seisrobust.segy.reader import SeismicFile
 
 log = logging.getLogger(__name__)
-_WHERE = ("fldr", "tracf", "cdp", "offset", "iline", "xline", "sx", "sy", "gx", "gy")
-KEYS = (*_WHERE, "trid", "ep", "nvs", "tracl")
+WHERE = ("fldr", "tracf", "cdp", "offset", "iline", "xline", "sx", "sy", "gx", "gy")
+KEYS = (*WHERE, "trid", "ep", "nvs", "tracl")
 # Positions come before numbers, which interpolation may have counted anew.
-_BY_POSITION = _WHERE, (*_WHERE, "trid"), _WHERE[-4:], ("fldr", "offset"), ("cdp", "offset")
+_BY_POSITION = WHERE, (*WHERE, "trid"), WHERE[-4:], ("fldr", "offset"), ("cdp", "offset")
 _BY_NUMBER = (
     ("fldr", "tracf"),
     ("fldr", "tracf", "trid"),
@@ -27,19 +27,13 @@ _BY_NUMBER = (
 
 def partners(file: SeismicFile, ours: Columns, other: SeismicFile) -> Array:
     """For each trace of `file`, the row of `other` that is the same trace, or −1."""
-    if file.layout.samples != other.layout.samples or (
-        file.dt and other.dt and file.dt != other.dt
-    ):
-        raise InputError(
-            f"{file.name} has {file.layout.samples} samples at {file.dt} s "
-            f"and {other.name} has {other.layout.samples} at {other.dt} s"
-        )
+    check_times(file, other)
     theirs, in_order = other.columns(KEYS), np.arange(file.traces)
     same_size = file.traces == other.traces
-    unchanged = same_size and all(np.array_equal(ours[key], theirs[key]) for key in _WHERE)
+    unchanged = same_size and all(np.array_equal(ours[key], theirs[key]) for key in WHERE)
     if unchanged and not np.array_equal(ours["tracl"], theirs["tracl"]):
         # Where the other headers cannot tell traces apart, their sequence numbers still may.
-        found = _matched(ours, theirs, _WHERE), _matched(ours, theirs, (*_WHERE, "tracl"))
+        found = _matched(ours, theirs, WHERE), _matched(ours, theirs, (*WHERE, "tracl"))
         return next((rows for rows in found if rows is not None), in_order)
     if unchanged:
         return in_order
@@ -64,6 +58,16 @@ def partners(file: SeismicFile, ours: Columns, other: SeismicFile) -> Array:
         f"no headers match the traces of {file.name} and {other.name}: taking them in order"
     )
     return in_order
+
+
+def check_times(file: SeismicFile, other: SeismicFile) -> None:
+    if file.layout.samples != other.layout.samples or (
+        file.dt and other.dt and file.dt != other.dt
+    ):
+        raise InputError(
+            f"{file.name} has {file.layout.samples} samples at {file.dt} s "
+            f"and {other.name} has {other.layout.samples} at {other.dt} s"
+        )
 
 
 def _matched(

@@ -7,8 +7,10 @@ from typing import Any
 import jinja2
 
 from seisrobust._version import __version__
+from seisrobust.arrays import label
 from seisrobust.qc import charts, figures, stacks, summary, views
 from seisrobust.qc.comparison import Comparison
+from seisrobust.qc.findings import Finding
 from seisrobust.segy import text
 from seisrobust.survey.dithers import Dithers
 from seisrobust.survey.firing import FiringTimes
@@ -19,11 +21,13 @@ _MOST_LISTED = 100
 def render(
     comparison: Comparison,
     facts: summary.Facts,
+    findings: list[Finding],
+    notable: list[tuple[int, str]],
     table: FiringTimes | Dithers | None,
     stacked: stacks.Stacks | None = None,
 ) -> str:
     shown = []
-    for at, reason in comparison.notable():
+    for at, reason in notable:
         view = views.view(comparison, at)
         entry: dict[str, Any] = {
             "label": view.label,
@@ -34,7 +38,7 @@ def render(
         entry["spectra"] = _address(figures.spectra(view), "jpeg")
         entry["losses"] = comparison.before and _address(figures.losses(view), "png")
         shown.append(entry)
-    cut = views.time_slice(comparison, comparison.notable()[0][0])
+    cut = views.time_slice(comparison, notable[0][0])
     ranked = sorted(
         zip(comparison.index, comparison.gathers, strict=True),
         key=lambda pair: pair[1].get("snr_db", -pair[1].get("leakage", 0)),
@@ -50,6 +54,8 @@ def render(
         headers=summary.header_rows(facts),
         cards=text.cards(comparison.file.layout.preamble[: text.BYTES]),
         shown=shown,
+        findings=[(label(each.key), each) for each in findings[:_MOST_LISTED]],
+        found=len(findings),
         stack=stacked and {"label": stacked.view.label, "pictures": _pictures(stacked.view)},
         semblance=stacked and stacked.analyses and _address(stacks.semblance(stacked), "jpeg"),
         area=cut and _address(figures.area(cut), "jpeg"),

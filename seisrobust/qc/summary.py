@@ -6,21 +6,18 @@ from typing import Any
 import numpy as np
 
 from seisrobust.arrays import energy, zero_constant, zero_non_finite
-from seisrobust.segy.headers import DEAD_CODES, REBUILT, SU_NAMES
+from seisrobust.segy.headers import DEAD_CODES, REBUILT
 from seisrobust.segy.index import is_auxiliary
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.segy.samples import FORMATS
 
 log = logging.getLogger(__name__)
 Facts = dict[str, Any]
-_LAST_SU_BYTE = 180  # the rest of an SU header is not SEG-Y's
 
 
 def describe(file: SeismicFile) -> Facts:
     layout = file.layout
-    keys = [
-        key for byte, key in sorted(SU_NAMES.items()) if not (layout.is_su and byte > _LAST_SU_BYTE)
-    ]
+    keys = file.headers(np.zeros(1, int)).keys
     low, high = np.full(len(keys), np.inf), np.full(len(keys), -np.inf)
     counts = dict.fromkeys(
         ["dead_traces", "non_finite_traces", "auxiliary_traces", "rebuilt_traces"], 0

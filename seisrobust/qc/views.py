@@ -5,19 +5,17 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
 
 from seisrobust import points
 from seisrobust.arrays import Array
 from seisrobust.qc.comparison import Comparison
+from seisrobust.qc.measures import even_gain
 from seisrobust.segy.index import Columns
 from seisrobust.survey.shots import cover_an_area
 
-_AXIS_KEYS = ("offset", "xline", "cdp", "fldr", "tracf", "iline")
+AXIS_KEYS = ("offset", "xline", "cdp", "fldr", "tracf", "iline")
 _AREAS = ("iline", "xline"), ("sx", "sy"), ("gx", "gy")
 _MOST_ON_A_LINE, _MOST_IN_A_SLICE = 640, 20_000
-_GAIN_SHARE, _GAIN_TRACES = 0.12, 7  # of the record, and traces, over which the gain changes
-_MOST_GAIN = 30  # over the usual one, so that the quiet before the first arrivals stays quiet
 
 
 @dataclass(frozen=True)
@@ -36,17 +34,7 @@ class View:
 
     def gained(self) -> "View":
         """One gain for all pictures. It comes from the result, so that noise does not set it."""
-        span, envelope = max(round(_GAIN_SHARE * self.result.shape[1]), 1), np.abs(self.result)
-        for _ in range(2):
-            envelope = uniform_filter1d(envelope, span // 2 + 1)
-        if not (live := self.result.any(axis=1)).any():
-            return self
-        levels = median_filter(envelope[live], (_GAIN_TRACES, 1), mode="nearest")
-        levels = levels[(np.cumsum(live) - 1).clip(0)]
-        floor = np.maximum(
-            np.median(levels, axis=1, keepdims=True) / _MOST_GAIN, 1e-7 * levels.max()
-        )
-        gain = 1 / (levels + floor + 1e-300)
+        gain = even_gain(self.result)
         return replace(self, pictures={name: each * gain for name, each in self.pictures.items()})
 
 
@@ -77,7 +65,7 @@ def view(comparison: Comparison, at: int) -> View:
         rows, key, unit = comparison.shown(at), "trace", ""
         part = f", {len(rows)} of its {len(group.rows):,} traces" * (len(rows) < len(group.rows))
         axis = np.arange(len(rows)) + 1.0
-        for each in _AXIS_KEYS:
+        for each in AXIS_KEYS:
             if len(rows) > 1 and len(np.unique(values := columns[each][rows])) == len(rows):
                 rows, axis = rows[np.argsort(values)], np.sort(values)
                 key, unit = each, length * (each == "offset")

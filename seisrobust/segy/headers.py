@@ -213,6 +213,12 @@ class Headers:
             values if exact is None else np.where((exact != 0) & np.isfinite(exact), exact, values)
         )
 
+    @property
+    def keys(self) -> list[str]:
+        """In the order of their bytes. The rest of an SU header is not SEG-Y's."""
+        last = _LAST_COMMON if self.is_su else HEADER_BYTES
+        return [key for byte, key in sorted(SU_NAMES.items()) if byte <= last]
+
     def _derived(self, key: str) -> Array:
         """The azimuth is in degrees clockwise from north, from source to receiver."""
         if key == "azimuth":

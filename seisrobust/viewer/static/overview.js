@@ -1,0 +1,191 @@
+// The charts of the whole survey, and the list of gathers to look at first.
+
+import { axis, chart, COLOURS, heat } from "./charts.js";
+import { $, element } from "./dom.js";
+import { get } from "./server.js";
+import { chosenFile, fileName, loaded, onChange } from "./state.js";
+
+let overview = null;
+let go = null;
+let shown = "";
+let due;
+
+export async function refreshOverview(goTo) {
+  go = goTo;
+  const found = await get("overview");
+  if (!found?.places) return;
+  overview = found;
+  listFindings();
+  drawCharts();
+}
+
+function listFindings() {
+  const item = ({ key, label, kind, detail, part }) => {
+    const where = { by: Object.keys(key).join(), key: Object.values(key).join(), part };
+    const parts = [element("b", { className: kind }, kind), label, element("small", {}, detail)];
+    return element(
+      "li",
+      {},
+      element("button", { value: label, onclick: () => go(where) }, ...parts),
+    );
+  };
+  const isDone = loaded.job.progress === 1;
+  const none = element("p", { className: "quiet" }, isDone ? "Nothing stands out." : "Looking…");
+  $("findings").replaceChildren(...(overview.found ? overview.findings.map(item) : [none]));
+  const listed = overview.findings.length;
+  $("found").textContent =
+    listed < overview.found ? `${listed} of ${overview.found}` : listed || "";
+  markCurrent();
+}
+
+function markCurrent() {
+  for (const button of $("findings").querySelectorAll("button")) {
+    button.setAttribute("aria-current", button.value === loaded.gather?.label);
+  }
+}
+
+// Gathers lie in the file's order, and are labelled with their first key.
+function alongLine() {
+  const { places, keys } = overview;
+  const some = [...places.keys()].filter((at) => at % Math.ceil(places.length / 7) === 0);
+  const marks = { tickvals: some.map((at) => places[at]), ticktext: some.map((at) => keys[at]) };
+  const range = [-0.5, places.at(-1) + 0.5];
+  const isOwnOrder = loaded.gather?.by.join() === loaded.job.sortings[0][0].join();
+  const here = {
+    type: "line",
+    x0: loaded.gather?.at,
+    x1: loaded.gather?.at,
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+  };
+  return {
+    xaxis: axis(loaded.job.sortings[0][0][0] ?? "part", { ...marks, range, showgrid: false }),
+    shapes: isOwnOrder ? [{ ...here, line: { color: "#e8590c", width: 1.5 } }] : [],
+  };
+}
+
+const toPlace = ({ x }) => go({ by: "", at: x });
+
+function drawRms() {
+  if (!$("rms-of").options.length) {
+    $("rms-of").append(
+      ...Object.keys(overview.rms).map((value) => element("option", { value }, fileName(value))),
+    );
+  }
+  const z = overview.rms[$("rms-of").value].map((column) =>
+    overview.traces.map((_, at) => column[at] ?? null),
+  );
+  const levels = Int16Array.from(z.flat().filter((level) => level !== null)).sort();
+  const [low, high] = [0.01, 0.99].map((share) => levels[Math.floor(share * levels.length)]);
+  const picture = heat({
+    x: overview.places.slice(0, z.length),
+    y: overview.traces,
+    z,
+    zmin: low - 1,
+    zmax: high + 1,
+    colorscale: "Viridis",
+    hovertemplate: "trace %{y}: %{z} dB<extra></extra>",
+  });
+  chart(
+    $("rms"),
+    [picture],
+    { ...alongLine(), yaxis: axis("trace", { showgrid: false }) },
+    toPlace,
+  );
+}
+
+function drawChanges() {
+  const other = chosenFile() || overview.changes.length;
+  const changes = overview.changes[other - 1];
+  $("line-box").hidden = !changes;
+  if (!changes) return;
+  $("line-of").textContent = fileName(other);
+  const hover = { hovertemplate: "%{text}: %{y:.3f}<extra></extra>", text: overview.labels };
+  const line = (name, y, color) => ({
+    ...hover,
+    name,
+    x: overview.places,
+    y,
+    mode: "lines+markers",
+    marker: { size: 2 },
+    line: { width: 1.2, color },
+  });
+  const warnings = {
+    name: "warned of",
+    x: overview.warned,
+    y: overview.warned.map(() => 0),
+    mode: "markers",
+    marker: { symbol: "triangle-up", size: 8, color: "#b3261e" },
+    hoverinfo: "name",
+  };
+  const series = [
+    line("removed, under a gain", changes.removed_under_gain, COLOURS[1]),
+    line("leakage", changes.leakage, COLOURS[3]),
+    warnings,
+  ];
+  chart(
+    $("line"),
+    series,
+    { ...alongLine(), yaxis: axis("share", { rangemode: "tozero" }) },
+    toPlace,
+  );
+}
+
+function drawMap() {
+  const { sources, receivers } = overview.map;
+  $("map-box").hidden = !sources.x.length && !receivers.x.length;
+  if ($("map-box").hidden) return;
+  const dots = (name, { x, y, rows }, marker) => ({
+    name,
+    x,
+    y,
+    customdata: rows,
+    mode: "markers",
+    marker,
+  });
+  const headers = loaded.gather?.headers ?? {};
+  const own = (x, y, size) => {
+    const values = (key) => headers[key] ?? loaded.gather?.rows.map(() => 0);
+    const points = headers[x] || headers[y] ? { x: values(x), y: values(y) } : {};
+    return {
+      ...dots("", points, { size, color: "#f59f00" }),
+      showlegend: false,
+      hoverinfo: "skip",
+    };
+  };
+  const series = [
+    own("gx", "gy", 7),
+    dots("receivers", receivers, { size: 3, color: COLOURS[1] }),
+    dots("sources", sources, { size: 4, color: "#b3261e", symbol: "diamond" }),
+    own("sx", "sy", 9),
+  ];
+  const unit = loaded.job.unit && ` (${loaded.job.unit})`;
+  const layout = {
+    xaxis: axis(`x${unit}`, { nticks: 4 }),
+    yaxis: axis(`y${unit}`, { scaleanchor: "x", nticks: 4 }),
+  };
+  chart($("map"), series, layout, ({ customdata: row, curveNumber }) => {
+    const by = curveNumber === 1 ? "gx,gy" : "fldr";
+    go({ by: loaded.job.sortings.some(([keys]) => keys.join() === by) ? by : "", row });
+  });
+}
+
+function drawCharts() {
+  if (!overview || !$("overview").open) return;
+  drawChanges();
+  drawMap();
+  drawRms();
+}
+
+// The charts follow the gather once it has been on show for a moment, so that they slow no one.
+onChange(() => {
+  markCurrent();
+  const now = JSON.stringify([loaded.gather?.label, loaded.job && chosenFile()]);
+  if (now === shown) return;
+  shown = now;
+  clearTimeout(due);
+  due = setTimeout(drawCharts, 500);
+});
+$("rms-of").onchange = drawRms;
+$("overview").ontoggle = drawCharts;
