@@ -20,7 +20,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks import common
 from benchmarks.scale import write_copies
 
-_SHOTS, _STEPS = 2672, 30
+_SHOTS, _STEPS = 2672, 15
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def measures(browser, names):
         yield "from the command to the first gather (s)", wait_for(1) - started, 3
         steps = []
         for number in range(2, 2 + _STEPS):
-            time.sleep(0.4)
+            time.sleep(1.5)  # a look at each, in which the charts are drawn again
             pressed = time.perf_counter()
             page.keyboard.press("ArrowRight")
             steps.append(wait_for(number) - pressed)

@@ -53,8 +53,8 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     """
     import numpy as np
 
-    from seisrobust.engine.output import RowWriter
     from seisrobust.engine.pipe import PipeWriter
+    from seisrobust.engine.rows import RowWriter
     from seisrobust.jobs import synth
     from seisrobust.jobs.files import check_distinct, pending, precious
     from seisrobust.segy.encoder import Encoder, new_preamble

@@ -11,16 +11,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Protocol, Self
+from typing import Self
 
-import numpy as np
-
-from seisrobust.arrays import Array, consecutive
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
-_RELEASE_BYTES = 2**26
 # Whether a file that is there must outlive the one, open at that descriptor, that replaces it.
 Precious = Callable[[Path, int], bool]
 
@@ -34,7 +30,7 @@ def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]
     for path in (path for path in paths if path != PIPE):
         working = [
             sibling(Path(os.path.realpath(path)), each)
-            for each in ("partial", "journal", "next", "scratch")
+            for each in ("partial", "journal", "next", "run", "scratch")
         ]
         for own, (other, role) in itertools.product([path, *working], taken):
             both_exist = os.path.exists(own) and os.path.exists(other)
@@ -68,6 +64,20 @@ def set_aside(path: Path, name: str) -> None:
     log.warning(f"{name} held other data, which is now in {backup.name}; --overwrite skips that")
 
 
+@contextmanager
+def naming_faults(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as cause:
+        raise InputError(f"{name}: cannot write: {cause.strerror or cause}") from None
+
+
+def write_at(descriptor: int, data: bytes | memoryview, offset: int) -> None:
+    while len(data):
+        written = os.pwrite(descriptor, data, offset)
+        data, offset = data[written:], offset + written
+
+
 class PendingFile:
     """A hidden file beside `path` that takes its name on `commit`, and is removed otherwise."""
 
@@ -80,9 +90,9 @@ class PendingFile:
             raise InputError(f"{path}: the output must be a regular file")
         if not self.path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist")
-        self._partial = sibling(self.path, "partial")
-        with self._naming_faults():
-            self.descriptor = self._open_locked()
+        self.partial = sibling(self.path, "partial")
+        with naming_faults(self.name):
+            self.descriptor = self._open_locked(self.partial)
         self.keep = os.fstat(self.descriptor).st_size > 0  # unfinished work, left for a later run
 
     def __enter__(self) -> Self:
@@ -92,11 +102,11 @@ class PendingFile:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         if not (self._committed or self.keep):
-            self._partial.unlink(missing_ok=True)
+            self.partial.unlink(missing_ok=True)
         os.close(self.descriptor)
 
     def truncate(self, size: int = 0) -> None:
-        with self._naming_faults():
+        with naming_faults(self.name):
             os.ftruncate(self.descriptor, size)
 
     def require_space(self, size: int) -> None:
@@ -108,10 +118,8 @@ class PendingFile:
             )
 
     def write(self, data: bytes | memoryview, offset: int = 0) -> None:
-        with self._naming_faults():
-            while len(data):
-                written = os.pwrite(self.descriptor, data, offset)
-                data, offset = data[written:], offset + written
+        with naming_faults(self.name):
+            write_at(self.descriptor, data, offset)
 
     def fill(self, content: bytes) -> None:
         """Make `content` the whole of the file."""
@@ -120,23 +128,23 @@ class PendingFile:
         self.write(content)
 
     def commit(self) -> None:
-        with self._naming_faults():
+        with naming_faults(self.name):
             os.fsync(self.descriptor)
             if self.path.exists():
-                shutil.copymode(self.path, self._partial)
+                shutil.copymode(self.path, self.partial)
                 if self._is_precious and self._is_precious(self.path, self.descriptor):
                     set_aside(self.path, self.name)
-            self._partial.replace(self.path)
+            self.partial.replace(self.path)
         self._committed = True
         sync_folder(self.path.parent)
 
-    def _open_locked(self) -> int:
+    def _open_locked(self, path: Path) -> int:
         # A POSIX lock works over NFS, and dies with its process whatever children live on.
-        descriptor = os.open(self._partial, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
         try:
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, 1)  # byte 1 is for workers
             # The last holder may have renamed the file between our open and our lock.
-            if os.path.samestat(os.fstat(descriptor), self._partial.stat()):
+            if os.path.samestat(os.fstat(descriptor), path.stat()):
                 return descriptor
         except OSError as cause:
             if cause.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
@@ -144,90 +152,11 @@ class PendingFile:
         os.close(descriptor)
         raise InputError(f"{self.name}: another job is writing this output")
 
-    @contextmanager
-    def _naming_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as cause:
-            raise InputError(f"{self.name}: cannot write: {cause.strerror or cause}") from None
-
-
-class Library(Protocol):
-    """Has a file open, and writes records into it."""
-
-    def put(self, rows: Array, records: Array) -> None: ...
-    def close(self) -> None: ...
-
-
-class Format(Protocol):
-    """A file of rows of one size after some `start`."""
-
-    @property
-    def start(self) -> int: ...
-    @property
-    def row_bytes(self) -> int: ...
-    def writer(self, path: Path, began: bool) -> Library | None: ...
-    def packed(self, records: Array) -> Array: ...
-
-
-class RowWriter(PendingFile):
-    """Puts rows anywhere after the start of a pending file: records, or rows of their bytes."""
-
-    def __init__(self, path: Path, form: Format, is_precious: Precious | None = None) -> None:
-        super().__init__(path, is_precious)
-        self._form, self._released = form, 0
-        self._library: Library | None = None
-
-    def __exit__(self, *error: Any) -> None:
-        super().__exit__(*error)
-        if self._library:  # only now, since closing any descriptor of a file gives up its lock
-            self._library.close()
-
-    def begin(self, afresh: bool) -> None:
-        """Drop the work of an earlier run, or keep its whole rows."""
-        rows = (os.fstat(self.descriptor).st_size - self.offset(0)) // self._form.row_bytes
-        self.keep = not afresh
-        self.truncate(0 if afresh else self.offset(rows))
-        with self._naming_faults():
-            self._library = self._form.writer(self._partial, began=not afresh)
-
-    def offset(self, row: int) -> int:
-        return self._form.start + row * self._form.row_bytes
-
-    def put(self, rows: Array, records: Array) -> None:
-        if not (self._library and records.dtype.names):
-            return self._put_bytes(
-                rows, self._form.packed(records) if records.dtype.names else records
-            )
-        with self._naming_faults():
-            try:
-                self._library.put(rows, records)
-            except OSError:  # the library may not say why, and the same write by us will
-                self._put_bytes(rows, np.zeros((len(rows), self._form.row_bytes), np.uint8))
-                raise
-
-    def _put_bytes(self, rows: Array, raw: Array) -> None:
-        for first, stop in consecutive(rows).tolist():
-            self.write(raw[first:stop].reshape(-1).data, self.offset(int(rows[first])))
-
-    def release(self, count: int) -> None:
-        """Send the first `count`, which are final, to the disk, and out of the page cache.
-
-        That leaves `commit` little to wait for, and the cache to the input.
-        """
-        size = self.offset(count) // _RELEASE_BYTES * _RELEASE_BYTES
-        if size > self._released and hasattr(os, "posix_fadvise"):
-            os.posix_fadvise(self.descriptor, 0, size, os.POSIX_FADV_DONTNEED)
-            self._released = size
-
-    def get(self, rows: Array) -> bytes:
-        size = self._form.row_bytes
-        return b"".join(
-            os.pread(self.descriptor, size * (stop - first), self.offset(int(rows[first])))
-            for first, stop in consecutive(rows).tolist()
-        )
-
-    def complete(self, count: int, head: bytes, tail: bytes) -> None:
-        self.write(head)
-        self.truncate(self.offset(count))
-        self.write(tail, self.offset(count))
+    def renew(self) -> None:
+        """Go on in a new file, since whoever wrote the old one may still have it open."""
+        with naming_faults(self.name):
+            fresh = self._open_locked(name := sibling(self.path, "next"))
+            os.ftruncate(fresh, 0)
+            name.replace(self.partial)
+        os.close(self.descriptor)
+        self.descriptor = fresh

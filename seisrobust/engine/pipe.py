@@ -6,7 +6,7 @@ import tempfile
 from typing import Self
 
 from seisrobust.arrays import Array, consecutive
-from seisrobust.engine.output import Format
+from seisrobust.engine.rows import Format
 from seisrobust.errors import PipeClosed, SettingsError
 
 

@@ -12,9 +12,11 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.engine import workers
+from seisrobust.engine.delivery import delivering, token_beside
 from seisrobust.engine.journal import Entry, Journal, checksum
-from seisrobust.engine.output import Format, Precious, RowWriter, sibling
+from seisrobust.engine.output import Precious, sibling
 from seisrobust.engine.pipe import PipeWriter
+from seisrobust.engine.rows import Format, RowWriter
 from seisrobust.engine.summary import summarise
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError, SettingsError
@@ -65,6 +67,7 @@ def run(
         plan = make_plan()
         ledger = _Ledger(outlets, execution.fingerprint if len(writers) == len(outlets) else None)
         stack.push(ledger.close)
+        token = stack.enter_context(token_beside(writers[0].path)) if writers else None
         tasks = ledger.remaining(iter(plan.tasks), execution)
         for writer in writers if plan.size_is_output else ():
             writer.require_space(writer.offset(plan.size))
@@ -72,16 +75,23 @@ def run(
             log.warning(notice)
         observer.started(plan, ledger.size)
         work = partial(plan.job.perform, copy_on_error=execution.copy_on_error)
+
+        def elsewhere(work: workers.Work) -> workers.Work:
+            if not (token and plan.size_is_output and len(writers) == len(outlets)):
+                return work
+            heads = [head for head, _ in plan.job.ends(plan.size)]
+            return delivering(work, writers, heads, plan.size, token)
+
         if plan.job.only_copies:
             results = workers.run_ahead(work, tasks)
         else:
-            results = workers.run(work, tasks, execution.workers, execution.scheduler)
+            results = workers.run(work, tasks, execution.workers, execution.scheduler, elsewhere)
         with closing(results):
             for task, result in results:
-                if result.outputs:
+                if result.has_rows:
                     ledger.write(task, result)
                 observer.finished(task, result)
-                if result.error and not result.outputs:
+                if result.error and not result.has_rows:
                     raise result.error
         if not ledger.rows:
             raise InputError(f"{plan.job.name}: it gave nothing to write")
@@ -123,13 +133,15 @@ class _Ledger:
         return tasks
 
     def write(self, task: Task, result: Result) -> None:
-        rows = self._rows(task, len(result.outputs[0]))
-        for writer, raw in zip(self._outlets, result.outputs, strict=True):
+        rows = self._rows(task, len(result.outputs[0]) if result.outputs else 0)
+        for writer, raw in zip(self._outlets, result.outputs, strict=result.checksum is None):
             writer.put(rows, raw)
             if task.targets is None and isinstance(writer, RowWriter):
                 writer.release(self.rows)
-        proof = checksum(writer.get(rows) for writer in self._writers) if self._resumable else 0
-        entry = Entry.of(task, result, len(rows), proof)
+        proof = result.checksum
+        if proof is None and self._resumable:
+            proof = checksum(writer.get(rows) for writer in self._writers)
+        entry = Entry.of(task, result, len(rows), proof or 0)
         if self._resumable:
             for writer in self._writers:
                 writer.keep = True

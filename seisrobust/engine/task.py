@@ -61,9 +61,14 @@ class Result:
     doubt: float = 0  # how far the worst sign of a poor result went; from 1, there is a notice
     counts: dict[str, int] = field(default_factory=dict)  # of things to warn of, by their names
     error: SeisrobustError | None = None
+    checksum: int | None = None  # in place of the outputs, if the worker has written those
     parts: list["Result"] = field(default_factory=list)  # for each key, if they were solved apart
     # Of the plans in `Plan.earlier`, each under its place there, and without their outputs.
     earlier: list[tuple[int, Task, "Result"]] = field(default_factory=list)
+
+    @property
+    def has_rows(self) -> bool:
+        return bool(self.outputs) or self.checksum is not None
 
     def by_key(self, task: Task) -> list[tuple[Task, "Result"]]:
         """Itself, or its parts, each with its own key."""

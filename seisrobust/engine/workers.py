@@ -29,13 +29,20 @@ _WAKE_SECONDS = 0.25
 _INSTALL = "install the same version on every node"
 
 
-def run(work: Work, tasks: Iterator[Task], workers: int, scheduler: str | None) -> Results:
+def run(
+    work: Work,
+    tasks: Iterator[Task],
+    workers: int,
+    scheduler: str | None,
+    elsewhere: Callable[[Work], Work],
+) -> Results:
+    """`elsewhere` gives the work as other processes are to do it."""
     if scheduler:
-        return _on_cluster(work, tasks, scheduler)
+        return _on_cluster(elsewhere(work), tasks, scheduler)
     first = list(itertools.islice(tasks, workers))
     tasks = itertools.chain(first, tasks)
     if len(first) > 1:
-        return _on_cores(work, tasks, len(first))
+        return _on_cores(elsewhere(work), tasks, len(first))
     return ((task, work(task)) for task in tasks if task is not NOT_YET)
 
 

@@ -13,7 +13,7 @@ from seisrobust.segy.index import plain
 from seisrobust.viewer.catalog import Catalog
 
 _MOST_COLUMNS, _MOST_ROWS = 1000, 240  # of the picture of RMS
-_MOST_POINTS, _MOST_FINDINGS = 3000, 300
+_MOST_POINTS, _MOST_FINDINGS = 600, 300
 
 
 class Overview:

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, headers, read, records, shell, snr, write
 from support.batch import hidden_files, logged, survey
 
-from seisrobust.engine.output import RowWriter
+from seisrobust.engine.rows import RowWriter
 from seisrobust.jobs.denoise import DenoiseJob
 from seisrobust.segy import samples as formats
 

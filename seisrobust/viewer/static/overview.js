@@ -16,7 +16,7 @@ export async function refreshOverview(goTo) {
   if (!found?.places) return;
   overview = found;
   listFindings();
-  drawCharts();
+  drawSoon();
 }
 
 function listFindings() {
@@ -107,7 +107,7 @@ function drawChanges() {
     name,
     x: overview.places,
     y,
-    mode: "lines+markers",
+    mode: overview.places.length > 100 ? "lines" : "lines+markers",
     marker: { size: 2 },
     line: { width: 1.2, color },
   });
@@ -178,14 +178,18 @@ function drawCharts() {
   drawRms();
 }
 
-// The charts follow the gather once it has been on show for a moment, so that they slow no one.
+// The charts wait until a gather has been on show for a moment, so that they slow no one.
+function drawSoon() {
+  clearTimeout(due);
+  due = setTimeout(drawCharts, 500);
+}
+
 onChange(() => {
   markCurrent();
   const now = JSON.stringify([loaded.gather?.label, loaded.job && chosenFile()]);
   if (now === shown) return;
   shown = now;
-  clearTimeout(due);
-  due = setTimeout(drawCharts, 500);
+  drawSoon();
 });
 $("rms-of").onchange = drawRms;
 $("overview").ontoggle = drawCharts;
