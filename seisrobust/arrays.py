@@ -88,6 +88,11 @@ def ramp(values: Array | float, none: float, whole: float) -> Array:
     return np.asarray(np.clip((values - none) / (whole - none), 0, 1), np.float32)
 
 
+def lower_median(values: Array) -> Array:
+    """Along the last axis. On short rows a sort is several times as fast as NumPy's own median."""
+    return np.sort(values)[..., (values.shape[-1] - 1) // 2]
+
+
 def weighted_quantile(
     values: Array, weights: Array, share: float, axis: int | None = None
 ) -> Array:

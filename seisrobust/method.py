@@ -10,10 +10,15 @@ from seisrobust.core.windows import Windowing, WindowSize
 from seisrobust.errors import SettingsError
 from seisrobust.operators.kinds.base import Kind, Transform, Usual
 from seisrobust.operators.kinds.table import KINDS
-from seisrobust.sections import Auto, Count, Positive, Section
+from seisrobust.sections import Auto, Count, Positive, Section, given
 
 Output = Literal["auto", "model", "cleaned"]
 
+_CHECKED = (
+    "denoise",
+    "interpolate",
+    "deblend",
+)  # the commands that may check only some of their gathers
 # Keys of `transform`, and a word in the names of the kinds that take them.
 _ONLY_FOR = {"apex_range": "apex", "apex_count": "apex", "width": "s-transform"}
 
@@ -28,11 +33,17 @@ class Domain(NamedTuple):
     clip: Positive | Literal["auto", "none"] = "auto"
     focus: bool | Auto = "auto"
     passes: Count | Auto = "auto"
+    check_every: Count | Auto = "auto"
     is_noisy: bool = True  # whether the live traces are to be cleaned, or only trusted
+    is_checked: bool = True  # whether the result is to be searched for signs of harm
 
     @property
     def kind(self) -> type[Kind]:
         return KINDS[self.transform.kind]
+
+    def at_turn(self, turn: int) -> "Domain":
+        """For the gather of that number in a job."""
+        return self._replace(is_checked=turn % given(self.check_every, 1) == 0)
 
     def using(self, kind: type[Kind]) -> "Domain":
         return self._replace(transform=structs.replace(self.transform, kind=kind.name))
@@ -112,12 +123,21 @@ class Method(Section, frozen=True, tag_field="name"):
         self._refuse_idle(command, domain, kind)
         return domain.using(kind)
 
+    def draft(self, command: str) -> dict[str, object]:
+        """The settings that --draft changes."""
+        cheaper = {"check_every": 64 if command == "interpolate" else 8, "band.left_out": 0.003}
+        idle = self._idle(command)
+        return {key: each for key, each in cheaper.items() if key.partition(".")[0] not in idle}
+
+    def _idle(self, command: str) -> set[str]:
+        return self.ignored(command) | ({"check_every"} if command not in _CHECKED else set())
+
     def ignored(self, command: str) -> set[str]:
         """Settings outside `solver` that it has no use for."""
         return {"output", "clip", "focus", "passes"}
 
     def _refuse_idle(self, command: str, domain: Domain, kind: type[Kind]) -> None:
-        for key in sorted(self.ignored(command)):
+        for key in sorted(self._idle(command)):
             if getattr(domain, key) != getattr(Domain(), key):
                 raise SettingsError(
                     f"{command} with solver {self.name} has no use for {key}; leave it out"

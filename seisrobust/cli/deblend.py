@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     "--write-times FOUND.csv", "Write the firing times that were used: checked, repaired or found."
 )
 @click.option("--denoise", is_flag=True, help="Also take swell and bursts out of the recording.")
+@solving.drafting
 @solving.options(
     "deblend", source="PSEUDO", gather="tracf", axis="sx,sy for shots over an area, else the shot"
 )

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @velocities.given_as("For gathers with no NMO")
 @solving.zones
 @options.value("--start SECONDS", "The same as --after, for one time.", options.Number())
+@solving.drafting
 @solving.options("demultiple", axis="offset, else trace order")
 def command(**given: Any) -> "Step":
     """Subtract modelled multiples from CMP gathers.

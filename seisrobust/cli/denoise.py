@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 @click.command("denoise", cls=StepCommand)
 @solving.zones
+@solving.drafting
 @solving.options("erratic")
 def command(**given: Any) -> "Step":
     """Remove erratic, blending, random or coherent noise.

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 )
 @click.option("--near-offsets", is_flag=True, help="Carry the grid on to offset zero, and fill it.")
 @options.path("--like TEMPLATE", "Write this file's traces, in its order and under its headers.")
+@solving.drafting
 @solving.options("interpolate, or erratic with --denoise")
 def command(
     denoise: bool, upsample: int | None, spacing: tuple[float, ...] | None, **given: Any

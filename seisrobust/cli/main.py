@@ -30,7 +30,7 @@ _OF_FILES = (
     "qc",
     "synth",
 )
-_COMMANDS = "run", *_SOLVING, *_OF_FILES, "presets", "completion"
+_COMMANDS = "run", *_SOLVING, *_OF_FILES, "presets", "compile", "completion"
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -50,6 +50,12 @@ for _name in _COMMANDS:
 
 class _Stopped(BaseException):
     """A signal, raised so that pending files are put in order on the way out."""
+
+
+class _Unwanted:
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name in ("dask", "scipy.fftpack"):
+            raise ModuleNotFoundError(name=name)
 
 
 def main() -> NoReturn:
@@ -99,8 +105,7 @@ def _prepare_process() -> None:
     # would add these two packages only to offer drop-in versions of their transforms.
     gc.set_threshold(50_000)
     if not any(word.startswith("--scheduler") for word in sys.argv):
-        for package in ("dask.array", "scipy.fftpack"):
-            sys.modules.setdefault(package, None)  # type: ignore[arg-type]
+        sys.meta_path.insert(0, _Unwanted())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     messages.configure()

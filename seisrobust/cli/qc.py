@@ -156,6 +156,7 @@ def _stack(
     from seisrobust.jobs import stack
     from seisrobust.jobs.base import recounted
     from seisrobust.jobs.launch import Ready
+    from seisrobust.jobs.stack_report import for_report
 
     # --gather may be there for the pictures, which are often of shots or channels.
     keys = options.keys(given["gather"])
@@ -179,4 +180,4 @@ def _stack(
     else:
         for notice in gathers.survey.notices:
             log.warning(notice)
-    return partial(stack.for_report, gathers, field)
+    return partial(for_report, gathers, field)

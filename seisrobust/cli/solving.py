@@ -44,6 +44,11 @@ selecting = shared.value(
     multiple=True,
 )
 removing = click.option("--removed", type=FILE, help="Also write input minus output.")
+drafting = click.option(
+    "--draft",
+    is_flag=True,
+    help="Use cheaper settings, for trials and very large jobs. --print-config shows them.",
+)
 zones = shared.together(
     shared.value(
         "--after CURVE",
@@ -131,6 +136,9 @@ def resolve(command: str, preset: str, given: Options, needs: tuple[str, ...] = 
     from seisrobust.settings import load
 
     settings = load.load(preset, given["config"], given["overrides"])
+    if given.get("draft"):  # the user's own --set comes last, and so wins
+        cheaper = [f"{key}={each}" for key, each in settings.solver.draft(command).items()]
+        settings = load.load(preset, given["config"], [*cheaper, *given["overrides"]])
     settings.solver.check(command, settings.domain, len((given["axis"] or "").split(",")))
     context = click.get_current_context()
     if given["print_config"]:

@@ -6,6 +6,7 @@ from seisrobust.arrays import Array, Mask, energies, long_runs
 
 SHORTEST_RUN = 8  # equal samples in a row that are no wave, but a mute, a null or a stuck recorder
 _BIASED = 0.02, 0.5  # of a trace's RMS for its mean, and of its usual swing for its median
+_LOPSIDED = 0.12  # share by which the samples of one sign then outnumber the others, at least
 
 
 def stuck(samples: Array) -> Mask:
@@ -23,8 +24,11 @@ def stuck(samples: Array) -> Mask:
 def biases(samples: Array, recorded: Mask) -> Array:
     """The level that each trace swings about, where that is clearly not zero on it or on most."""
     counts, found = recorded.sum(axis=1), np.zeros(len(samples), np.float32)
-    sums = samples.sum(axis=1, dtype=np.float64)
-    for row in np.flatnonzero(sums**2 > _BIASED[0] ** 2 * counts * energies(samples)):
+    sums, above = samples.sum(axis=1, dtype=np.float64), np.count_nonzero(samples > 0, axis=1)
+    is_lopsided = np.abs(2 * above - counts) > _LOPSIDED * counts
+    for row in np.flatnonzero(
+        is_lopsided & (sums**2 > _BIASED[0] ** 2 * counts * energies(samples))
+    ):
         found[row] = _level(samples[row, recorded[row]], if_clear=True)
     if 2 * np.count_nonzero(found) > np.count_nonzero(counts):
         for row in np.flatnonzero((found == 0) & (counts > 0)):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,11 @@ class Gather:
     ends: Array | None = None  # sx, sy, gx, gy of each trace; NaN where it has no stations
 
     @cached_property
+    def estimates(self) -> dict[type, Any]:
+        """What has been measured on it, by kind."""
+        return {}
+
+    @cached_property
     def live(self) -> Mask:
         return not_silent(self.samples)
 
@@ -52,17 +57,18 @@ class Gather:
     @cached_property
     def recorded(self) -> Mask:
         """The samples of live traces that no mute has zeroed."""
-        zero = self.samples == 0
-        first, stop = self.mute_bounds
-        recorded = between(first, stop, zero.shape[1]) & self.live[:, None]
-        if (zero := zero & recorded).any():
-            recorded &= ~long_runs(zero, SHORTEST_RUN)
+        recorded = self.samples != 0
+        if len(rows := np.flatnonzero(~recorded.all(axis=1) & self.live)):
+            first, stop = self.mute_bounds
+            inside = between(first[rows], stop[rows], recorded.shape[1])
+            if (zero := inside & ~recorded[rows]).any():
+                recorded[rows] = inside & ~long_runs(zero, SHORTEST_RUN)
         return recorded
 
     def is_aligned_with(self, other: "Gather") -> bool:
         return (self.start, self.samples.shape[1]) == (other.start, other.samples.shape[1])
 
-    def take(self, rows: Array) -> "Gather":
+    def take(self, rows: Array | slice) -> "Gather":
         fields = ("samples", "positions", "wanted", "unheard", "ends")
         held = {name: each for name in fields if (each := getattr(self, name)) is not None}
         return replace(self, **{name: each[rows] for name, each in held.items()})
@@ -93,8 +99,11 @@ class Expectation(NamedTuple):
 
 
 def between(first: Array, stop: Array, samples: int) -> Mask:
-    time = np.arange(samples)
-    return (time >= first[:, None]) & (time < stop[:, None])
+    time = np.arange(samples, dtype=np.int32)
+    first, stop = (
+        np.ceil(each.clip(0, samples)).astype(np.int32)[:, None] for each in (first, stop)
+    )
+    return (time >= first) & (time < stop)
 
 
 def unworkable(gather: Gather, fewest_traces: int = 2) -> str | None:
@@ -117,8 +126,9 @@ def normalised(gather: Gather) -> Gather:
     least = 1e-4 * np.quantile(levels, 0.9, method="lower")
     unit = float(max(np.quantile(levels, 0.5, method="higher"), least))
     samples = np.empty(gather.samples.shape, np.float32)
-    with np.errstate(over="ignore"):  # in double precision, but a few samples at a time
-        np.divide(gather.samples, np.float64(unit), out=samples, casting="same_kind")
+    with np.errstate(over="ignore"):  # float32 holds the smallest units only roughly
+        divisor = np.float32(unit) if unit > 1e-30 else np.float64(unit)
+        np.divide(gather.samples, divisor, out=samples, casting="same_kind")
     np.clip(samples, -_LARGEST, _LARGEST, out=samples)
     return replace(gather, samples=samples, unit=unit)
 
@@ -160,13 +170,15 @@ def in_order(
         plain = replace(plain, samples=plain.samples - bias[:, None] * recorded)
 
     order = np.lexsort(gather.positions.T[::-1])
-    prepared = normalised(plain).take(order)
+    is_sorted = (np.diff(order) == 1).all()
+    there, back = (slice(None),) * 2 if is_sorted else (order, np.argsort(order))
+    prepared = normalised(plain).take(there)
     outcome = process(prepared, order)
     untouched = (outcome.samples == prepared.samples) & (np.abs(prepared.samples) < _LARGEST)
     scaled = outcome.samples * np.float32(prepared.unit)
     if bias.any():
         scaled += bias[order, None]
-    outcome.samples = np.where(untouched, gather.samples[order], scaled)[np.argsort(order)]
+    outcome.samples = np.where(untouched, gather.samples[there], scaled)[back]
     solved = recorded if gather.unheard is None else recorded | gather.unheard
     np.copyto(outcome.samples, gather.samples, where=gather.live[:, None] & ~solved)
     return outcome

@@ -1,16 +1,17 @@
 """Band, period and wavelet, estimated from a gather."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from seisrobust.arrays import Array, power
+from seisrobust.arrays import Array, lower_median, power
 from seisrobust.core import fft, geometry
 from seisrobust.core.gather import Gather
 from seisrobust.core.spikes import spikes
 from seisrobust.core.windows import Windowing
 from seisrobust.errors import SettingsError
-from seisrobust.sections import Auto, NonNegative, Positive, Section
+from seisrobust.sections import Auto, Fraction, NonNegative, Positive, Section, given
 
 _MOST_TRACES = 96  # that are sampled: more are steadier, and slower
 _BINS = 128  # that are resolved up to Nyquist: more is noisier
@@ -35,6 +36,7 @@ _IN_AN_OCTAVE = 6  # values that estimates are rounded to: more are finer, and s
 class Band(Section, frozen=True):
     low: NonNegative | Auto = "auto"
     high: Positive | Auto = "auto"
+    left_out: Fraction | Auto = "auto"
 
 
 @dataclass(frozen=True)
@@ -49,15 +51,21 @@ class Spectrum:
 
     @classmethod
     def of(cls, gather: Gather) -> "Spectrum":
-        live = gather.samples[gather.live]
-        live = live[:: 1 + len(live) // _MOST_TRACES]
+        if cls not in gather.estimates:
+            gather.estimates[cls] = cls._measured(gather)
+        return gather.estimates[cls]
+
+    @classmethod
+    def _measured(cls, gather: Gather) -> "Spectrum":
+        rows = np.flatnonzero(gather.live)
+        live = gather.samples[rows[:: 1 + len(rows) // _MOST_TRACES]]
         length = max(fft.fast_length(live.shape[1]), 2 * _BINS)
         fourier = fft.planned((len(live), length))
         powers = power(fourier.forward_padded(live - live.mean(axis=1, keepdims=True)))
         width = max(length // (2 * _BINS), 1) | 1
         # The median of a few noise powers falls short of their mean, by up to a factor of ln 2.
         shortfall = np.sum(1 / np.arange(len(live) // 2 + 1, len(live) + 1))
-        middle = np.quantile(powers, 0.5, axis=0, method="lower") / (shortfall * live.shape[1])
+        middle = lower_median(powers.T) / (shortfall * live.shape[1])
         typical = _running_mean(middle, width) + 1e-30
         noise = np.quantile(_running_mean(typical, _NOISE_BINS * width + 1), _QUIET)
         signal = np.maximum(typical - _OVER_NOISE * noise, 1e-6 * typical)
@@ -75,7 +83,7 @@ class Spectrum:
         rest = replace(live, samples=live.samples - spikes(live.samples, around, 4))
         return cls.of(rest if rest.live.any() else live)
 
-    @property
+    @cached_property
     def period(self) -> float:
         """In seconds, at the signal's mean frequency."""
         mean = max(float(np.average(self.hertz, weights=self.signal)), 1 / (_LONGEST * self.dt))
@@ -89,6 +97,7 @@ class Spectrum:
             raise SettingsError(f"band.low is {low:g} Hz, but the data ends at {nyquist:g} Hz")
         if setting.high != "auto":
             return low, min(setting.high, nyquist)
+        share = given(setting.left_out, share)
         top = self.hertz[np.searchsorted(np.cumsum(self.total), (1 - share) * self.total.sum())]
         return low, min(
             float(coarsely(max(_BEYOND * top, _NARROWEST * low, 2 / self.period))), nyquist

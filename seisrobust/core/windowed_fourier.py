@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, spread_over
 from seisrobust.core import fft
 from seisrobust.core.short_time import ShortTimeFourier, sine_taper
-from seisrobust.kernels import fk_threshold
+from seisrobust.kernels import fk_gains, fk_threshold
+from seisrobust.kernels.fk_gains import folded
 from seisrobust.kernels.jit import kernel
 
 # Steps whose multiples fill the unit cube evenly, so that no two rounds share a window grid.
 _SHIFT_STEPS = np.array([0.8191725, 0.618034, 0.7548777])
+_SAMPLED, _QUIET = 4, 0.3  # windows along a line that show the noise, and its quantile in them
 _ALL = slice(None)
 
 
@@ -78,6 +80,38 @@ class WindowedFourier:
             _add_column(_as_floats(fourier.inverse()), y, x, taper, _as_floats(rebuilt))
         return self._time.synthesise(rebuilt.reshape(-1, *rebuilt.shape[2:])).reshape(self._shape)
 
+    def spectra(self, cube: Array) -> Array:
+        """Along time only, for `gained`."""
+        return self._time.to_parts(cube.reshape(-1, cube.shape[2]), range(self._bins))
+
+    def noise_powers(self, spectra: Array) -> Array:
+        """At each frequency, from the weaker coefficients of some windows along the lines."""
+        along = self._windows(1, np.ones(self._shape[:2], bool))
+        some = along._replace(starts=along.starts[spread_over(len(along.starts), _SAMPLED)])
+        powers = np.sort(fk_threshold.powers(spectra, self._shape[0], some).reshape(self._bins, -1))
+        silent = np.count_nonzero(powers == 0, axis=1)  # as in a mute
+        at = (silent + _QUIET * (powers.shape[1] - silent - 1)).astype(int)
+        return np.asarray(powers[np.arange(self._bins), at] / -np.log(1 - _QUIET))
+
+    def gained(
+        self,
+        spectra: Array,
+        guide: Array | None = None,
+        threshold: float = 0,
+        noise: Array | None = None,
+    ) -> Array:
+        """The cube after `fk_gains.apply`, which overwrites its `spectra`.
+
+        The `noise` has a power for each frequency, or else a power of one.
+        """
+        live, cube = np.ones(self._shape[:2], bool), np.empty(self._shape, np.float32)
+        axes, none = (self._windows(0, live), self._windows(1, live)), spectra[:0]
+        scales = np.ones(self._bins, np.float32) if noise is None else np.sqrt(noise)
+        guide = none if guide is None else guide
+        fk_gains.apply(spectra, guide, scales, axes, self._mirrored, threshold)
+        self._time.from_parts(spectra, 0, cube.reshape(-1, self._shape[2]))
+        return cube
+
     def threshold(self, cube: Array, powers: Array, out: Array, live: Array) -> None:
         """`filter` by c ← c max(0, 1 − power / |c|²), with a power for each frequency, but faster.
 
@@ -124,17 +158,11 @@ def _cut_column(cube: Array, y: int, x: int, mirrored: bool, taper: Array, colum
         for i in range(taper.shape[1]):
             target, weight = column[j, i], taper[j, i]
             if mirrored or (0 <= y + j < cube.shape[0] and 0 <= x + i < cube.shape[1]):
-                source = cube[_folded(y + j, cube.shape[0]), _folded(x + i, cube.shape[1])]
+                source = cube[folded(y + j, cube.shape[0]), folded(x + i, cube.shape[1])]
                 for n in range(len(target)):
                     target[n] = weight * source[n]
             else:
                 target[:] = 0
-
-
-@kernel
-def _folded(index: int, count: int) -> int:
-    index %= 2 * count
-    return min(index, 2 * count - 1 - index)
 
 
 @kernel

@@ -41,7 +41,11 @@ def deblend(
                 outcome = method.separate(each, fired[order], domain)
             else:
                 outcome = in_passes(each, fired[order], method, domain)
-            return checked(each, outcome, Expectation(_ADVICE, "shots"))
+            return (
+                checked(each, outcome, Expectation(_ADVICE, "shots"))
+                if domain.is_checked
+                else outcome
+            )
 
         return in_order(part, solve)
 

@@ -23,7 +23,7 @@ from seisrobust.deblending.shots import Shots
 from seisrobust.machine import require_memory
 from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.fourier import Fourier
-from seisrobust.sections import Auto, Count, Fraction, NonNegative, given
+from seisrobust.sections import Auto, Count, Fraction, NonNegative, Positive, given
 
 # Thresholds, as shares of the largest coefficient of one line.
 _FIRST_THRESHOLD = 0.6  # less lets crosstalk in for good, at high fold and on land
@@ -41,6 +41,7 @@ _BYTES = 40.0  # that the iteration holds for each sample of the grid
 
 class Projection(Method, frozen=True, tag="projection"):
     iterations: Count | Auto = "auto"
+    pace: Positive = 1.0
     floor: Fraction | Auto = "auto"
     despike: bool = True
     receivers: Count | Auto = "auto"
@@ -54,6 +55,9 @@ class Projection(Method, frozen=True, tag="projection"):
 
     def ignored(self, command: str) -> set[str]:
         return super().ignored(command) | {"band"}
+
+    def draft(self, command: str) -> dict[str, object]:
+        return super().draft(command) | {"solver.pace": 2, "solver.floor": 0.002}
 
     def separate(
         self, gather: Gather, times: Array, domain: Domain, halo: tuple[int, int]
@@ -103,7 +107,9 @@ class Projection(Method, frozen=True, tag="projection"):
         shots = Shots(recording, laid, cells, shapes[0], tail or 0, self.despike, self.denoise)
 
         slower = float(np.clip(recording.fold, *_FOLDS)) / _FOLDS[0]
-        iterations = given(self.iterations, round(_ITERATIONS[2 - is_line] * slower))
+        iterations = given(
+            self.iterations, max(round(_ITERATIONS[2 - is_line] * slower / self.pace), 1)
+        )
         fall = given(self.floor, _FLOOR) / _FIRST_THRESHOLD
         thresholds = _FIRST_THRESHOLD * fall ** (np.linspace(0, 1, iterations) ** _LINGER)
         floor = solve(shots, Schedule(thresholds, shapes, self.floor == "auto", tail is None))

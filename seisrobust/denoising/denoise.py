@@ -19,7 +19,7 @@ def denoise(gather: Gather, method: Method, domain: Domain, zone: Zone | None = 
         if zone:
             removed = zone.take(order).part_of(ordered.samples - outcome.samples, ordered)
             outcome.samples = ordered.samples - removed
-        return checked(ordered, outcome, method.expects(outcome))
+        return checked(ordered, outcome, method.expects(outcome)) if domain.is_checked else outcome
 
     outcome = unpadded(gather, partial(in_order, process=clean, takes_bias=True))
     outcome.samples[~gather.live] = 0

@@ -23,7 +23,7 @@ from seisrobust.sections import Auto, Count, Positive, given
 # Times the power that is expected of a trace: less removes more noise, and more signal.
 _THRESHOLDS = {"erratic": 8.0, "blending": 0.4}
 # Reweightings: more are sparser, and slower.
-_ITERATIONS = {"erratic": 4, "blending": 8, "steady": 8}
+_ITERATIONS = {"erratic": 4, "blending": 8, "steady": 4}
 
 
 class GroupRadon(Method, frozen=True, tag="group-radon"):
@@ -42,6 +42,10 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
     @property
     def earlier_gathers(self) -> int:
         return 2 * (self.noise == "erratic" and self.swell)  # one alone may be a weak shot
+
+    def draft(self, command: str) -> dict[str, object]:
+        steps = {"erratic": 3, "blending": 6, "steady": 2}[self.noise]
+        return super().draft(command) | {"solver.iterations": steps}
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         if gather.positions.shape[1] > 2:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, power, spans
+from seisrobust.arrays import Array, Mask, lower_median, power, spans
 from seisrobust.core import fft
 from seisrobust.core.windows import tapered
 from seisrobust.kernels.smoothing import smooth
@@ -142,7 +142,5 @@ def _flanks(hertz: Array, lines: Array, centre: float) -> Array:
     """The mean power on the stronger side, so that the edge of a band is no line."""
     flank = max(_FLANK, 2 * _RESOLVED * hertz[1])
     below, at, above = np.searchsorted(hertz, [centre - flank, centre, centre + flank])
-    sides = [
-        np.median(side, axis=1) for side in (lines[:, below:at], lines[:, at:above]) if side.size
-    ]
+    sides = [lower_median(side) for side in (lines[:, below:at], lines[:, at:above]) if side.size]
     return np.max(sides, axis=0) / np.log(2) + np.float32(1e-9) * lines.mean(axis=1) + 1e-30

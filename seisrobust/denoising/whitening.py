@@ -7,7 +7,6 @@ left of the noise is smooth across traces, and dividing by that keeps events who
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
 
 from seisrobust.arrays import Array
 from seisrobust.core import geometry
@@ -15,11 +14,13 @@ from seisrobust.core.gather import Gather
 from seisrobust.core.power import NEIGHBOURS, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.denoising.ambient import noise_power
-from seisrobust.kernels.ranks import median_among, ranked_among
+from seisrobust.kernels.ranks import ranked_among
+from seisrobust.kernels.smoothing import bell
 
 # Traces, and their quantile, that give the usual level of noise: more bear a longer run of noisy
 # traces, and are less local.
 _AROUND, _USUAL = 25, 0.3
+_SHARING = 3  # traces in a row
 # A trace has its full weight while its noise is within so many times that level, or so slight a
 # share of the power around it that it may be a misfit of the signal: less replaces more of a trace
 # by its neighbours' signal.
@@ -32,9 +33,16 @@ Filter = Callable[[Array], Array]  # the signal in a cube whose noise is white, 
 class Whitening:
     """Windows are `length` samples. A `stated` RMS of white noise is not measured."""
 
-    def __init__(self, gather: Gather, length: int, stated: float | None, strength: float) -> None:
+    def __init__(
+        self,
+        gather: Gather,
+        cells: tuple[Array, Array],
+        length: int,
+        stated: float | None,
+        strength: float,
+    ) -> None:
         samples = gather.samples.shape[1]
-        self._cells = geometry.cells(gather.positions, samples)
+        self._cells = cells
         self.shape = self._cells[0].max() + 1, self._cells[1].max() + 1, samples
         self._spectra = BandSpectra(samples, length, gather.dt, mirrored=True)
         self._stated, self._strength = stated, np.float32(strength)
@@ -52,7 +60,7 @@ class Whitening:
 
         own = self._data[:, :, self._rows]
         power = smoothed_power(own)
-        self._slight = _SLIGHT * median_among(power, self._around[self._rows])
+        self._slight = _SLIGHT * self._among_many(power, 0.5)[:, self._rows]
         self._measure(spectral_power(own))
         self._signal = np.zeros_like(self._data)
         self._signal[:, :, self._rows] = own * np.maximum(1 - 2 * self._noise / power, 0)[:, None]
@@ -78,18 +86,29 @@ class Whitening:
         removed = (white - filtered(white)).reshape(-1, self.shape[2])
         return mixed - self._spectra.analyse(removed) * self._scale
 
+    def _among_many(self, power: Array, share: float) -> Array:
+        """For every cell, that quantile of the live traces around it. A few in a row share it."""
+        cells = np.arange(len(self._around)).reshape(self.shape[:2])
+        middles = np.minimum(
+            np.arange(0, self.shape[1], _SHARING) + _SHARING // 2, self.shape[1] - 1
+        )
+        around = self._around[cells[:, middles].ravel()]
+        found = ranked_among(power, around, int(share * around.shape[1]))
+        line, trace = np.divmod(cells.ravel(), self.shape[1])
+        return found.take(line * len(middles) + trace // _SHARING, axis=1)
+
     def _measure(self, power: Array) -> None:
         if self._stated is None:
             self._noise = self._strength * noise_power(power, self._next)
         else:
             self._noise = np.full_like(power, self._strength * max(self._stated**2, 1e-12))
-        level = ranked_among(self._noise, self._around, int(_USUAL * self._around.shape[1]))
+        level = self._among_many(self._noise, _USUAL)
         capped = np.minimum(self._noise, _ALIKE * level[:, self._rows] + self._slight)
         weights = np.zeros_like(level)
         weights[:, self._rows], level[:, self._rows] = capped / self._noise, capped
         across = _SMOOTH[0] / (1 + (self.shape[0] > 1))
         widths = 0, across * (self.shape[0] > 1), across, _SMOOTH[1]
         on_grid = level.reshape(len(level), *self.shape[:2], -1)
-        level = ndimage.gaussian_filter(on_grid, widths, truncate=2.5).reshape(level.shape)
+        level = bell(on_grid, widths).reshape(level.shape)
         self._weights = weights[:, None]
         self._scale = np.sqrt(level)[:, None]

@@ -6,16 +6,21 @@ wavelets.
 
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, Literal
+
+import numpy as np
 
 from seisrobust.core import geometry
 from seisrobust.core.gather import Expectation, Gather, Outcome, normalised
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.core.windows import window_size
+from seisrobust.denoising import white
 from seisrobust.denoising.common_mode import common_mode
 from seisrobust.denoising.group_radon import filled
 from seisrobust.denoising.hum import hum
+from seisrobust.denoising.steady import thresholded
+from seisrobust.denoising.whitening import Whitening
 from seisrobust.interpolation.volume import volume
 from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.fourier import Fourier
@@ -32,6 +37,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
     strength: Positive = 1.0
     common_mode: bool = False
     hum: bool = True
+    stages: Literal[1, 2] = 2
 
     most_axes: ClassVar = 4
     needs_overview: ClassVar = True
@@ -49,14 +55,14 @@ class Wiener(Method, frozen=True, tag="wiener"):
     def ignored(self, command: str) -> set[str]:
         return super().ignored(command) | ({"band"} if command == "denoise" else set())
 
+    def draft(self, command: str) -> dict[str, object]:
+        return super().draft(command) | {"solver.stages": 1}
+
     def expects(self, outcome: Outcome) -> Expectation:
         advice = "check --gather and --axis, or lower solver.strength"
         return Expectation(advice, "lined" if self.common_mode else "incoherent")
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
-        from seisrobust.denoising import white  # SciPy's filters are slow to import
-        from seisrobust.denoising.whitening import Whitening
-
         if self.common_mode:
             gather = replace(gather, samples=gather.samples - common_mode(gather))
             if not gather.live.any():
@@ -72,16 +78,24 @@ class Wiener(Method, frozen=True, tag="wiener"):
         stated = None if self.noise_level == "auto" else self.noise_level / gather.unit
         if stated is None and geometry.is_uneven(gather.positions):
             stated = Spectrum.of(gather).noise  # across such traces, events are as scattered
-        noise = Whitening(gather, measured, stated, self.strength)
-        traces, frames = _frames(noise.shape, domain, length, gather.origin)
-
-        noise.refine(partial(white.pilot, frame=frames[0]))
-        last = partial(white.filtered, frames=frames, period=spectrum.period / gather.dt)
-        result = noise.traces(last) * gather.live[:, None]
+        cells = geometry.cells(gather.positions, samples)
+        shape = cells[0].max() + 1, cells[1].max() + 1, samples
+        traces, frames = _frames(shape, domain, length, gather.origin)
+        if self.stages == 1:
+            cube = np.zeros(shape, np.float32)
+            cube[cells] = gather.samples
+            cube, level = thresholded(cube, frames[0], stated, self.strength)
+            result = cube[cells]
+        else:
+            noise = Whitening(gather, cells, measured, stated, self.strength)
+            noise.refine(partial(white.pilot, frame=frames[0]))
+            last = partial(white.filtered, frames=frames, period=spectrum.period / gather.dt)
+            result, level = noise.traces(last), noise.typical
+        result *= gather.live[:, None]
 
         chosen = window_size(traces, length * gather.dt)
-        chosen["noise_rms"] = noise.typical * gather.unit
-        return Outcome(filled(gather, result, Domain()) if fill else result, chosen, 2)
+        chosen["noise_rms"] = level * gather.unit
+        return Outcome(filled(gather, result, Domain()) if fill else result, chosen, self.stages)
 
 
 def _frames(

@@ -9,9 +9,11 @@ import pickle
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from functools import lru_cache
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
@@ -24,7 +26,7 @@ Results = Generator[tuple[Task, Result], None, None]
 Done = TypeVar("Done")
 _IN_FLIGHT = 4  # tasks for each worker: enough to hide a slow one, and bounded in memory
 _BATCH_SECONDS, _MOST_IN_BATCH = 1.0, 16  # Dask spends some hundredths of a second on each
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _RECOUNT_SECONDS = 10, 5
 _WAKE_SECONDS = 0.25
 _INSTALL = "install the same version on every node"
 
@@ -155,11 +157,15 @@ def _on_cluster(work: Work, tasks: Iterator[Task], address: str) -> Results:
         batch = [first, *itertools.islice(tasks, at_once - 1)]
         return batch, client.submit(_do_batch, __version__, shared, pickle.dumps(batch), pure=False)
 
-    def threads() -> int:
+    @lru_cache(1)
+    def count_threads(period: int) -> int:
         try:
             return max(sum(client.nthreads().values()), 1)
         except OSError:
             raise lost from None
+
+    def threads() -> int:
+        return count_threads(int(time.monotonic() / _RECOUNT_SECONDS))
 
     def result_of(sent: tuple[list[Task], Any]) -> list[tuple[Task, Result]]:
         try:

@@ -33,7 +33,7 @@ def gains_by_prediction(data: Array, residual: Array, positions: Array, live: Ma
     """Likewise, from spectra and what the other traces leave unpredicted of each."""
     predicted = data - residual
     own, shared, theirs = (
-        np.einsum("fcxw,fcxw->x", *pair, dtype=float) + 1e-30
+        np.einsum("fcxw,fcxw->fx", *pair).sum(axis=0, dtype=float) + 1e-30
         for pair in ((data, data), (data, predicted), (predicted, predicted))
     )
     is_alike = live & (shared**2 > _ALIKE**2 * own * theirs)

@@ -50,14 +50,14 @@ def across_gaps(
         return spectra.synthesise(fits.prediction())[len(sources) :]
 
     for first, stop in runs(np.diff(gather.live, prepend=~gather.live[0])):
-        if gather.live[first]:
+        is_inner = first > 0 and stop < len(along)
+        if gather.live[first] or (is_inner and along[stop] - along[first - 1] <= _WIDE * usual):
             continue
         targets = np.arange(first, stop)
         nearest = live[np.argsort(np.abs(along[live] - along[targets].mean()), kind="stable")]
         sources = nearest[:_SOURCES]
-        if first > 0 and stop < len(along):
-            if along[stop] - along[first - 1] > _WIDE * usual:
-                result[targets] = predicted(np.sort(sources), targets, False)
+        if is_inner:
+            result[targets] = predicted(np.sort(sources), targets, False)
         elif len(targets) > 1:  # towards offset zero, events are even in the position
             distances = np.abs(along[sources])
             if np.abs(along[targets]).max() < distances.min() <= 2 * np.ptp(along[sources]):

@@ -62,14 +62,15 @@ def _reweighted(
 ) -> tuple[Array, Array]:
     """Take the steps, with bad channels put right. Returns the spectra then, and their gains."""
     gains, no_noise = np.ones(len(live)), np.zeros_like(data[:, 0])
+    fits.lead(data, first := min(_BEFORE_CHECK, steps))
     for _ in range(_CHECKS):
-        fits.step(data, no_noise, first := min(_BEFORE_CHECK, steps))
         found = gains_by_prediction(data, fits.misfit().residual, positions, live)
         if (found == 1).all():
-            steps -= first
             break
         data, gains = data / found[:, None].astype(np.float32), gains * found
-    fits.step(data, no_noise, steps)
+        fits.step(data, no_noise, _BEFORE_CHECK)
+    if steps > first:
+        fits.step(data, no_noise, steps - first)
     return data, gains
 
 

@@ -16,9 +16,10 @@ from seisrobust.core.windows import Window
 from seisrobust.kernels.cholesky import solve_systems
 from seisrobust.kernels.padding import padded
 from seisrobust.kernels.reweight import add_misfit, reweight, update_powers
-from seisrobust.kernels.slant_stack import covariances
+from seisrobust.kernels.slant_stack import add_predicted, covariances
 
-_FIRST_NOISE = np.float32(0.01)  # likewise: more makes the first models smoother
+_FIRST_NOISE = np.float32(0.01)  # of the signal's power
+_FROM_NOTHING = 5  # more steps, for a window that has no other to start from
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,17 @@ class Fits:
             for _ in range(times):
                 fit.step(own)
 
+    def lead(self, data: Array, times: int) -> None:
+        """The first steps, where each window starts from the dips that the one before it found."""
+        data, before = padded(data), None
+        for fit in self._fits:
+            own = data.take(fit.traces, axis=2)
+            if before:
+                fit.follow(before)
+            for _ in range(times if before else times + _FROM_NOTHING):
+                fit.step(own)
+            before = fit
+
     def misfit(self) -> Misfit:
         residual = np.zeros(self._shape, np.float32)
         expected = np.zeros_like(residual[:, 0])
@@ -71,7 +83,7 @@ class Fits:
         """L m at every trace."""
         predicted = np.zeros(self._shape, np.float32)
         for fit in self._fits:
-            predicted[:, :, fit.window.targets] += fit.window.weights[:, None] * fit.predict()
+            fit.add_prediction(predicted)
         return predicted[self._own]
 
 
@@ -101,8 +113,13 @@ class _Fit:
         self._level = level + self._floor
         self.steady = _FIRST_NOISE * self._level[:, None]
         trust = 1 / (self.erratic + self._level[:, None])
-        self.solution = data * (trust / trust.sum(axis=1, keepdims=True))[:, None]
+        data *= (trust / trust.sum(axis=1, keepdims=True))[:, None]
+        self.solution = data
         self._prior = np.ones((len(data), len(waves.slownesses), data.shape[-1]), np.float32)
+
+    def follow(self, other: "_Fit") -> None:
+        """Its powers are flattened by a root, so that other dips can still come in."""
+        np.sqrt(other._prior, out=self._prior)
 
     def step(self, data: Array) -> None:
         reweight(*self._phases, self.solution, self._prior, self._level, self._waves.grid_shape[-1])
@@ -112,6 +129,7 @@ class _Fit:
         own = self.solution, self.precision, self.erratic, self._level, self._floor, self.steady
         update_powers(data, *own)
 
-    def predict(self) -> Array:
-        stack = self._waves.stack(self._sources, self.solution)
-        return self._waves.spread(self._targets, stack, self._prior)
+    def add_prediction(self, traces: Array) -> None:
+        targets, weights = self.window.targets, self.window.weights
+        phases = self._phases, self._waves.phases(self._targets)
+        add_predicted(*phases, self.solution, self._prior, targets, weights, traces)

@@ -64,6 +64,10 @@ class Inversion(Method, frozen=True):
     def usual_kind(self, command: str, output: Output) -> type[Kind]:
         return Parabolic if command == "demultiple" else Linear
 
+    def draft(self, command: str) -> dict[str, object]:
+        in_passes = command == "deblend" and not self.needs_times
+        return super().draft(command) | ({"passes": 3} if in_passes else {})
+
     def ignored(self, command: str) -> set[str]:
         if command in ("demultiple", "radon"):  # they work with the model, as the papers do
             return {"clip", "focus", "passes"}

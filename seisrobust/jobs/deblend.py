@@ -42,6 +42,7 @@ _grid = remembered(2)(carpet.grid)  # nodes record the same shots
 class DeblendTask(GatherTask):
     times: Array  # of each trace's shot, and of the cut that made it
     receivers: Array  # places in `keys`; those of the halo lie outside it
+    turn: int
 
     @property
     def members(self) -> Array:
@@ -56,7 +57,8 @@ class DeblendJob(GatherJob):
     def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
         assert isinstance(task, DeblendTask)
         times = task.times + loaded.misalignment[:, None]
-        return deblend(loaded.gather, times, self.method, self.domain, task.receivers, task.core)
+        domain = self.domain.at_turn(task.turn)
+        return deblend(loaded.gather, times, self.method, domain, task.receivers, task.core)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,7 +169,7 @@ def receiver_tasks(
 ) -> Iterator[Task]:
     """For up to `most` receivers at once. `nodes` gives each one's rows, positions and times."""
     yield from survey.auxiliary_tasks()
-    for together, kept in _adjacent(survey, most):
+    for turn, (together, kept) in enumerate(_adjacent(survey, most)):
         each = [nodes(group) for group in together]
         rows, positions, fired = (np.concatenate(part) for part in zip(*each, strict=True))
         receivers = np.repeat(np.arange(len(together)), [len(one[0]) for one in each])
@@ -184,6 +186,7 @@ def receiver_tasks(
                 core=core,
                 times=fired[members],
                 receivers=receivers[members] - kept.start,
+                turn=turn,
             )
 
 

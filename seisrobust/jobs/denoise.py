@@ -1,5 +1,6 @@
 """Denoise a file, gather by gather or tile by tile, each with a view of what lies around it."""
 
+import itertools
 from collections import deque
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple
@@ -48,6 +49,7 @@ class DenoiseTask(GatherTask):
     earlier: tuple[View, ...]
     overview: View | None
     origin: tuple[int, int]
+    turn: int
 
     @property
     def reads(self) -> Array:
@@ -67,7 +69,7 @@ class DenoiseJob(GatherJob):
         if overview and not overview.is_aligned_with(loaded.gather):
             overview = None
         gather = replace(loaded.gather, earlier=earlier, overview=overview, origin=task.origin)
-        return denoise(gather, self.method, self.domain, task.zone)
+        return denoise(gather, self.method, self.domain.at_turn(task.turn), task.zone)
 
 
 class Recent:
@@ -75,6 +77,7 @@ class Recent:
 
     def __init__(self) -> None:
         self._views: deque[tuple[list[float], View]] = deque(maxlen=_REMEMBERED)
+        self.turns = itertools.count()
 
     def before(self, group: Group, view: View, count: int) -> list[View]:
         """Remember a gather, and give the last ones that differ from it in the first key alone."""
@@ -105,6 +108,7 @@ class Denoise(Solving):
                 group, View(file, group.rows, positions), method.earlier_gathers
             )
             before = [view._replace(file=None) if view.file is file else view for view in before]
+            turn = next(self.recent.turns)
             overview, origins = None, [(0, 0)] * len(tiles)
             if len(tiles) > 1 and method.needs_overview:
                 some = np.linspace(0, len(positions) - 1, _OVERVIEW).round().astype(int)
@@ -116,6 +120,7 @@ class Denoise(Solving):
                     earlier=tuple(filter(None, (_around(view, tile.positions) for view in before))),
                     overview=overview,
                     origin=origin,
+                    turn=turn,
                 )
                 for tile, origin in zip(tiles, origins, strict=True)
             ]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energy, not_silent, zero_constant
+from seisrobust.arrays import Array, Mask, energies, not_silent, zero_constant
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.zone import Zone
 from seisrobust.engine.task import Plan, Result, Task
@@ -70,7 +70,7 @@ class Loaded:
             np.put_along_axis(aligned, shifts[:, None] + np.arange(length), self.samples, 1)
         self.gather = Gather(aligned, task.positions, dt, start, wanted=task.core)
 
-    def unaligned(self, samples: Array, headers: Headers, rows: Mask) -> Array:
+    def unaligned(self, samples: Array, headers: Headers, rows: Mask | slice) -> Array:
         """Some rows of a result, each back on the time axis that its header gives."""
         shifts = _whole_samples(headers.delay - self.gather.start, self.gather.dt)
         length = self.samples.shape[1]
@@ -95,16 +95,17 @@ class GatherJob(FileJob):
     def encoded(self, task: GatherTask, loaded: Loaded, outcome: Outcome) -> Result:
         if not np.isfinite(outcome.samples).all():
             raise InputError("the solution is not finite")
-        traces = Traces(loaded.traces.records[task.core], self.file.layout)
-        live = not_silent(outcome.samples)[task.core]
+        core: Mask | slice = slice(None) if task.core.all() else task.core
+        traces = Traces(loaded.traces.records[core].copy(), self.file.layout)
+        live = not_silent(outcome.samples)[core]
         counts = self._complete_headers(traces.headers, task, live, loaded)
-        before = loaded.samples[task.core]
-        after = loaded.unaligned(outcome.samples, traces.headers, task.core)
+        before = loaded.samples[core]
+        after = loaded.unaligned(outcome.samples, traces.headers, core)
 
         # Untouched traces keep their bytes, which float32 may not hold exactly.
-        changed = (after != before).any(axis=1) | loaded.non_finite[task.core]
+        changed = (after != before).any(axis=1) | loaded.non_finite[core]
         raw = self.encoders[0].copy(traces)
-        raw[changed] = self.encoders[0].encode(traces.headers.take(changed), after[changed])
+        np.copyto(raw["samples"], after, where=changed[:, None])
         if task.zone:  # nor does a NaN or a double change outside it
             times = loaded.delays[:, None] + loaded.gather.dt * np.arange(before.shape[1])
             inside = task.zone.holds(times)
@@ -117,9 +118,10 @@ class GatherJob(FileJob):
         trust = {} if outcome.trust is None else {"trust_db": round(outcome.trust, 1)}
         result.chosen |= trust
         result.counts |= counts
+        given, lost = energies(before), energies(removed)
         for member in range(len(task.keys)):
-            rows = (task.members[task.core] == member) & before.any(axis=1)
-            share = energy(removed[rows]) / (energy(before[rows]) or 1)
+            rows = (task.members[core] == member) & (given > 0)
+            share = float(lost[rows].sum() / (given[rows].sum() or 1))
             result.measures.append({"energy_removed": share} | trust)
         return result
 

@@ -21,6 +21,7 @@ from seisrobust.jobs.filling_line import LineJob, along_line
 from seisrobust.jobs.request import Work
 from seisrobust.jobs.solving import Solving
 from seisrobust.jobs.stream import SoFar
+from seisrobust.sections import given
 from seisrobust.segy.encoder import ensembles, statements
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DERIVED
 from seisrobust.segy.index import Group, is_auxiliary
@@ -96,7 +97,9 @@ class Interpolate(Solving):
             turns = itertools.count(so_far.parts)
             for task in tasks:
                 if isinstance(task, InterpolateTask):
-                    task = replace(task, test=next(turns) % _TEST_EVERY == 0)
+                    task = replace(
+                        task, test=next(turns) % given(domain.check_every, _TEST_EVERY) == 0
+                    )
                 yield task
 
         process = partial(

@@ -1,8 +1,7 @@
 """Stack a file's CMP gathers, in whatever order their traces lie."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -14,9 +13,6 @@ from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, spoiled
 from seisrobust.jobs.request import Step, Work
 from seisrobust.jobs.velocities import Gathers, VelocitySource
-from seisrobust.qc.comparison import Comparison
-from seisrobust.qc.stacks import Analysis, Stacks
-from seisrobust.qc.views import View
 from seisrobust.segy.encoder import STACKED, Encoder
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.index import Selection, is_auxiliary
@@ -30,7 +26,6 @@ from seisrobust.survey.velocities import HEADER_KEYS, Field
 
 _TOGETHER, _IN_A_ROW = 256, 32  # CMPs in a task, if their traces are scattered and if they are not
 _OF_A_TRACE = "cdp", "offset", "fldr", "tracf", "trid"
-_MOST_SHOWN, _PANELS = 640, 4  # CMPs in the report's sections, and analyses in it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +106,7 @@ class StackTask(TraceTask):
 class StackJob(FileJob):
     def solve(self, task: Task) -> Result:
         assert isinstance(task, StackTask)
-        stack, non_finite = _stacked(self.file, task, lambda rows: rows)
+        stack, non_finite = stacked(self.file, task, lambda rows: rows)
         return Result([self._encoded(task, stack.traces, stack.folds)], counts=spoiled(non_finite))
 
     def unchanged(self, task: Task) -> Result:
@@ -131,50 +126,19 @@ def plan_stack(
     gathers: Gathers, field: Field | None, encoder: Encoder, stretch: float | None = None
 ) -> Plan:
     """With no `field`, the gathers already have NMO."""
-    groups, survey = _in_order(gathers), gathers.survey
+    groups, survey = in_key_order(gathers), gathers.survey
     stated = {"ensemble": 1, "auxiliary": 0, "fold": 1, "sorting": STACKED}
     job = StackJob(survey.file, (encoder.restating(stated, always=True),))
     notices = survey.notices + ([] if field else gathers.lack_of_nmo())
     return Plan(
-        job, _tasks(gathers, field, groups, stretch or STACK_STRETCH), len(groups), notices=notices
+        job,
+        stack_tasks(gathers, field, groups, stretch or STACK_STRETCH),
+        len(groups),
+        notices=notices,
     )
 
 
-def for_report(gathers: Gathers, field: Field, comparison: Comparison) -> Stacks:
-    """Some analyses, and a line of the stack: that of the file, and of what it is compared with."""
-    survey, groups = gathers.survey, _in_order(gathers)
-    analyses = [
-        Analysis(
-            group.label, each.times, each.speeds, each.semblance, gathers.picks(field, group.rows)
-        )
-        for at in gathers.analysed(_PANELS)[:_PANELS]
-        if (group := survey.index[at]) and (each := gathers.panel(at))
-    ]
-    key = "xline" if gathers.places[0] == ("iline", "xline") else (*survey.keys, "cdp")[0]
-    label = "Stack"
-    if key == "xline":
-        lines = survey.columns["iline"][[survey.index[at].rows[0] for at in groups]]
-        line = np.quantile(lines, 0.5, method="lower")
-        groups, label = groups[lines == line], f"Stack of iline {line:g}"
-    groups = groups[:: 1 + len(groups) // _MOST_SHOWN]
-    tasks = list(_tasks(gathers, field, groups, STACK_STRETCH))
-    start = min(float(task.starts.min()) for task in tasks)
-    tasks = [replace(task, starts=np.full_like(task.starts, start)) for task in tasks]
-
-    def section(file: SeismicFile) -> Array:
-        partners = partial(comparison.partners, file)
-        return np.vstack([_stacked(file, task, partners)[0].traces for task in tasks])
-
-    pictures = {"Data": (after := section(survey.file))}
-    if comparison.before:
-        pictures = {"Before": (before := section(comparison.before)), "After": after}
-        pictures["Removed"] = before - after
-    axis = survey.columns[key][[survey.index[at].rows[0] for at in groups]]
-    view = View(label, pictures, axis, key, "", survey.file.dt, start)
-    return Stacks(view, analyses, survey.file.length_unit)
-
-
-def _in_order(gathers: Gathers) -> Array:
+def in_key_order(gathers: Gathers) -> Array:
     """The gathers by their keys, but for traces that were in no bin."""
     keys = np.array([[*group.key.values()] or [0] for group in gathers.survey.index])
     order = np.lexsort(keys.T[::-1])
@@ -183,7 +147,7 @@ def _in_order(gathers: Gathers) -> Array:
     return order[keys[order, names.index("cdp")] != 0]
 
 
-def _tasks(
+def stack_tasks(
     gathers: Gathers, field: Field | None, groups: Array, stretch: float
 ) -> Iterator[StackTask]:
     survey = gathers.survey
@@ -209,7 +173,7 @@ def _tasks(
         )
 
 
-def _stacked(
+def stacked(
     file: SeismicFile, task: StackTask, rows_of: Callable[[Array], Array]
 ) -> tuple[Stack, Array]:
     stack, spoilt = (

@@ -53,6 +53,8 @@ class Gathers:
 
     def picks(self, field: Field, rows: Array) -> Array:
         """The field's times and velocities where a gather lies."""
+        if not field.keys:
+            return field.functions[0]
         live = rows[self.survey.live(rows)]  # dead traces may have lost their headers
         rows, columns = live if len(live) else rows, self.survey.columns
         return field.at(np.array([np.median(columns[key][rows]) for key in field.keys]))

@@ -14,7 +14,7 @@ import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -25,11 +25,13 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
 from seisrobust.errors import SeisrobustError
+from seisrobust.kernels.turns import claimed, say_compiling
 
 log = logging.getLogger(__name__)
 _TOOLS = sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
@@ -39,7 +41,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
     """A file for each signature and processor. One that is stale or damaged is made again."""
 
     def __init__(self, function: Callable[..., object]) -> None:
-        self._function = function
+        self._function, self._claims = function, ExitStack()
 
     def serve(self, compiled: Any) -> None:
         if not isinstance(getattr(compiled, "_cache", None), NullCache):
@@ -47,9 +49,23 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 f"numba {numba.__version__} is not supported; install a version that seisrobust "
                 "requires"
             )
-        compiled._cache = self
+        compiled._cache, compile_it = self, compiled.compile
+
+        def compile_and_release(signature: Any) -> Any:
+            with global_compiler_lock, self._claims:
+                return compile_it(signature)
+
+        compiled.compile = compile_and_release
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """If it is not there, one process compiles it while the others wait."""
+        if (found := self._stored(signature, context)) is None:
+            self._claims.enter_context(claimed(self._paths(signature, context)))
+            if (found := self._stored(signature, context)) is None:
+                say_compiling()
+        return found
+
+    def _stored(self, signature: Any, context: Any) -> Any:
         for path in self._paths(signature, context):
             try:
                 seal, _, code = path.read_bytes().partition(b"\n")
@@ -65,7 +81,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
             raise TypeError(f"{self._function.__name__} uses a global array too large to store")
         code = dumps(result._reduce())
         for path in self._paths(signature, result.target_context):
-            partial = path.with_suffix(f".{uuid.uuid4().hex}")  # workers may compile together
+            partial = path.with_suffix(f".{uuid.uuid4().hex}")
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 partial.write_bytes(self._seal(code) + b"\n" + code)

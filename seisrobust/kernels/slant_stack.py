@@ -81,3 +81,43 @@ def covariances(middle: Array, pairs: Array, powers: Array) -> Array:
                     store(result, (f, 0, at, w), re)
                     store(result, (f, 1, at, w), im)
     return result
+
+
+@kernel
+def add_predicted(
+    sources: Any,
+    phases: Any,
+    solution: Array,
+    prior: Array,
+    targets: Array,
+    weights: Array,
+    out: Array,
+) -> None:
+    """L (prior × Lᴴ solution) at some `targets`, from the phases of the sources and of those."""
+    (middle, pairs), (slownesses, windows) = phases, prior.shape[1:]
+    model = np.empty((2, slownesses, windows), np.float32)
+    folded = np.empty((pairs.shape[1], 4, WIDTH), np.float32)
+    for f in range(len(prior)):
+        stack_one(sources[0][f], sources[1][f], solution[f], model)
+        for w in range(0, windows, WIDTH):
+            for p in range(len(folded)):
+                mirror = slownesses - 1 - p
+                near, far = load(prior, (f, p, w)), load(prior, (f, mirror, w)) * (mirror > p)
+                for part in range(2):
+                    one, other = (
+                        near * load(model, (part, p, w)),
+                        far * load(model, (part, mirror, w)),
+                    )
+                    store(folded, (p, part, 0), one + other)
+                    store(folded, (p, 2 + part, 0), one - other)
+            for x, at in enumerate(targets):
+                cos_re = cos_im = sin_re = sin_im = full(0)
+                for p in range(len(folded)):
+                    cos, sin = pairs[f, p, x, 0], pairs[f, p, x, 1]
+                    cos_re = fma(cos, load(folded, (p, 0, 0)), cos_re)
+                    cos_im = fma(cos, load(folded, (p, 1, 0)), cos_im)
+                    sin_re = fma(sin, load(folded, (p, 2, 0)), sin_re)
+                    sin_im = fma(sin, load(folded, (p, 3, 0)), sin_im)
+                re, im = _turned(cos_re - sin_im, cos_im + sin_re, middle[f, x, 0], middle[f, x, 1])
+                store(out, (f, 0, at, w), fma(re, weights[x], load(out, (f, 0, at, w))))
+                store(out, (f, 1, at, w), fma(im, weights[x], load(out, (f, 1, at, w))))

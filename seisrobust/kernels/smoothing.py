@@ -1,9 +1,15 @@
 """Running means of time-frequency power."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
+
+_BELL_REACH = 2.5  # deviations
+_AT_ONCE = 2048  # values, which stay in the first cache
 
 
 def smooth(power: Array, frequencies: int, beside: float) -> Array:
@@ -12,6 +18,37 @@ def smooth(power: Array, frequencies: int, beside: float) -> Array:
     return smooth_rows(rows, frequencies // 2, power.shape[-1], np.float32(beside)).reshape(
         power.shape
     )
+
+
+def bell(values: Array, deviations: Sequence[float]) -> Array:
+    """A Gaussian mean along each axis, with the ends mirrored."""
+    values = np.array(values, np.float32, order="C")
+    for axis, deviation in enumerate(deviations):
+        if reach := int(_BELL_REACH * deviation + 0.5):
+            weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
+            rows = values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
+            around = np.pad(np.arange(rows.shape[1]), reach, "symmetric")
+            _convolve(rows, around, (weights / weights.sum()).astype(np.float32))
+    return values
+
+
+@kernel
+def _convolve(values: Array, around: Array, weights: Array) -> None:
+    """In place, along the middle axis. `around` has its places, and those beyond its ends."""
+    step = values.shape[2]
+    wide = np.empty(len(around) * step, np.float32)
+    for block in range(len(values)):
+        flat = values[block].reshape(-1)
+        for at, source in enumerate(around):
+            for n in range(np.uint64(step)):
+                wide[np.uint64(at * step) + n] = flat[np.uint64(source * step) + n]
+        for first in range(0, len(flat), _AT_ONCE):
+            total = flat[first : first + _AT_ONCE]
+            total[:] = 0
+            for lag, weight in enumerate(weights):
+                later = wide[first + lag * step :]
+                for n in range(len(total)):
+                    total[n] += weight * later[n]
 
 
 @kernel

@@ -64,6 +64,9 @@ class SharedIrls(Irls, frozen=True, tag="shared-irls"):
     def takes_batches(self) -> bool:
         return False
 
+    def draft(self, command: str) -> dict[str, object]:
+        return super().draft(command) | {"solver.rounds": 3}
+
     def fit(
         self,
         window: Gather,

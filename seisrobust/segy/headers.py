@@ -112,6 +112,8 @@ def _seconds(packed: Array) -> Array:
 
 def separation(ends: Sequence[Array], units: Array, metre: float) -> tuple[Array, Array]:
     """East and north from sx, sy to gx, gy, as lengths even if `units` (counit) says angles."""
+    if units.max(initial=0) < SECONDS:
+        return ends[2] - ends[0], ends[3] - ends[1]
     sx, sy, gx, gy = (np.where(units == DMS, _seconds(each), each) for each in ends)
     radians = np.radians(np.where(units == DEGREES, 1, 1 / 3600))
     is_angle = np.isin(units, (SECONDS, DEGREES, DMS))

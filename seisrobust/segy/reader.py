@@ -194,16 +194,16 @@ class SeismicFile:
     def read(self, rows: Array) -> Traces:
         """The traces at `rows`, in that order."""
         layout = self.layout
-        raw = self.read_bytes(rows) if self.fallback or layout.format == formats.IBM else None
-        if raw is None or (not self.fallback and self._segyio_decodes(raw)):
-            try:
-                return Traces(through_segyio.read(self.path, layout, rows), layout)
-            except (OSError, RuntimeError, ValueError) as cause:
-                self.check_unchanged()
-                raise InputError(f"{self.name}: cannot read: {cause}") from None
-        records = np.empty(len(rows), layout.record)
+        raw, records = self.read_bytes(rows), np.empty(len(rows), layout.record)
         records["header"], payload = np.hsplit(raw, [layout.header_bytes])
-        records["samples"] = formats.decode(payload, layout.format, layout.byte_order)
+        if self.fallback or not self._segyio_decodes(raw):
+            records["samples"] = formats.decode(payload, layout.format, layout.byte_order)
+            return Traces(records, layout)
+        try:
+            through_segyio.read_samples(self.path, layout, rows, records["samples"])
+        except (OSError, RuntimeError, ValueError) as cause:
+            self.check_unchanged()
+            raise InputError(f"{self.name}: cannot read: {cause}") from None
         return Traces(records, layout)
 
     def read_bytes(self, rows: Array) -> Array:
@@ -226,6 +226,8 @@ class SeismicFile:
 
     def read_or_blank(self, rows: Array) -> Traces:
         """As `read`, with a trace of zero bytes for each negative row."""
+        if (rows >= 0).all():
+            return self.read(rows)
         records = np.zeros(len(rows), self.layout.record)
         records[rows >= 0] = self.read(rows[rows >= 0]).records
         return Traces(records, self.layout)

@@ -1,7 +1,7 @@
 """Traces in and out through segyio, for every file that it takes rightly.
 
-It is told the byte order and whether the file is SU. Headers pass as buffers, since its
-dictionaries leave out bytes 233-240.
+It is told the byte order and whether the file is SU. Headers are read as plain bytes and
+written as buffers, since its dictionaries are slow and leave out bytes 233-240.
 """
 
 import os
@@ -59,17 +59,11 @@ def _beyond_it(path: Path, layout: Layout) -> str | None:
     return None
 
 
-def read(path: Path, layout: Layout, rows: Array) -> Array:
-    """Records of the traces at `rows`."""
-    records, headers = np.empty(len(rows), layout.record), bytearray()
+def read_samples(path: Path, layout: Layout, rows: Array, samples: Array) -> None:
+    """Of the traces at `rows`, into `samples`."""
     with _opened(path, layout) as file:
         for first, stop in consecutive(rows).tolist():
-            run = slice(int(rows[first]), int(rows[first]) + stop - first)
-            records["samples"][first:stop] = file.trace.raw[run]
-            for header in file.header[run]:
-                headers += header.buf
-    records["header"] = _swapped(np.frombuffer(headers, np.uint8), layout)
-    return records
+            samples[first:stop] = file.trace.raw[int(rows[first]) : int(rows[first]) + stop - first]
 
 
 class Writer:
@@ -111,6 +105,6 @@ def _opened(path: Path, layout: Layout, mode: str = "r") -> Any:
 
 
 def _swapped(headers: Array, layout: Layout) -> Array:
-    """segyio holds headers big-endian. This takes them to the file's byte order, or back."""
+    """segyio holds headers big-endian. This takes them to the file's byte order."""
     headers = headers.reshape(-1, HEADER_BYTES)
     return headers if layout.byte_order == ">" else np.take(headers, SEGYIO_SWAP, axis=1)

@@ -24,13 +24,13 @@ class Settings(Section, frozen=True):
     clip: Positive | Literal["auto", "none"] = "auto"
     focus: bool | Auto = "auto"
     passes: Count | Auto = "auto"
+    check_every: Count | Auto = "auto"
     max_gap: Positive | Auto = "auto"
 
     @property
     def domain(self) -> Domain:
-        return Domain(
-            self.transform, self.window, self.band, self.output, self.clip, self.focus, self.passes
-        )
+        added = self.output, self.clip, self.focus, self.passes
+        return Domain(self.transform, self.window, self.band, *added, self.check_every)
 
     def in_seconds(self) -> dict[str, float]:
         """The times that were set, by their keys."""

@@ -143,7 +143,8 @@ class Survey:
 
     def live(self, rows: Array) -> Mask:
         """Going by the headers alone."""
-        return ~np.isin(self.columns["trid"][rows], DEAD_CODES)
+        codes = self.columns["trid"][rows]
+        return np.asarray((codes != DEAD_CODES[0]) & (codes != DEAD_CODES[1]))
 
     def auxiliary_tasks(self) -> Iterator[Task]:
         for rows in self.file.batches(self.index.auxiliary):
@@ -218,11 +219,12 @@ class Survey:
 
     def _exact(self, offsets: Array, rows: Array) -> Array | None:
         """Offsets from the coordinates, if those are finer than the header's whole numbers."""
+        if not any((self.columns[key][rows] % 1).any() for key in COORDINATES[:4]):
+            return None
         distances = self._by_coordinates(rows, True)
         misfit = np.abs(np.abs(distances) - np.abs(offsets)).max(initial=0)
         least = min(_ROUNDED, 0.01 * np.median(np.abs(np.diff(offsets)))) if len(rows) > 3 else 1
-        ends = np.array([self.columns[key][rows] for key in COORDINATES[:4]])
-        if not (max(least, 1e-6) < misfit < 1 and (ends % 1).any()):
+        if not max(least, 1e-6) < misfit < 1:
             return None
         if offsets.min() >= 0 or offsets.max() <= 0:
             return np.copysign(distances, offsets.sum())
@@ -233,7 +235,9 @@ class Survey:
 
 def _evened(offsets: Array) -> Array:
     """Offsets are whole numbers, which matters where they are only a few apart."""
-    if len(offsets) < 4 or not 0 < np.median(np.abs(np.diff(offsets))) < _FINE:
+    if len(offsets) < 4 or (steps := np.abs(np.diff(offsets))).min() >= _FINE:
+        return offsets
+    if not 0 < np.median(steps) < _FINE:
         return offsets
     order = np.arange(len(offsets))
     even = np.polyval(np.polyfit(order, offsets, 1), order)
