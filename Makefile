@@ -3,13 +3,14 @@ BIN := .venv/bin
 SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-bounds lint wheel-check lowest-check bench bench-acquired bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
+.PHONY: install demo test test-slow test-bounds lint wheel-check lowest-check bench bench-acquired bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
 
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q seisrobust
 	touch $@
 
 demo: $(INSTALLED)
@@ -23,11 +24,14 @@ demo: $(INSTALLED)
 	@echo "  $(SEISROBUST) view data/shots data/deblended.sgy --log data/job.log"
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow"
+
+test-slow: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m slow
 
 test-bounds: $(INSTALLED)
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv/bounds-cache $(BIN)/pytest \
-		--numprocesses auto \
+		--numprocesses auto -m "not slow" \
 		--ignore tests/kernels/test_jit.py tests/kernels tests/core tests/operators \
 		tests/inversion/test_group_radon.py
 
@@ -51,6 +55,7 @@ lowest-check: $(INSTALLED)
 
 bench: $(INSTALLED)
 	-$(BIN)/pip install --quiet pydrr
+	$(BIN)/python -m benchmarks.seismic_unix
 	$(BIN)/python -m benchmarks.speed
 
 bench-acquired: $(INSTALLED)

@@ -42,10 +42,10 @@ def not_silent(traces: Array) -> Mask:
 
 def zero_non_finite(traces: Array) -> Mask:
     """Zero NaN and infinity in place, and any trace that is mostly that; say which held any."""
-    bad = ~np.isfinite(traces)
-    if (spoiled := not_silent(bad)).any():
+    if (spoiled := ~(finite := np.isfinite(traces)).all(axis=-1)).any():
+        bad = ~finite
         traces[bad | (bad.mean(axis=-1, keepdims=True) > 0.5)] = 0
-    return spoiled
+    return np.asarray(spoiled)
 
 
 def zero_constant(traces: Array) -> Mask:

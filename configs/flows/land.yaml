@@ -8,6 +8,7 @@ steps:
   # - condition: {kill: ["tracf=17", "fldr=1004,tracf=30:32"]}
   - denoise: {}
   - interpolate: {}
-  - denoise: {config: random}
+  # Beside the source, arrivals are so much stronger that they would pass for bursts of noise.
+  - denoise: {config: random, where: "offset=-9999:-15,15:9999"}
   # Surface waves are most of such a record. To take them out, for reflections:
   # - denoise: {config: ground-roll, removed: ground-roll.sgy}

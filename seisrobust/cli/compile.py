@@ -40,13 +40,14 @@ _JOBS = {
         synth survey a.sgy
         condition a.sgy b.sgy --select fldr=1:6 --kill tracf=9:11,20 --kill fldr=3
         interpolate b.sgy c.sgy
-        interpolate b.sgy c.sgy --gather none --axis sx,gx,cdpx
+        interpolate b.sgy c.sgy --gather none --axis sx,gx,offset --config random
         """,
     "the papers' methods": """
         synth cmp a.sgy
         denoise a.sgy b.sgy --config irls
         denoise a.sgy b.sgy --config sg-omp
         radon a.sgy b.sgy --set transform.kind=hyperbolic --set solver.rounds=1
+        denoise a.sgy b.sgy --config irls --set transform.kind=parabolic
         """,
 }
 
@@ -58,6 +59,10 @@ def command() -> None:
     Run it once when you build an image, or before a cluster's first job. The machine code suits
     this kind of processor. It is kept beside the package, or else under HOME; NUMBA_CACHE_DIR
     names another folder.
+
+    \b
+    Example:
+      NUMBA_CACHE_DIR=/shared/kernels seisrobust compile
     """
     from seisrobust import machine
 

@@ -12,8 +12,10 @@ _LOPSIDED = 0.12  # share by which the samples of one sign then outnumber the ot
 def stuck(samples: Array) -> Mask:
     """Samples that hold one value, other than zero, for too long. Such traces have others too."""
     step, found = SHORTEST_RUN // 2, np.zeros(samples.shape, bool)
-    some = samples[:, ::step]
-    if len(rows := np.flatnonzero(((np.diff(some) == 0) & (some[:, 1:] != 0)).any(axis=1))):
+    some = np.ascontiguousarray(samples[:, ::step])
+    if len(
+        rows := np.flatnonzero(((some[:, 1:] == some[:, :-1]) & (some[:, 1:] != 0)).any(axis=1))
+    ):
         traces = samples[rows]
         held = long_runs(traces[:, 1:] == traces[:, :-1], SHORTEST_RUN - 1)
         held = (np.pad(held, ((0, 0), (1, 0))) | np.pad(held, ((0, 0), (0, 1)))) & (traces != 0)

@@ -137,6 +137,8 @@ def _around(view: View, positions: Array) -> View | None:
     """The part of another gather that lies where these positions do."""
     if view.positions.shape[1] > 2:
         return None
+    if np.array_equal(view.positions, positions):
+        return view
     step = geometry.spacings(positions)
     low, high = positions.min(axis=0) - step, positions.max(axis=0) + step
     inside = ((view.positions > low) & (view.positions < high)).all(axis=1)

@@ -118,7 +118,7 @@ class StackJob(FileJob):
     def _encoded(self, task: StackTask, traces: Array, folds: Array) -> Array:
         order = np.lexsort([task.offsets, ~task.live, task.members])
         nearest = order[np.unique(task.members[order], return_index=True)[1]]
-        _describe(headers := self.file.read(task.rows[nearest]).headers, task, folds)
+        _describe(headers := self.file.headers(task.rows[nearest]), task, folds)
         return self.encoders[0].encode(headers, traces)
 
 
@@ -184,7 +184,8 @@ def stacked(
         traces = file.read_or_blank(rows_of(task.rows[some]))
         samples, non_finite = traces.live_samples()
         zero_constant(samples)
-        samples[stuck(samples)] = 0
+        if (held := stuck(samples)).any():
+            samples[held] = 0
         stack.add(samples, task.members[some], task.offsets[some], traces.headers.delay)
         spoilt.append(non_finite)
     return stack, np.concatenate(spoilt)

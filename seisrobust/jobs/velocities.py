@@ -20,7 +20,7 @@ from seisrobust.segy.reader import SeismicFile
 from seisrobust.stacking import semblance
 from seisrobust.stacking.flatness import NO_MOVEOUT, doubts, flatness
 from seisrobust.survey import positions
-from seisrobust.survey.gathers import Survey
+from seisrobust.survey.gathers import FINE, Survey
 from seisrobust.survey.guess import FILE, INTERNAL, REPEAT
 from seisrobust.survey.velocities import Field, Velocities, read_velocities
 
@@ -144,8 +144,18 @@ class Gathers:
         notice = "its gathers show hyperbolas, as if they had no NMO; give --velocity"
         return [f"{self.survey.file.name}: {notice}"] * bool(self._tried)
 
+    @cached_property
+    def _has_plain_offsets(self) -> bool:
+        """Whether nothing can refine or replace those of the headers, in any gather."""
+        columns, offsets = self.survey.columns, np.unique(self.survey.columns["offset"])
+        is_finer = any((columns[key] % 1).any() for key in _OFFSET_KEYS[:4])
+        is_coarse = offsets.all() and np.diff(offsets).min(initial=FINE) >= FINE
+        return bool(is_coarse and not (is_finer or self.survey.axis_keys))
+
     def offsets(self, group: Group) -> Array:
         """Also where they are all alike, which makes no axis."""
+        if self._has_plain_offsets:
+            return np.abs(self.survey.columns["offset"][group.rows])
         axis = self.survey.axis(group, true_offsets=True)
         if axis.keys or axis.is_derived:
             return np.abs(axis.positions[:, 0])

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -117,7 +118,7 @@ def _merged(base: Tree, update: Tree) -> Tree:
 
 
 def _convert(tree: Tree, source: str) -> Settings:
-    _check_names(tree, inspect.type_info(Settings), source, "")
+    _check_names(tree, _schema(), source, "")
     try:
         settings = msgspec.convert(tree, Settings, strict=False)
     except msgspec.ValidationError as error:
@@ -134,6 +135,11 @@ def _convert(tree: Tree, source: str) -> Settings:
         if isinstance(pair[0], float) and isinstance(pair[1], float) and pair[0] >= pair[1]:
             raise SettingsError(f"{source}: {name} must run from low to high")
     return settings
+
+
+@cache
+def _schema() -> inspect.Type:
+    return inspect.type_info(Settings)
 
 
 def _check_names(value: Any, expected: inspect.Type, source: str, where: str) -> None:

@@ -53,28 +53,39 @@ def _add(
     stretch: float,
     sums: Array,
 ) -> None:
-    """By cubic interpolation."""
-    arrivals, last = np.empty_like(times[0]), traces.shape[1] - 1
-    sixth, half = np.float32(1 / 6), np.float32(0.5)
+    """By cubic interpolation. Only the loop that fetches the samples is not in vector lanes."""
+    count, last = times.shape[1], np.float32(traces.shape[1] - 1)
+    trace = np.empty(traces.shape[1] + 3, np.float32)
+    places, fractions = np.empty(count, np.uint32), np.empty(count, np.float32)
+    weights, around = np.empty(count, np.float32), np.empty((4, count), np.float32)
+    sixth, half, zero, most = np.float32(1 / 6), np.float32(0.5), np.float32(0), np.float32(stretch)
     for x in range(len(traces)):
         total, fold, slowness = sums[0, cmps[x]], sums[1, cmps[x]], slownesses[cmps[x]]
-        taus, moves = times[cmps[x]], slowness[0] > 0
-        for n in range(len(taus)):
-            arrivals[n] = (
-                np.sqrt(taus[n] ** 2 + (offsets[x] * slowness[n]) ** 2) if moves else taus[n]
-            )
-        for n in range(len(taus)):
-            place = arrivals[n] - starts[x]
-            if (moves and arrivals[n] > stretch * taus[n]) or not 0 <= place <= last:
-                continue
-            at = int(place)
-            if recorded[x, at]:
-                a, b = traces[x, max(at - 1, 0)], traces[x, at]
-                c, d = traces[x, min(at + 1, last)], traces[x, min(at + 2, last)]
-                u, bend, twist = (
-                    place - np.float32(at),
-                    half * (a + c) - b,
-                    sixth * (d - a) + half * (b - c),
-                )
-                total[n] += b + u * (half * (c - a) - twist + u * (bend + u * twist))
-                fold[n] += 1
+        taus, moves, heard, offset, start = (
+            times[cmps[x]],
+            slowness[0] > 0,
+            recorded[x],
+            offsets[x],
+            starts[x],
+        )
+        for n in range(traces.shape[1]):
+            trace[n + 1] = traces[x, n]
+        trace[0], trace[-2], trace[-1] = trace[1], trace[-3], trace[-3]
+        for n in range(count):
+            lag = offset * slowness[n]
+            arrival = np.sqrt(taus[n] * taus[n] + lag * lag) if moves else taus[n]
+            place = min(max(arrival - start, zero), last)
+            weights[n] = (place == arrival - start) & ((not moves) | (arrival <= most * taus[n]))
+            places[n] = whole = np.int32(place)
+            fractions[n] = place - np.float32(whole)
+        for n in range(count):
+            at = places[n]
+            weights[n] *= heard[at]
+            for tap in range(4):
+                around[tap, n] = trace[at + np.uint32(tap)]
+        for n in range(count):
+            a, b, c, d, u = around[0, n], around[1, n], around[2, n], around[3, n], fractions[n]
+            bend, twist = half * (a + c) - b, sixth * (d - a) + half * (b - c)
+            value = b + u * (half * (c - a) - twist + u * (bend + u * twist))
+            total[n] += value if weights[n] else zero
+            fold[n] += weights[n]

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 _NEAR_ORIGIN = 1e4  # within which a coordinate of 0 may be a place, and not a blank
 _CROOKED = 1.5  # times its extent that a line may be long
 _ROUNDED = 0.2  # of a unit: a smaller misfit may be the rounding of the coordinates
-_FINE = 10  # units between offsets
+FINE = 10  # units between offsets
 OFFSET_KEYS = "offset", *COORDINATES[:4]
 
 
@@ -235,9 +235,9 @@ class Survey:
 
 def _evened(offsets: Array) -> Array:
     """Offsets are whole numbers, which matters where they are only a few apart."""
-    if len(offsets) < 4 or (steps := np.abs(np.diff(offsets))).min() >= _FINE:
+    if len(offsets) < 4 or (steps := np.abs(np.diff(offsets))).min() >= FINE:
         return offsets
-    if not 0 < np.median(steps) < _FINE:
+    if not 0 < np.median(steps) < FINE:
         return offsets
     order = np.arange(len(offsets))
     even = np.polyval(np.polyfit(order, offsets, 1), order)

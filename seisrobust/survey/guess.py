@@ -112,12 +112,13 @@ def _is_sorted_by_cdp(columns: Columns, rows: Array) -> bool:
 
 def _is_stack(columns: Columns, rows: Array, sorting: int) -> bool:
     """One trace in each bin, all at one offset, with no channel numbers that start again."""
+    if not len(rows) or (sorting != STACKED and np.ptp(columns["offset"][rows])):
+        return False
     bins = np.column_stack([columns[key][rows] for key in ("cdp", "iline", "xline")])
-    if not len(rows) or len(np.unique(bins, axis=0)) < 0.99 * len(rows):
+    if len(np.unique(bins, axis=0)) < 0.99 * len(rows):
         return False
     is_cube, channels = np.ptp(bins[:, 1:], axis=0).all(), columns["tracf"][rows]
-    has_channels = (np.diff(channels) < 0).any() and not is_cube
-    return sorting == STACKED or not (np.ptp(columns["offset"][rows]) or has_channels)
+    return bool(sorting == STACKED or is_cube or not (np.diff(channels) < 0).any())
 
 
 def _repeats(columns: Columns, rows: Array, key: str) -> Array | int:

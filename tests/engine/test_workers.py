@@ -56,7 +56,7 @@ def test_lost_worker_stops_the_job_with_its_work_kept():
 
 def test_workers_lost_while_sending_do_not_hang_the_job():
     survey()
-    with midway() as job:
+    with midway("--workers 2 --removed -") as job:  # with a pipe, results travel back
         workers = psutil.Process(job.pid).children()
         # A result is larger than a pipe holds, so one of them comes to wait halfway through it.
         wait_until(lambda: not any(worker.cpu_percent(0.2) for worker in workers))

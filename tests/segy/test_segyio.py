@@ -147,7 +147,7 @@ def test_ordinary_files_go_through_it_with_every_header_byte(cli, monkeypatch, o
     traces[:, 216:240] = np.arange(1, 25)
     raw.tofile(name)
     calls = []
-    for owner, call in ((through_segyio, "read"), (through_segyio.Writer, "put")):
+    for owner, call in ((through_segyio, "read_samples"), (through_segyio.Writer, "put")):
         plain = getattr(owner, call)
         monkeypatch.setattr(
             owner, call, lambda *given, f=plain: calls.append(f.__name__) or f(*given)

@@ -42,7 +42,12 @@ def wait_until(condition):
 @contextmanager
 def running(line, stderr=subprocess.PIPE):
     with subprocess.Popen(
-        line.split(), env=ENVIRONMENT, stderr=stderr, text=True, start_new_session=True
+        line.split(),
+        env=ENVIRONMENT,
+        stdout=subprocess.DEVNULL,
+        stderr=stderr,
+        text=True,
+        start_new_session=True,
     ) as process:
         try:
             yield process

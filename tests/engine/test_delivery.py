@@ -1,0 +1,79 @@
+import os
+import pickle
+import signal
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from support import records
+from support.batch import GATHERS, hidden_files, logged, midway, survey, wait_until
+
+from seisrobust.engine.delivery import delivering, token_beside
+from seisrobust.engine.journal import checksum
+from seisrobust.engine.rows import RowWriter
+from seisrobust.engine.task import Task
+from seisrobust.jobs.base import FileJob
+from seisrobust.segy.encoder import Encoder
+from seisrobust.segy.reader import SeismicFile
+
+TASK = Task(rows=np.arange(40, 80), targets=np.arange(40, 80))
+
+
+def begin(stack, name="out.sgy"):
+    """The output of a job that copies its input, and that job's work as a worker gets it."""
+    file = SeismicFile(Path("in.sgy"))
+    job = FileJob(file, (encoder := Encoder.like(file, Path(name), ["sort"]),))
+    writer = stack.enter_context(RowWriter(Path(name), encoder))
+    token = stack.enter_context(token_beside(writer.path))
+    writer.begin(afresh=True)
+    work = delivering(job.unchanged, [writer], [encoder.ends(120)[0]], 120, token)
+    return writer, pickle.loads(pickle.dumps(work))
+
+
+@pytest.mark.parametrize("name", ["out.sgy", "out.su"])
+def test_only_a_checksum_returns_however_often_a_task_runs(name):
+    survey(gathers=3)
+    with ExitStack() as stack:
+        writer, work = begin(stack, name)
+        first, again = work(TASK), work(TASK)
+        assert not first.outputs and len(pickle.dumps(first)) < 500
+        assert first.checksum == again.checksum == checksum([writer.get(TASK.targets)])
+        assert writer.get(TASK.targets) == records("in.sgy")[40:80].tobytes()
+        assert not any(writer.get(np.r_[:40, 80:120]))
+
+
+def test_a_worker_that_cannot_see_the_output_returns_its_traces():
+    survey(gathers=3)
+    with ExitStack() as stack:
+        writer, work = begin(stack)
+        writer.partial.rename("elsewhere")
+        assert len(work(TASK).outputs[0]) == 40 and not writer.partial.exists()
+
+
+def test_a_worker_of_an_earlier_job_cannot_spoil_the_next():
+    survey(gathers=3)
+    with ExitStack() as stack:
+        writer, stale = begin(stack)
+        writer.keep, held = True, os.open(writer.partial, os.O_RDWR)
+    with ExitStack() as stack:
+        writer, _ = begin(stack)
+        assert stale(TASK).checksum is None
+        os.pwrite(held, b"late", 4000)
+        os.close(held)
+        assert not any(writer.get(np.arange(120)))
+
+
+def test_workers_that_are_killed_as_they_write_lose_nothing(cli, expected):
+    with midway() as job:
+        workers, done = psutil.Process(job.pid).children(), len(logged())
+        # The command is stopped, so only a worker can have written a later gather.
+        wait_until(lambda: records(".out.sgy.partial")[40 * (done + 2) :].any())
+        for worker in workers:
+            worker.kill()
+        job.send_signal(signal.SIGCONT)
+        assert job.wait(60) == 1 and not Path("out.sgy").exists()
+    cli("denoise in.sgy out.sgy --resume --workers 2 --log rest")
+    assert len(logged("rest")) <= GATHERS - done and not hidden_files()
+    assert Path("out.sgy").read_bytes() == expected
