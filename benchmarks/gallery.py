@@ -1,5 +1,9 @@
-"""A command and a picture for each preset: python -m benchmarks.gallery writes docs/gallery.md"""
+"""The pictures of the manual: python -m benchmarks.gallery"""
 
+import os
+import re
+import subprocess
+import sys
 import tempfile
 from contextlib import chdir
 from pathlib import Path
@@ -10,7 +14,8 @@ from PIL import Image
 
 from benchmarks import common
 from seisrobust.cli.main import run
-from seisrobust.settings.presets import presets
+from seisrobust.jobs.synth import DT
+from seisrobust.segy.reader import SeismicFile
 
 _DOCS = Path(__file__).parents[1] / "docs"
 _CHANNEL, _SHOT = np.s_[8::16], np.s_[:]
@@ -28,53 +33,60 @@ _EXAMPLES = {
     "demultiple": ("cmp", "demultiple", "--cut 0.04", _SHOT),
     "radon": ("cmp", "radon", "--set transform.kind=parabolic", _SHOT),
     "irls": ("shot-swell", "denoise", "", _SHOT),
-    "admm": ("shot-swell", "denoise", "", _SHOT),
-    "sg-omp": ("shot-swell", "denoise", "", _SHOT),
-    "greedy": ("cmp", "demultiple", "--cut 0.04", _SHOT),
-    "cs-lhr": ("cube-noisy", "denoise", "--select iline=1", np.s_[:40]),
 }
 
 
-def picture(panels, path):
-    figure = Figure(figsize=(2.2 * len(panels), 2.4), layout="constrained")
-    clip = np.quantile(np.abs(panels.get("after", panels["before"])), 0.98)
+def picture(panels, title):
+    figure = Figure(figsize=(2.6 * len(panels), 3), layout="constrained")
+    clip = np.quantile(np.abs(panels.get("after", panels["before"])), 0.99)
     for axes, (name, traces) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         limit = np.abs(traces).max() / 3 if name == "panel" else clip
-        axes.imshow(traces.T, "gray", aspect="auto", vmin=-limit, vmax=limit)
-        axes.set(title=name, xticks=[], yticks=[])
-    figure.savefig("figure.png", dpi=90)
-    Image.open("figure.png").convert("L").save(path, quality=75)
+        extent = 0.5, len(traces) + 0.5, traces.shape[1] * DT, 0
+        axes.imshow(traces.T, "gray", aspect="auto", vmin=-limit, vmax=limit, extent=extent)
+        axes.set(title=name, xlabel="trace", ylabel="time (s)")
+        axes.label_outer()
+    figure.savefig("figure.png", dpi=100)
+    Image.open("figure.png").convert("L").save(_DOCS / "pictures" / f"{title}.jpg", quality=78)
+
+
+def of_presets():
+    for preset, (synthetic, verb, options, shown) in _EXAMPLES.items():
+        must(f"synth {synthetic} in.sgy", f"{verb} in.sgy out.sgy --config {preset} {options}")
+        before, after = (common.field(".", each)[shown] for each in ("in.sgy", "out.sgy"))
+        panels = {"before": before, "after": after, "removed": before - after}
+        if verb == "radon":
+            panels = {"before": before, "panel": after}
+        elif verb == "interpolate":
+            panels = {"before": before, "after": after, "added": after - before}
+        picture(panels, preset)
+
+
+def of_the_tutorial():
+    """Its commands are run as the page gives them."""
+    page = (_DOCS / "tutorial.md").read_text()
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    script = "".join(re.findall("```sh\n(.*?)```", page, re.DOTALL))
+    subprocess.run(["bash", "-ec", script], env=environment, check=True)
+    must("sort shots blended.sgy --by fldr", "stack cmps.sgy raw.sgy --velocity velocity.csv")
+    for name, files, key, value in (
+        ("tutorial-deblend", ("blended.sgy", "deblended.sgy"), "fldr", 32),
+        ("tutorial-demultiple", ("cmps.sgy", "primaries.sgy"), "cdp", 48),
+        ("tutorial-stack", ("raw.sgy", "stack.sgy"), "offset", 0),
+    ):
+        shown = SeismicFile(Path(files[0])).columns([key])[key] == value
+        before, after = (common.field(".", each)[shown] for each in files)
+        picture({"before": before, "after": after, "removed": before - after}, name)
+
+
+def must(*lines):
+    for line in lines:
+        assert not run([*line.split(), "--overwrite"]), line
 
 
 def main():
-    (_DOCS / "gallery").mkdir(exist_ok=True)
-    assert set(_EXAMPLES) == set(presets()), "each preset needs an example"
-    page = [
-        "# Gallery\n",
-        "Each preset on a synthetic. The pictures share one clip; time runs down. `make gallery` "
-        "writes this page.",
-    ]
-    for preset, (synthetic, verb, options, shown) in _EXAMPLES.items():
-        line = f"{verb} {synthetic}.sgy out.sgy --config {preset} {options}".strip()
-        lines = f"synth {synthetic} {synthetic}.sgy", line
+    for draw in (of_presets, of_the_tutorial):
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            assert not any(run(each.split()) for each in lines), line
-            before, after = (
-                common.field(".", each)[shown] for each in (f"{synthetic}.sgy", "out.sgy")
-            )
-            if verb == "radon":
-                panels = {"before": before, "panel": after}
-            elif verb == "interpolate":
-                panels = {"before": before, "after": after, "added": after - before}
-            else:
-                panels = {"before": before, "after": after, "removed": before - after}
-            picture(panels, _DOCS / "gallery" / f"{preset}.jpg")
-        commands = "".join(f"seisrobust {each}\n" for each in lines)
-        page += [
-            f"\n## {preset}\n\n```console\n{commands}```\n",
-            f"![{', '.join(panels)}](gallery/{preset}.jpg)",
-        ]
-    (_DOCS / "gallery.md").write_text("\n".join(page) + "\n")
+            draw()
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 @options.writing
 @options.reading
 def command(band: str | None, mute: str | None, **given: Any) -> "Step":
-    """Kill traces, band-pass, gain, apply NMO and mute, in that order.
+    """Kill, band-pass, gain, NMO and mute, in that order.
 
     Each trace is taken alone. Reads offset, trid, delrt and the keys that are named. A killed
     trace gets trid 2, and no other header changes. Mutes stay muted.

@@ -15,25 +15,18 @@ import click
 
 from seisrobust._version import __version__
 from seisrobust.cli import messages
+from seisrobust.cli.helping import Group
 from seisrobust.errors import PipeClosed, SeisrobustError
 
 log = logging.getLogger(__name__)
-_SOLVING = "deblend", "denoise", "interpolate", "demultiple", "radon"
-_OF_FILES = (
-    "blend",
-    "pseudodeblend",
-    "geometry",
-    "condition",
-    "sort",
-    "stack",
-    "view",
-    "qc",
-    "synth",
+_EVERYDAY = "denoise", "deblend", "interpolate", "demultiple", "run", "view", "qc"
+_OF_FILES = "geometry", "condition", "sort", "stack", "pseudodeblend", "blend", "radon", "synth"
+_COMMANDS = *_EVERYDAY, *_OF_FILES, "presets", "compile", "completion"
+
+
+@click.group(
+    cls=Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
 )
-_COMMANDS = "run", *_SOLVING, *_OF_FILES, "presets", "compile", "completion"
-
-
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="seisrobust")
 def seisrobust() -> None:
     """Deblend, denoise, demultiple and interpolate SEG-Y, SU and SEG-2 files.

@@ -1,5 +1,7 @@
 import click
 
+_OF_PAPERS = "irls", "admm", "sparse-radon", "sg-omp", "greedy", "cs-lhr"
+
 
 @click.command("presets")
 def command() -> None:
@@ -11,5 +13,12 @@ def command() -> None:
     """
     from seisrobust.settings.presets import presets
 
-    for name, path in presets().items():
-        click.echo(f"{name:13}{path.read_text('utf-8').splitlines()[0].removeprefix('# ')}")
+    said = {
+        name: path.read_text("utf-8").partition("\n")[0][2:] for name, path in presets().items()
+    }
+    headings = {False: "For everyday use:", True: "\nThe papers' methods:"}
+    for is_of_a_paper, heading in headings.items():
+        click.echo(heading, err=True)  # so that a script reads only the presets
+        for name, line in said.items():
+            if (name in _OF_PAPERS) == is_of_a_paper:
+                click.echo(f"{name:13}{line}")

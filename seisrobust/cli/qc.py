@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from seisrobust.cli import options, velocities
+from seisrobust.cli.helping import Command
 from seisrobust.cli.steps import step_commands
 from seisrobust.textfile import PIPE
 
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 _THRESHOLD_MISSED = 3
 
 
-@click.command("qc")
+@click.command("qc", cls=Command)
 @click.argument("path", metavar="FILE", type=options.FILE)
 @options.path(
     "--input BEFORE",

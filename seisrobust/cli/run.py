@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from seisrobust.cli import options, solving
+from seisrobust.cli.helping import Command
 from seisrobust.cli.options import Options
 from seisrobust.cli.steps import step_commands
 from seisrobust.errors import SettingsError
@@ -15,7 +16,7 @@ _FOR_EVERY_STEP = "source", "output", "workers", "scheduler", "resume", "overwri
 _FOR_THE_FIRST = "dt", "endian", "format", "salvage"
 
 
-@click.command("run")
+@click.command("run", cls=Command)
 @click.argument("flow", metavar="FLOW.yaml", type=options.FILE)
 @options.files("IN")
 @solving.selecting

@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 @options.writing
 @options.reading
 def command(stretch: float | None, **given: Any) -> "Step":
-    """Apply NMO and a stretch mute, and take the mean of each CMP's live traces.
+    """Stack CMP gathers, with NMO and a stretch mute.
 
-    Traces may lie in any order. Reads the gather keys, offset, the coordinates, trid and delrt.
-    Each CMP and component gives one trace, under the header of its nearest offset, with sx, sy,
-    gx, gy, cdpx and cdpy at the midpoint, offset 0, and its fold in nhs.
+    Each sample is the mean of the traces that are live there. Traces may lie in any order. Reads
+    the gather keys, offset, the coordinates, trid and delrt. Each CMP and component gives one
+    trace, under the header of its nearest offset, with sx, sy, gx, gy, cdpx and cdpy at the
+    midpoint, offset 0, and its fold in nhs.
 
     \b
     Examples:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from seisrobust.cli import options as shared
+from seisrobust.cli.helping import Command
 from seisrobust.cli.options import Options
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ _NOT_IN_HISTORY = {*WRITES, "removed", "log", "overwrite", "workers", "scheduler
 _NOT_IN_HISTORY |= {"on_error", "trials", "as_json", "print_config", "config", "overrides", "draft"}
 
 
-class StepCommand(click.Command):
+class StepCommand(Command):
     """Its function gives the step for some options, or None if there is nothing to run."""
 
     def invoke(self, ctx: click.Context) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from seisrobust.cli import options
+from seisrobust.cli.helping import Command
 from seisrobust.errors import InputError
 from seisrobust.textfile import PIPE
 
@@ -15,7 +16,7 @@ log = logging.getLogger(__name__)
 _MOST_FILES = 9
 
 
-@click.command("view")
+@click.command("view", cls=Command)
 @click.argument("paths", metavar="FILE [MORE ...]", type=options.FILE, nargs=-1, required=True)
 @options.path("--log LOG", "A job's log, whose warnings are then listed.", name="log_path")
 @options.value("--port N", "The port to listen on. Default: a free one.", click.IntRange(0, 65535))

@@ -5,17 +5,14 @@ import numpy as np
 from seisrobust.arrays import Array, energy, power
 from seisrobust.core.spectrum import Spectrum
 
-# Times one trace's energy, that the best plane wave through noise may explain: less adds false
-# events.
+# Times one trace's energy, that the best plane wave through noise may explain.
 CHANCE = 7
-_NEAR = 200  # central traces that are scanned: fewer allow a coarser scan, and miss weak events
-# Slownesses an axis, and periods between them a deviation of position away: more reach steeper
-# events, slowly.
+_NEAR = 200  # central traces that are scanned
+# Slownesses an axis, and periods between them a deviation of position away.
 _COUNT, _STEP = 15, 0.2
-_FREQUENCIES = 12  # that are fitted: more tell aliases apart
+_FREQUENCIES = 12  # that are fitted
 _DAMPING = 1e-4  # events of nearly one slowness cannot be told apart at low frequencies
-# Shares of the signal's power, between which those frequencies lie: wider tells aliases apart, and
-# lets in noise.
+# Shares of the signal's power, between which those frequencies lie.
 _SPAN = 0.04, 0.96
 
 

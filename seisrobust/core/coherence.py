@@ -7,13 +7,11 @@ from seisrobust.core.fft import fast_length
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.kernels.smoothing import smooth
 
-# More are steadier, and slower.
 _MOST_TRACES, _RUN = 48, 16  # that are looked at, in runs of adjacent ones
-# More tell events from noise, and miss curved ones.
 _PERIODS, _SPAN = 5, 9  # in a window, along time and across traces
 _EVENT = 0.75  # agreement between neighbours that noise seldom reaches
 _TOP = 2.5  # times the mean frequency: above it there is little signal to align
-_AGREEING = 9  # traces over which one dip must hold: more tell noise better, and miss curved events
+_AGREEING = 9  # traces over which one dip must hold
 
 
 def sampled(count: int) -> Array:

@@ -10,16 +10,15 @@ from seisrobust.core.short_time import spectral_power
 from seisrobust.core.spectrum import coarsely
 from seisrobust.core.windows import Window
 
-_SCOUTING_WINDOWS = 8  # more find rare dips, and take longer
-# By the number of axes: periods between adjacent slownesses, and the most there may be; finer is
-# slower, and fits flat events more closely.
+_SCOUTING_WINDOWS = 8  # that are searched for the range of dips
+# By the number of axes: periods between adjacent slownesses, and the most there may be.
 _SAMPLING = {1: (0.33, 161), 2: (0.2, 25)}
 _WIDEST = {1: 1.5, 2: 0.75}  # periods a trace: anything steeper is too aliased to find
-_SPARE = 1.25  # for the events of the windows that were not scouted: more is slower
-# Periods across a window, past the steepest event, for its curvature: more is slower.
+_SPARE = 1.25  # for the events of the windows that were not scouted
+# Periods across a window, past the steepest event, for its curvature.
 _BEYOND = {1: 1.5, 2: 0.7}
-_CURVED = 1  # likewise, for a solver whose residual takes the rest
-_BOUNDED = 0.98  # share of the coherent events that the range holds: more is slower
+_CURVED = 1  # periods across a window, for a solver whose residual takes the rest
+_BOUNDED = 0.98  # share of the coherent events that the range holds
 
 
 def slowness_counts(ranges: Array, aperture: Array, period: float, count: int | str) -> list[int]:

@@ -91,7 +91,7 @@ class Expectation(NamedTuple):
     # Unrelated to the shot, and `incoherent` or `lined` up across traces; or the events of other
     # `shots` and multiples; or `slow` waves, which are shared out by degrees with the signal.
     noise: Literal["incoherent", "lined", "shots", "slow"] = "incoherent"
-    remedy: str = "try denoise --config erratic"  # if it left strong noise
+    remedy: str = "run denoise --config erratic first"  # if it left strong noise
 
     @property
     def is_stray(self) -> bool:

@@ -14,14 +14,12 @@ from seisrobust.core.spectrum import Spectrum
 from seisrobust.kernels.ranks import median_among
 from seisrobust.kernels.smoothing import smooth
 
-_PERIODS = 5  # in a window: more resolve frequencies, and blur times
-_WIDEST_GAIN = 1e6  # in power: more lets silence count
-# Times, from the shot's strongest third of the record to its weakest: noise does not; less gives
-# false warnings.
+_PERIODS = 5  # in a window
+_WIDEST_GAIN = 1e6  # the most that the gain lifts, in power
+# Times that what was removed must fall, from the shot's strongest third to its weakest.
 _FALLS = 3
 _EVENT = 0.56  # coherence that noise seldom reaches
-# Noise is so many times stronger than this quantile of the traces, for this share of the record:
-# less of either warns more often.
+# Noise is so many times stronger than this quantile of the traces, for this share of the record.
 _STRONGER, _QUIET, _LASTS = 20, 0.3, 0.3
 
 

@@ -14,12 +14,11 @@ from seisrobust.kernels.smoothing import smooth
 _UPPER = 0.7  # share of the power of the traces' slope, that lies under the shot's frequency
 _LOUD = 0.7  # quantile of the traces, above which they are the loudest
 _SWELL = 0.5  # of that frequency, the top of the swell's band
-NEIGHBOURS = 9  # traces that tell a trace's power: more would span changes in the signal
+NEIGHBOURS = 9  # traces that tell a trace's power
 _TINY = np.float32(1e-14)
-AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows: more is steadier, and blurs
-_QUIET = 0.3  # quantile of the neighbours: lower bears more noisy ones, and falls short
-# A share of the strongest frequency's power above the swell, for another to count: less lets noise
-# speak for the shot.
+AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows
+_QUIET = 0.3  # quantile of the neighbours
+# A share of the strongest frequency's power above the swell, for another to count.
 _IN_BAND = 0.01
 _UNSPOILED = 0.4  # quantile of those frequencies that tells the shot: noise only raises them
 

@@ -13,24 +13,23 @@ from seisrobust.core.windows import Windowing
 from seisrobust.errors import SettingsError
 from seisrobust.sections import Auto, Fraction, NonNegative, Positive, Section, given
 
-_MOST_TRACES = 96  # that are sampled: more are steadier, and slower
-_BINS = 128  # that are resolved up to Nyquist: more is noisier
+_MOST_TRACES = 96  # that are sampled
+_BINS = 128  # frequencies that are resolved up to Nyquist
 _NEIGHBOURS = 5  # traces that a spike must stand out from
-# Quantile of the frequencies that is noise; times it, for signal: more of either takes the band's
-# flanks for noise.
+# Quantile of the frequencies that is noise; times it, for signal.
 _QUIET, _OVER_NOISE = 0.15, 1.25
 _LONGEST = 256  # samples in a period
-# Times the frequency that holds the share asked for: flanks are not cut; more is slower.
+# Times the frequency that holds the share asked for, so that flanks are not cut.
 _BEYOND = 1.15
-# Shares of the power that decimation may cut off, and may delay inexactly: more is faster.
+# Shares of the power that decimation may cut off, and may delay inexactly.
 _LOST = 4e-4, 1e-2
 _EXACT = 0.85  # of Nyquist, up to which fractional delays are exact
-_HARMONIC = 3  # times the mean frequency, that is kept: less loses the skirt of a strong arrival
-_WAVELET = 1.5  # periods to each side: more follow notches, and ring
-_OUT_OF_BAND = 1e-4  # share of the power that a band leaves out: more is faster
-_NOISE_BINS = 8  # over which the noise is averaged: fewer take a notch for its level
+_HARMONIC = 3  # times the mean frequency, that is kept
+_WAVELET = 1.5  # periods to each side
+_OUT_OF_BAND = 1e-4  # share of the power that a band leaves out
+_NOISE_BINS = 8  # over which the noise is averaged
 _HIGHEST_LOW, _NARROWEST = 0.9, 1.5  # band.low over Nyquist, and the ratio of a band's ends
-_IN_AN_OCTAVE = 6  # values that estimates are rounded to: more are finer, and share less work
+_IN_AN_OCTAVE = 6  # values in an octave, that estimates are rounded to
 
 
 class Band(Section, frozen=True):

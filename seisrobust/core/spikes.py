@@ -5,12 +5,11 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
 
-_ABOVE_NEIGHBOURS = 4  # times their peaks: less would clip sharp first breaks
-# Samples, at so many of which a spike must dwarf the trace's curvature: fewer clip sharp wavelets.
+_ABOVE_NEIGHBOURS = 4  # times its neighbours' peaks, that a spike must reach
+# Samples, at so many of which a spike must dwarf the trace's curvature.
 _AROUND, _QUIET = 13, 7
-_SHARP = 7  # times that curvature: less clips sharp wavelets
-# Times the curvature there, beyond which a sample is a slope and no spike: more clips a trace that
-# is cut short.
+_SHARP = 7  # times that curvature
+# Times the curvature there, beyond which a sample is a slope and no spike.
 _AT_AN_END = 1.3
 
 

@@ -18,9 +18,9 @@ from seisrobust.arrays import Array, Mask
 from seisrobust.core.gather import Gather
 from seisrobust.sections import Auto, Positive, Section
 
-_INSIDE = 0.7  # share of a window's sources that may lie in its block: more is faster and worse
-_BLOCK = 3  # times the sources, the most traces in a block: more is faster and worse
-_SEARCHED = 6  # times the sources, among which they are chosen: more is slower
+_INSIDE = 0.7  # share of a window's sources that may lie in its block
+_BLOCK = 3  # times the sources, the most traces in a block
+_SEARCHED = 6  # times the sources, among which they are chosen
 
 
 class WindowSize(Section, frozen=True):

@@ -4,27 +4,23 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 
-_NEAREST = 12  # shots around each, among which is the next of its line: more are slower
-_MOST_SAMPLED = 2000  # shots that give the step: more are slower
-_LATER = 24  # shots within which a source fires again: fewer miss it where many sources take turns
+_NEAREST = 12  # shots around each, among which is the next of its line
+_MOST_SAMPLED = 2000  # shots that give the step
+_LATER = 24  # shots within which a source fires again
 _ON_LINE = 0.45  # of the distance between lines: further off starts another line
-# Share of shots that must have the next station filled for there to be lines: less finds lines in
-# scattered shots.
+# Share of shots that must have the next station filled for there to be lines.
 _FULL = 0.5
-_WIDEST_GAP = 12  # empty lines or stations: more only cost memory
-# How far a squared offset, in steps, may be from 1 and be the next station: more finds lines in
-# scattered shots.
+_WIDEST_GAP = 12  # empty lines or stations that a grid may span
+# How far a squared offset, in steps, may be from 1 and be the next station.
 _AT_A_STATION = 0.6
-_STRIP_STEP = 1.2  # stations to a strip's width: more leaves empty cells, fewer displaces shots
-_MOST_CANDIDATES = 500  # steps that are tried: more are slower
-# A share of the nearest distance; and of the commonest step's count: more blurs steps together, and
-# less of the count admits rarer ones.
+_STRIP_STEP = 1.2  # stations to a strip's width
+_MOST_CANDIDATES = 500  # steps that are tried
+# A share of the nearest distance; and of the commonest step's count.
 _SAME_STEP, _COMMON = 0.25, 0.75
-# A share of a step, or of the lines' distance, that a position may be out: more bears poor
-# navigation, and merges close lines.
+# A share of a step, or of the lines' distance, that a position may be out.
 _SLACK = 0.3
-_WIDER = 1.5  # times a tolerance, beyond which two things surely differ: less splits one in two
-_PHASES = 8  # fractions of a step at which stations are tried: more are slower
+_WIDER = 1.5  # times a tolerance, beyond which two things surely differ
+_PHASES = 8  # fractions of a step at which stations are tried
 
 
 def grid(points: Array, times: Array) -> Array:

@@ -4,11 +4,10 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 
-NEGLIGIBLE = 0.02  # samples of error: less moves shots for the noise in a lag
-_MOST_MEETINGS = 12  # overlaps that test the join of two chains: more are surer, and slower
+NEGLIGIBLE = 0.02  # samples of error in a firing time
+_MOST_MEETINGS = 12  # overlaps that test the join of two chains
 AGREEING = 5 * NEGLIGIBLE  # samples, within which two times are the same
-# A share of a chain's shots that must agree with the table, for its clock to be kept: less trusts a
-# chance agreement.
+# A share of a chain's shots that must agree with the table, for its clock to be kept.
 _ANCHORS = 0.1
 _ROUNDING, _ROUNDED = 1.1, 0.3  # samples that rounding spreads cuts over; least share that it moves
 

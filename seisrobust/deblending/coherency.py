@@ -8,11 +8,10 @@ from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.deblending import wavenumbers
 from seisrobust.deblending.patches import Patch, adjacent
 
-# Times the peak power of a line in one window, that another shape may gather: less is faster, and
-# may miss events.
+# Times the peak power of a line in one window, that another shape may gather.
 _HEADROOM = 4
-_QUIET = 0.1  # quantile over time of the noise power: higher stops the threshold sooner
-# Times the noise power, for faint noise and for strong. More leaves weak arrivals unseparated.
+_QUIET = 0.1  # quantile over time of the noise power
+# The noise's share of the power, and the threshold at each share in times the noise power.
 _NOISE_SHARES, _NOISE_MARGINS = (0, 0.02, 0.2), (0.3, 1.5, 3)
 
 Shape = tuple[int, int, int]  # of a window: lines, shots and samples

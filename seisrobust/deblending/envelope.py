@@ -8,11 +8,11 @@ from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.ranks import median_among
 from seisrobust.operators.blending import Blending
 
-SHOTS = 7  # whose median is the usual power: fewer let crosstalk in, more miss a strong near offset
+SHOTS = 7  # whose median is the usual power
 _BALANCE = np.float32(0.15)  # exponent of that power: 0 slights weak arrivals, 0.5 strong ones
 _RANGE = np.float32(1e-8)  # of the powers that are told apart
-_STEPS = 6  # at which power is computed, in the length that it is averaged over: more are slower
-_EXCESS = 1.3  # times the usual power that a shot keeps: less takes true variation for crosstalk
+_STEPS = 6  # at which power is computed, in the length that it is averaged over
+_EXCESS = 1.3  # times the usual power that a shot keeps
 
 
 def envelope(shots: Array, around: Array, length: int) -> Array:

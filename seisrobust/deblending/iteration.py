@@ -9,11 +9,11 @@ from seisrobust.deblending.coherency import Shape
 from seisrobust.deblending.shots import Shots
 
 # When each estimate is made, as shares of the iterations.
-_NOISE_AT = 0, 0.3, 0.5, 0.67  # it falls with the crosstalk: fewer leave weak arrivals out
-_EXTEND_AT = 0.15, 0.3, 0.45, 0.6  # tails: fewer miss a faint one
-_STATICS_AT = 0.3  # earlier, the crosstalk rules the lags
-_BALANCE_AT = 0.4  # the envelope: later leaves too few to use them
-_RETIME_UNTIL = 0.5  # later, the coherent part holds all that a shot does
+_NOISE_AT = 0, 0.3, 0.5, 0.67  # the noise level, which falls with the crosstalk
+_EXTEND_AT = 0.15, 0.3, 0.45, 0.6  # the length of the tails
+_STATICS_AT = 0.3  # the statics, once the crosstalk no longer rules the lags
+_BALANCE_AT = 0.4  # the envelope
+_RETIME_UNTIL = 0.5  # each shot's lag behind the coherent part
 
 
 class Schedule(NamedTuple):

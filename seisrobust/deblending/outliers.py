@@ -8,22 +8,20 @@ from seisrobust.kernels.ranks import ranked_among
 from seisrobust.kernels.smoothing import smooth
 from seisrobust.operators.blending import REACH, Blending, first_samples
 
-_STRETCH = 16  # samples that share a bound: fewer make it tighter, and take arrivals for spikes
-_SPIKE = 3  # times the bound: less takes a strong shot for spikes
-# A share of a spike's height lies in the top fifth of the band; a lone sample has 0.2: less takes
-# sharp wavelets.
+_STRETCH = 16  # samples that share a bound
+_SPIKE = 3  # times the bound, that a spike must reach
+# A share of a spike's height lies in the top fifth of the band; a lone sample has 0.2.
 _BROADBAND = 0.15
 _SWING = 0.25  # of its height, that a wavelet at least swings back by; a Ricker has 0.45
-_FROM_AN_END = 8  # samples of the recording: fewer take a wavelet that is cut short for a spike
+_FROM_AN_END = 8  # samples from an end of the recording, within which no spike is sought
 _RINGING = 24  # samples to each side over which the low-pass filter spreads a spike
-_PASSED, _KAISER = 0.8, 8  # share of Nyquist and taper of that filter: more of the band rings more
+_PASSED, _KAISER = 0.8, 8  # share of Nyquist and taper of that filter
 _LAGS = np.arange(-_RINGING, _RINGING + 1)
 _LOWPASS = (_PASSED * np.sinc(_PASSED * _LAGS) * np.kaiser(len(_LAGS), _KAISER)).astype(np.float32)
-# Shots, and which of them from the quietest up is taken for typical: a lower rank bears more swell,
-# and takes more signal.
+# Shots, and which of them from the quietest up is taken for typical.
 _NEIGHBOURS, _RANK = 11, 3
-_ERRATIC = 10  # times the expected power: less removes more noise, and more signal
-_AROUND = 5  # shots whose median gives the bound: more span real changes
+_ERRATIC = 10  # times the expected power, beyond which a part of the residual is noise
+_AROUND = 5  # shots whose median gives the bound
 _FAINT = 0.01  # of a shot's peak: the error of fractional delays reaches this
 
 

@@ -16,24 +16,22 @@ Records = Callable[[Array], Array]
 MATCH = np.dtype([(name, float) for name in ("lag", "residual", "power", "evidence", "apart")])
 
 SHORTEST = 48  # samples: a shorter overlap proves nothing
-_BATCH_SAMPLES = 2**15  # of one receiver: more fall out of the cache
-# Samples, of the interpolator: more are exact to a higher frequency, and shorten an overlap.
+_BATCH_SAMPLES = 2**15  # of one receiver, that are compared at once
+# Samples to each side, that the interpolator spans.
 _REACH = 8
 _BAND = 0.7  # of Nyquist: above it a delay between samples is not exact
-_BLOCK = 8  # samples that give one piece of evidence: fewer count one wavelet many times
-# The most that one piece counts, as a log of power over residual: more lets one exact block prove a
-# lag.
+_BLOCK = 8  # samples that give one piece of evidence
+# The most that one piece counts, as a log of power over residual.
 _SUREST = 9
 _FAINT = 1e-7  # of the strongest block's power: fainter ones may be rounding alone
-_CANDIDATES = 3  # peaks of the correlation that are looked at closely: more are surer, and slower
-_GAIN_SAMPLES = 16  # over which the amplitude is evened out: more let the strong arrivals rule
-_SLIGHT = 0.01  # of a sample's energy, and of a correlation: less tells apart what is rounding
-_BY_LENGTH = 0.25  # power of an overlap's energy in its score: more prefers long, loose matches
-# More of each finds more echoes, and refuses some true lags.
+_CANDIDATES = 3  # peaks of the correlation that are looked at closely
+_GAIN_SAMPLES = 16  # over which the amplitude is evened out
+_SLIGHT = 0.01  # of a sample's energy, and of a correlation
+_BY_LENGTH = 0.25  # power of an overlap's energy in its score
 _ECHO_SHOTS, _ECHO_LAGS, _ECHO_MISFIT = 3, 4, 0.2  # to each side; unrelated records give 1
-_FINER = 4  # lags to a sample in the correlation: fewer miss a peak between samples
+_FINER = 4  # lags to a sample in the correlation
 _AMPLE = 30  # evidence, beyond which a longer overlap is no better a candidate
-_CONVERGED = 1e-3  # samples: less is slower
+_CONVERGED = 1e-3  # samples: a lag is refined until it moves by less
 _UNRELATED = 0.6  # of the weaker record's power: an overlap that shares less is none
 
 

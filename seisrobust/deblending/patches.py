@@ -9,8 +9,8 @@ import numpy as np
 from seisrobust.arrays import Array, Mask, spread_over
 
 _APART = 9  # empty lines or stations that part two patches: nearer shots still help each other
-_RUN = 64  # adjacent shots in a sample: fewer are mostly edge
-_SAMPLED_SHOTS, _SAMPLED_SHARE = 180, 0.2  # the least that is sampled: less misses a faint tail
+_RUN = 64  # adjacent shots in a sample
+_SAMPLED_SHOTS, _SAMPLED_SHARE = 180, 0.2  # the least that is sampled
 
 
 @dataclass(frozen=True)

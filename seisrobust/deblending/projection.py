@@ -26,12 +26,12 @@ from seisrobust.operators.kinds.fourier import Fourier
 from seisrobust.sections import Auto, Count, Fraction, NonNegative, Positive, given
 
 # Thresholds, as shares of the largest coefficient of one line.
-_FIRST_THRESHOLD = 0.6  # less lets crosstalk in for good, at high fold and on land
-_FLOOR = 0.00025  # less fits the crosstalk of strong arrivals; more leaves weak ones unseparated
-_LINGER = 0.8  # exponent: less gives weak arrivals more of the iterations, and strong ones fewer
-_ITERATIONS = {1: 28, 2: 32}  # by the axes: fewer are faster, and leave bursts on land records
+_FIRST_THRESHOLD = 0.6
+_FLOOR = 0.00025
+_LINGER = 0.8  # exponent that shares the iterations between strong and weak arrivals
+_ITERATIONS = {1: 28, 2: 32}  # by the number of axes
 _FOLDS = 2, 4  # shots heard at once, between which the iterations grow in proportion
-_WINDOW_PERIODS = 4  # more resolve frequencies, and mix weak arrivals with strong ones
+_WINDOW_PERIODS = 4  # dominant periods in a window
 _FEWEST_SAMPLES = 256  # that are worth decimating to
 # Windows as lines, shots and a multiple of the usual length. Each suits other events.
 _ON_A_LINE = ((1, 32, 1), (1, 20, 2), (1, 64, 0.5))

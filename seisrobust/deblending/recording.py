@@ -7,7 +7,7 @@ from seisrobust.operators.blending import REACH, Blending, delayed, within
 
 _ALL = slice(None)
 _SAME_SAMPLE = 1e-4  # of a sample
-_STEEPNESS = 8  # power by which weight falls at the end of a record: less lets its blur in
+_STEEPNESS = 8  # power by which weight falls at the end of a record
 
 
 class Recording:

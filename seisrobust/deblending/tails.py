@@ -5,15 +5,14 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.core.windowed_fourier import WindowedFourier
 
-_SHOTS = 16  # in a window: more tell events from chance, and miss curved ones
-_CHANCE = 0.04  # excess coherence that a window must pay for: more shortens the tail
-# Deviations of chance coherence by which a tail must stand out: fewer find false tails.
+_SHOTS = 16  # in a window
+_CHANCE = 0.04  # excess coherence that a window must pay for
+# Deviations of chance coherence by which a tail must stand out.
 _CERTAIN = 5
 _MOST_TURNS = 24  # later shots that may recur at a fixed time
-# Share of adjacent shots that another follows at one lag, for it to pass for a tail: less cuts true
-# tails short.
+# Share of adjacent shots that another follows at one lag, for it to pass for a tail.
 _RECURRING = 0.3
-_SOONEST = 0.1  # quantile of those lags: higher lets the model reach that shot
+_SOONEST = 0.1  # quantile of those lags
 
 
 def longest_model(starts: Array, beside: Array, period: float) -> float:

@@ -14,31 +14,29 @@ from seisrobust.deblending.overlaps import Records, misfit
 from seisrobust.errors import InputError
 
 _PROOF = 30  # evidence for a lag: about four blocks of exact copies, more than one wavelet gives
-# Evidence that needs no other overlap to bear it out: less joins shots on a chance likeness.
+# Evidence that needs no other overlap to bear it out.
 _SURE = 120
-_LOOSEST = 0.02  # misfit of any match: more bears noise, and admits false matches
+_LOOSEST = 0.02  # misfit of any match
 _EXACT = 1e-5  # misfit that only copies reach
 _BETTER = 3  # times less misfit by which another lag must beat the table's
-# A share of a record: at smaller lags adjacent shots resemble each other with no overlap; more
-# misses shots that fire nearly together.
+# A share of a record: at smaller lags adjacent shots resemble each other with no overlap.
 _ALIKE = 0.04
-_NEIGHBOURS = 3  # to each side, that are searched: more are slower
-_SAMPLED = 12  # pairs that are searched to learn how closely true overlaps agree: more are slower
+_NEIGHBOURS = 3  # shots to each side, that are searched
+_SAMPLED = 12  # pairs that are searched to learn how closely true overlaps agree
 _FRUITLESS = 8  # searches through all shots in a row, after which there are no more
-# Pairs that may be searched: for each shot, and besides; more takes longer to give up.
+# Pairs that may be searched: for each shot, and besides.
 _EFFORT = 60, 20_000
 _SPARE = 3  # record lengths between shots that overlap no other, so that no tail reaches across
 _MOST_SHOTS = 0.7  # quantile of the corrections that says how far the table is out
-_NO_COPY = 0.8  # misfit of records that share nothing: less warns of records that are only noisy
+_NO_COPY = 0.8  # misfit of records that share nothing
 _FEW, _MANY = 0.2, 0.25  # shares of the pairs: that can vouch for a table, and can fail a search
 _CLOSEST, _AS_CLOSE = 0.1, 10  # quantile of the misfits that is true overlaps; times it, for others
 _NOISY = 0.3  # quantile, and misfit there, of noisy records that still agree
-# Times the residual's power, for an overlap to refute a lag, and a weak join: less blames right
-# times for noise.
+# Times the residual's power, for an overlap to refute a lag, and a weak join.
 _ABOVE_NOISE = 5, 20
-_WARY = 64  # pairs that are searched before any is joined: more repeat work, and fewer are slower
-_LONG = 1.5 * _SURE  # evidence that excuses a looser match than usual: less admits false ones
-_UNLIKE = 5 * _LOOSEST  # misfit that no noise excuses: more bears noise, and admits false matches
+_WARY = 64  # pairs that are searched before any is joined
+_LONG = 1.5 * _SURE  # evidence that excuses a looser match than usual
+_UNLIKE = 5 * _LOOSEST  # misfit that no noise excuses
 
 
 @dataclass(frozen=True)

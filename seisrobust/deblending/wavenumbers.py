@@ -5,9 +5,8 @@ import numpy as np
 from seisrobust.arrays import Array, Mask, power, spread_over
 from seisrobust.core.windowed_fourier import WindowedFourier
 
-_SAMPLED = 6  # columns of windows that are looked at: more are steadier, and slower
-# A share of the fullest column's live traces, for another to count: less lets the edges bias the
-# noise.
+_SAMPLED = 6  # columns of windows that are looked at
+# A share of the fullest column's live traces, for another to count.
 _COVERED = 0.7
 
 

@@ -12,7 +12,7 @@ from seisrobust.kernels.smoothing import smooth
 
 _WINDOWS = 5  # over which a level is a median
 _FALL = 4  # times that the noise may fall for good, from any time to a later one
-# Times both the trace's level and its neighbours' power: less takes scattered arrivals for bursts.
+# Times both the trace's level and its neighbours' power.
 _BURST = 7
 _TINY = np.float32(1e-12)
 

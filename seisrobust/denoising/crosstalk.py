@@ -15,10 +15,9 @@ from seisrobust.kernels.smoothing import smooth
 from seisrobust.method import Domain
 
 _PERIODS = 5  # in a window: short, since another shot's events are brief
-# Frequencies, and the weight of adjacent windows, in a power: more is steadier, and blurs.
+# Frequencies, and the weight of adjacent windows, in a power.
 _AVERAGE = 7, 0.2
-# Frequencies and windows around strong noise, to which its flanks may reach: more takes more
-# signal.
+# Frequencies and windows around strong noise, to which its flanks may reach.
 _BESIDE = 6, 2
 
 

@@ -20,9 +20,9 @@ from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.linear import Linear
 from seisrobust.sections import Auto, Count, Positive, given
 
-# Times the power that is expected of a trace: less removes more noise, and more signal.
+# Times the power that is expected of a trace, beyond which it is noise.
 _THRESHOLDS = {"erratic": 8.0, "blending": 0.4}
-# Reweightings: more are sparser, and slower.
+# Reweightings, by the kind of noise.
 _ITERATIONS = {"erratic": 4, "blending": 8, "steady": 4}
 
 
@@ -64,9 +64,13 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         return replace(outcome, samples=filled(gather, cleaned, domain) if fill else cleaned)
 
     def expects(self, outcome: Outcome) -> Expectation:
-        if self.noise != "erratic":
+        if self.noise == "blending":
+            return Expectation(
+                "use receiver or offset gathers (--gather), or raise solver.threshold"
+            )
+        if self.noise == "steady":
             return Expectation("check --gather and --axis, or try denoise --config erratic")
-        advice = "check --gather and --axis, raise solver.threshold, or try --config blending"
+        advice = "check --gather and --axis, or raise solver.threshold"
         noise: Literal["lined", "incoherent"] = "lined" if "hum" in outcome.chosen else "incoherent"
         return Expectation(advice, noise, "lower solver.threshold, or kill those traces")
 

@@ -7,26 +7,24 @@ from seisrobust.core import fft
 from seisrobust.core.windows import tapered
 from seisrobust.kernels.smoothing import smooth
 
-# Hz, and how far from those a generator may run: more takes other lines for mains.
+# Hz, and how far from those a generator may run.
 _MAINS, _OFF = (50, 60), 1.0
-_HARMONICS = 9  # at most: more are slower
-# Seconds over which mains holds its frequency: more resolve a weaker line, and miss its drift.
+_HARMONICS = 9  # at most
+# Seconds over which mains holds its frequency.
 _LONGEST = 8
 _SHORTEST = 0.4  # seconds: in less, a line cannot be told from the spectrum around it
-# Hz to each side that tell what the signal alone would give: more are steadier, and reach where the
-# spectrum differs.
+# Hz to each side that tell what the signal alone would give.
 _FLANK = 8
 _RESOLVED = 10  # frequencies that a flank must resolve: on a short record it is wider
-_STRETCH = 0.1  # seconds that share a weight: fewer follow the arrivals, and are noisier
-# Times the flanks' power: on any trace, to prove hum; then on one trace, and on several in a row;
-# less finds weaker hum, and takes ringing for it.
+_STRETCH = 0.1  # seconds that share a weight
+# Times the flanks' power: on any trace, to prove hum; then on one trace, and on several in a row.
 _PROOF, _ALONE, _TOGETHER = 60, 20, 5
-_IN_A_ROW = 5  # traces: more miss short runs of hum
-# Deviations from the common one, beyond which a trace has its own: fewer let noise detune it.
+_IN_A_ROW = 5  # traces
+# Deviations from the common one, beyond which a trace has its own.
 _OWN_FREQUENCY = 4
 _QUIETEST = np.float32(1e-3)  # of a trace's mean power: quieter times get no more weight
 _HIGHEST = 0.495  # cycles a sample: nearer to Nyquist a line has no phase to fit
-_ROUNDS = 3  # with the hum gone, quiet times can be given their due weight; more are slower
+_ROUNDS = 3  # of weighing the quiet times, and fitting again
 
 
 def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:

@@ -9,7 +9,7 @@ from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.linear import Linear
 from seisrobust.sections import Count, Positive
 
-_SHOTS = 9  # in a window: more outvote the noise, fewer follow diffractions
+_SHOTS = 9  # in a window
 
 
 class Interference(Method, frozen=True, tag="interference"):

@@ -17,15 +17,13 @@ from seisrobust.denoising.ambient import noise_power
 from seisrobust.kernels.ranks import ranked_among
 from seisrobust.kernels.smoothing import bell
 
-# Traces, and their quantile, that give the usual level of noise: more bear a longer run of noisy
-# traces, and are less local.
+# Traces, and their quantile, that give the usual level of noise.
 _AROUND, _USUAL = 25, 0.3
 _SHARING = 3  # traces in a row
 # A trace has its full weight while its noise is within so many times that level, or so slight a
-# share of the power around it that it may be a misfit of the signal: less replaces more of a trace
-# by its neighbours' signal.
+# share of the power around it that it may be a misfit of the signal.
 _ALIKE, _SLIGHT = 1.8, 0.25
-# Deviations, in traces and windows, of the bell that smooths the level: less breaks events up.
+# Deviations, in traces and windows, of the bell that smooths the level.
 _SMOOTH = 4, 0.7
 Filter = Callable[[Array], Array]  # the signal in a cube whose noise is white, of unit power
 

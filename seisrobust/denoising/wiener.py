@@ -26,7 +26,7 @@ from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.fourier import Fourier
 from seisrobust.sections import Auto, Positive, given
 
-_WINDOW_TRACES, _WINDOW_PERIODS = {1: 32, 2: 16}, 5  # larger ones would smear curved events
+_WINDOW_TRACES, _WINDOW_PERIODS = {1: 32, 2: 16}, 5  # by the axes; and in time
 # Sizes, across and along time, of the windows that are averaged, relative to the middle one.
 _SHAPES = (1, 1), (0.5, 0.5), (2, 2), (2, 0.5)
 _REACH = {1: 1.5, 2: 0.75}  # windows; less in a cube, where a halo costs more

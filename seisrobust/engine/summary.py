@@ -1,6 +1,7 @@
 """The last words of a job: what its tasks gave notice of, and which gathers to look at first."""
 
 import logging
+import re
 from collections import Counter
 
 from seisrobust.engine.journal import Entry
@@ -8,6 +9,7 @@ from seisrobust.engine.task import Plan
 
 log = logging.getLogger(__name__)
 _MOST_NAMED = 5
+_NUMBER = re.compile(r"\d[\d.,]*(e[-+]?\d+)?")
 
 
 def summarise(plan: Plan, entries: list[Entry]) -> None:
@@ -26,15 +28,22 @@ def _of_one(plan: Plan, entries: list[Entry]) -> None:
 def _warn(name: str, entries: list[Entry]) -> None:
     for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
         log.warning(f"{name}: {count:,} {what}")
-    entries = sorted(entries, key=lambda entry: -entry.doubt)
-    for notice in dict.fromkeys(notice for entry in entries for notice in entry.notices):
-        named = (entry for entry in entries if notice in entry.notices)
-        labels = [label for entry in named for label in entry.where.get(notice, [entry.label])]
-        more = f" and {len(labels) - _MOST_NAMED:,} more" * (len(labels) > _MOST_NAMED)
-        log.warning(f"{name}: {'; '.join(labels[:_MOST_NAMED])}{more}: {notice}")
-    for entry in entries:
-        if entry.failure:
-            log.warning(f"copied unprocessed: {entry.failure}")
+    # Notices that differ only in their numbers share a line, in the words of the worst.
+    kinds: dict[str, tuple[str, list[str]]] = {}
+    for entry in sorted(entries, key=lambda entry: -entry.doubt):
+        for notice in entry.notices:
+            labels = kinds.setdefault(_NUMBER.sub("", notice), (notice, []))[1]
+            labels += entry.where.get(notice, [entry.label])
+    for notice, labels in kinds.values():
+        log.warning(f"{name}: {_some(labels)}: {notice}")
+    if failed := [entry for entry in entries if entry.failure]:
+        others = f"; so were {_some([each.label for each in failed[1:]])}" * (len(failed) > 1)
+        log.warning(f"copied unprocessed: {failed[0].failure}{others}")
+
+
+def _some(labels: list[str]) -> str:
+    more = f" and {len(labels) - _MOST_NAMED:,} more" * (len(labels) > _MOST_NAMED)
+    return "; ".join(labels[:_MOST_NAMED]) + more
 
 
 def _name_first(name: str, entries: list[Entry]) -> None:
@@ -45,7 +54,7 @@ def _name_first(name: str, entries: list[Entry]) -> None:
     changed = sorted((each for each in solved if each.removed), key=lambda each: -each.removed)
     if doubtful:
         labels = "; ".join(entry.label for entry in doubtful[:_MOST_NAMED])
-        log.warning(f"{name}: look first at {labels}, which are most in doubt")
+        log.info(f"{name}: look first at {labels}, which are most in doubt")
     elif changed:
         labels = "; ".join(entry.label for entry in changed[:_MOST_NAMED])
         log.info(f"{name}: no sign of harm; look first at {labels}, which changed most")

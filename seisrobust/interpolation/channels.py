@@ -6,12 +6,12 @@ from seisrobust.arrays import Array, Mask, energies
 from seisrobust.core import geometry
 from seisrobust.core.gather import Gather
 
-# Traces that a channel is compared with: more bear a run of bad ones, and span real changes.
+# Traces that a channel is compared with.
 _AROUND = 5
-# Times their RMS, or under it; at an end the source may be near: less evens out real changes.
+# Times its neighbours' RMS, or under it; more at an end, where the source may be near.
 _GROSS, _AT_AN_END = 3, 10
-_MIS_SCALED = 1.6  # times its prediction, or under it: likewise
-# Correlation with that prediction, for the factor to be believed: less rescales noisy traces.
+_MIS_SCALED = 1.6  # times its prediction, or under it
+# Correlation with that prediction, for the factor to be believed.
 _ALIKE = 0.3
 _SILENT = 1e-3  # of the median RMS
 

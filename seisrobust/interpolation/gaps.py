@@ -10,13 +10,12 @@ from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.windows import Window
 from seisrobust.inversion.fits import Fits
 
-_WIDE = 3.5  # times the spacing of the live traces: less fits more gaps again, slowly
-_SOURCES = 12  # live traces around a gap: more would reach where the curvature has changed
-# Periods for each trace squared, to either side, and how many: more follow tighter curves, and are
-# less sure.
+_WIDE = 3.5  # times the spacing of the live traces, from which a gap is fitted with curves
+_SOURCES = 12  # live traces around a gap
+# Periods for each trace squared, to either side, and how many.
 _CURVATURE, _CURVATURES = 0.008, 9
-_STEPS = 10  # reweightings: more are sparser, and slower
-# Slopes along x², in the steepest, and how many: more are slower.
+_STEPS = 10  # reweightings
+# Slopes along x², in the steepest, and how many.
 _EVEN_RANGE, _EVEN_COUNT = (-0.2, 0.7), 81
 
 

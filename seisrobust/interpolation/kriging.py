@@ -21,35 +21,32 @@ from seisrobust.machine import require_memory
 from seisrobust.method import Domain
 
 _SOURCES = 128  # in a window: more are slower, and the gain is under 1 dB a doubling
-# A share of the mean frequency, between those at which the weights are solved for: more is faster,
-# and less exact.
+# A share of the mean frequency, between those at which the weights are solved for.
 _NODES = 0.2
-_GROUPS = 2  # in a window: more follow conflicting dips, slowly
-# Share of the sources, and frequencies, that give the groups: more are surer, and slower.
+_GROUPS = 2  # of slownesses in a window
+# Share of the sources, and frequencies, that give the groups.
 _LEARNERS, _FREQUENCIES = 0.48, 4
 _FIRST_STEPS, _STEPS = 40, 10  # of that search; later windows start from the one before
 _SNAPSHOTS = 0.05  # of the mean frequency, to each side: bins that count as the same one
 _PERIODS = 80  # in a window, at most: the dips of shallow and deep events differ
-# Times the window's typical power, that marks a trace as no source: less drops strong good traces.
+# Times the window's typical power, that marks a trace as no source.
 _BAD = 20
-# Share of white noise, beyond which windows are three times as large: less is slower.
+# Share of white noise, beyond which windows are three times as large.
 _DROWNED = 0.3
-# Share of white noise, beyond which the result is also filtered along time: less dims weak events
-# of clean data.
+# Share of white noise, beyond which the result is also filtered along time.
 _NOISY = 0.05
-# Periods in that filter's window, and how sharply it opens before the solve: more periods keep more
-# noise beside events.
+# Periods in that filter's window, and how sharply it opens before the solve.
 _CELL, _GATE = 1.5, 20
 _SAMPLED = 200  # live traces that give the spacing and the noise's share
 _TYPICAL = 0.7  # quantile of the sources' power
 _LEAST_SIGNAL = 0.01  # of the noise's power, at any frequency
-# Shares of the signal's power, between which the groups' frequencies lie: wider lets in noise.
+# Shares of the signal's power, between which the groups' frequencies lie.
 _SPAN = 0.1, 0.92
 _NEAREST = 5  # traces whose distances give the spacing
 _NEARLY = 1.3  # windows: a record of fewer is taken whole, which halves the time
-_SMOOTHED = 5  # frequencies in a power: more are steadier, and blur the band's edges
+_SMOOTHED = 5  # frequencies in a power
 _FEWEST_LEARNERS = 32  # traces: fewer cannot fix the groups
-_LOADING = 1.01  # times the diagonal of a covariance that rounding has spoiled: more damps
+_LOADING = 1.01  # times the diagonal of a covariance that rounding has spoiled
 _BYTES = 100.0  # for each pair of sources
 
 

@@ -17,14 +17,14 @@ from seisrobust.kernels.padding import WIDTH
 from seisrobust.kernels.smoothing import smooth
 from seisrobust.method import Domain
 
-_PERIODS = 10  # in a window: longer resolves low frequencies, and shorter follows curved events
-_SPAN, _FEWEST_LIVE = 9, 5  # traces in a window: more outvote noise, fewer follow curves
+_PERIODS = 10  # in a window
+_SPAN, _FEWEST_LIVE = 9, 5  # traces that a window spans, and the fewest live ones
 _CHECKS, _AFTER_CHECK = 3, 3  # for bad channels, at most; and the steps after each that finds any
-# Live traces that show how well a missing one is predicted: more are steadier, and less local.
+# Live traces that show how well a missing one is predicted.
 _WITNESSES = 15
 _FAINT = 0.7  # of their mean power, under which one counts for less
 _FLATTERY = 0.5  # their regression where nothing is predictable, since they helped to pick the dips
-# Frequencies, and the weight of adjacent windows, that are averaged: more is steadier, and blurs.
+# Frequencies, and the weight of adjacent windows, that are averaged.
 _IN_A_POWER, _IN_A_WEIGHT, _IN_A_REGRESSION = (7, 0.5), (5, 0.5), (9, 1)
 
 

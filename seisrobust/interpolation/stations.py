@@ -8,16 +8,15 @@ from seisrobust import points
 from seisrobust.arrays import Array, Mask
 from seisrobust.core.statics import lags_between, terms_from_pairs
 
-# Live traces of a typical station, for its term to be told from their noise: less takes noise for
-# statics.
+# Live traces of a typical station, for its term to be told from their noise.
 _LEAST_FOLD = 4
-# Periods between neighbours, that are searched: more skips cycles, and less misses large statics.
+# Periods between neighbours, that are searched.
 _REACH = 0.9
-# Times the usual distance between stations, within which they are compared: more crosses curvature.
+# Times the usual distance between stations, within which they are compared.
 _ADJACENT = 2.2
-# RMS in periods and nepers, that curved events alone can feign: less finds false terms.
+# RMS in periods and nepers, that curved events alone can feign.
 _NEGLIGIBLE = 0.04, 0.06
-_COMPARED = 4  # nearest stations: more steady the terms, and cross more curvature
+_COMPARED = 4  # nearest stations
 
 
 def station_terms(traces: Array, live: Mask, ends: Array, period: float) -> tuple[Array, Array]:

@@ -12,18 +12,15 @@ from seisrobust.core.fft import fast_length
 from seisrobust.core.gather import Gather
 from seisrobust.core.spectrum import Spectrum
 
-# A share of the signal that is left, that each event must explain: curves fall short; less follows
-# more dips, and spends longer on curves.
+# A share of the signal that is left, that each event must explain.
 _WORTH = 0.06
-_TRACES_EACH = 25  # live traces for each event, at least: fewer would fit the noise
-_EXPLAINED = 1e-4  # share of the energy that is not worth pursuing: less is slower
-# Less cuts the flanks of the band.
+_TRACES_EACH = 25  # live traces for each event, at least
+_EXPLAINED = 1e-4  # share of the energy that is not worth pursuing
 _HIDDEN = 0.1  # of the noise's power, that signal may have unseen in the spectrum
-# Times the power of the noise in a stack, under which a time holds no event: more dims weak events.
+# Times the power of the noise in a stack, under which a time holds no event.
 _ABOVE = 1.5
 _PADDING = 8  # periods, so that moveouts do not wrap around
-# A share of the noise, and of the events, that may stay unexplained: more prefers plane waves to
-# kriging.
+# A share of the noise, and of the events, that may stay unexplained.
 _LEFT = 0.1
 
 

@@ -14,7 +14,7 @@ from seisrobust.operators.fourier_radon import FourierRadon, linear_delays
 from seisrobust.solvers.each import Each
 from seisrobust.solvers.sg_omp import TRADE_OFF, GroupFit
 
-_SOURCES, _PERIODS = 1600, 25  # in a window: more stack out noise, and fewer follow curves
+_SOURCES, _PERIODS = 1600, 25  # in a window
 
 
 def group_pursuit(

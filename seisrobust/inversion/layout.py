@@ -10,10 +10,10 @@ from seisrobust.core.windows import Window, cover
 from seisrobust.machine import require_memory
 from seisrobust.method import Domain
 
-_TRACES = {1: 13, 2: 25}  # in a window, by its axes: more outvote noise, fewer keep events straight
-_FEWEST_LIVE = {1: 7, 2: 18}  # likewise, however many are missing
+_TRACES = {1: 13, 2: 25}  # in a window, by its axes
+_FEWEST_LIVE = {1: 7, 2: 18}  # live traces in it, however many are missing
 _OVERLAP = 1.5  # windows that hold each trace: more are slower, and gain under 0.1 dB
-_FEWEST = 8  # sources, whatever is set: fewer cannot fix four slownesses
+_FEWEST = 8  # sources, whatever is set
 
 
 class Layout:

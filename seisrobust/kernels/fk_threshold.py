@@ -14,7 +14,7 @@ from seisrobust.kernels.lane_fft import FORWARD, INVERSE, Plan, buffer, clear, p
 from seisrobust.kernels.lanes import fma, full, get, load, maximum, put, store, total
 from seisrobust.kernels.padding import WIDTH
 
-_ROWS = 640  # of a transform's buffer: more fall out of the cache, and fewer make for short loops
+_ROWS = 640  # of a transform's buffer, that stay in the cache
 
 
 class Windows(NamedTuple):

@@ -12,7 +12,7 @@ from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.lanes import fma, full, load, store
 from seisrobust.kernels.padding import WIDTH
 
-_TOGETHER = 3  # traces in a pass: fewer wait for their last product, and more run out of registers
+_TOGETHER = 3  # traces in a pass
 
 
 @remembered(4)

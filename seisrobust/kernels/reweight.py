@@ -12,9 +12,8 @@ from seisrobust.kernels.slant_stack import stack_one
 from seisrobust.kernels.smoothing import smooth_rows
 
 _TINY = 1e-30
-# More is steadier, and blurs events.
 _NEXT_WINDOW, _NEXT_SLOWNESS = 0.5, 0.2  # their weights in a smoothed power
-_SHARPNESS = 3 / 8  # more gives sparser models, which lose weak events
+_SHARPNESS = 3 / 8  # exponent of the power that gives a weight
 _LEAST_NOISE = np.float32(1e-4)  # of the signal's power: keeps float32 systems well posed
 
 
@@ -64,7 +63,7 @@ def reweight(
 
 @kernel
 def _over_frequencies(energy: Array, sums: Array) -> None:
-    """Three to each side: more steadies the weights, and blurs dispersion."""
+    """The sum over three to each side."""
     for f in range(len(energy)):
         a, b, c = max(f - 1, 0), max(f - 2, 0), max(f - 3, 0)
         x, y, z = min(f + 1, len(sums) - 1), min(f + 2, len(sums) - 1), min(f + 3, len(sums) - 1)

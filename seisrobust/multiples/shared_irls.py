@@ -30,25 +30,24 @@ from seisrobust.sections import Auto, Count, NonNegative, given
 from seisrobust.solvers.irls import Misfit
 from seisrobust.solvers.solution import Solution
 
-# Periods: of one event, and of the times that share a moveout; more is steadier, and less sparse.
+# Periods: of one event, and of the times that share a moveout.
 _ENVELOPE, _SHARED = 0.68, 48
-_FAR_SHARE = 0.4  # of the weight: more keeps primaries, and blurs events of lone moveouts
-# Iterations that each early round adds: fewer are faster, and leave more of the multiples.
+_FAR_SHARE = 0.4  # of the weight, that comes from other times
+# Iterations that each early round adds.
 _RAMP = 3
-_DAMPING = 0.42  # times the residual, at a trade-off of 1: more spares primaries and multiples
+_DAMPING = 0.42  # times the residual, that damps the model at a trade-off of 1
 # Low frequencies and near offsets say little of moveout, and would take most of the iterations.
-# Powers of the frequency and of the offset squared: more lifts the noise there too.
+# Powers of the frequency and of the offset squared.
 _WHITENING, _BY_OFFSET = 0.4, 0.12
 # The first fit's sampling, and the share of the energy that it must leave for there to be no finer
-# one: coarser is faster.
+# one.
 _COARSE, _CLOSE = Detail(1e-3, 0.37), 0.004
-# Samples, of which enough are kept for so many times the band: more is slower.
+# Samples, of which enough are kept for so many times the band.
 _OF_EVERY, _HEADROOM = 16, 1.1
 _FEWEST_SAMPLES = 64  # that are worth decimating to
-# A share of the far offset squared, and of the mean frequency: still weighed; less ignores near
-# offsets and low frequencies.
+# The least share of the far offset squared, and of the mean frequency, that is weighed.
 _NEAREST, _LOWEST = 0.05, 0.1
-_REACH, _DESIGNED = 12, 64  # samples to each side of that filter, and in its design: more is slower
+_REACH, _DESIGNED = 12, 64  # samples to each side of that filter, and in its design
 
 
 class SharedIrls(Irls, frozen=True, tag="shared-irls"):

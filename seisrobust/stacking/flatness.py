@@ -10,7 +10,7 @@ from seisrobust.points import FOOT
 from seisrobust.stacking.moveout import Moveout
 
 NO_MOVEOUT = np.array([[0, 1e30]])
-_FLATTER, _FLAT = 1.5, 0.02  # ratio of semblances, and the least, for a warning: less warns falsely
+_FLATTER, _FLAT = 1.5, 0.02  # ratio of semblances, and the least, for a warning
 _OTHER_UNIT = "the velocities would flatten it better in the other of feet and metres"
 _RIVALS = {
     FOOT: _OTHER_UNIT,

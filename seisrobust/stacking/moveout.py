@@ -8,7 +8,7 @@ from seisrobust.arrays import Array
 from seisrobust.core.gather import Gather
 from seisrobust.core.resampling import resampled
 
-# More lets stretched primaries leak into the model; less cuts through multiples in shallow water.
+# NMO stretch, as a ratio of lengths, beyond which nothing is modelled.
 _MOST_STRETCH = 2
 STACK_STRETCH = 1.5  # arrival over zero-offset time, beyond which a stack or a scan is muted
 

@@ -20,32 +20,27 @@ _COARSE, _CLEAR = (
 )  # that step while the range is sought; and of the highest peak, a clear one
 _MARGINS, _SPAN = (0.6, 1.5), 4.5  # times the slow and the fast events; and the slow ones, at least
 _SETTLED = 30  # periods, before which an RMS velocity is the mean of little, and can change faster
-_GAIN_PERIODS = 8  # over which amplitudes are evened out: fewer lift the noise between events
-# A share of the gained power, that steadies the semblance where there is no event: more hides weak
-# events.
+_GAIN_PERIODS = 8  # over which amplitudes are evened out
+# A share of the gained power, that steadies the semblance where there is no event.
 _QUIET = 0.1
-_CHANCE = 3  # times the power that unrelated traces leave in their stack: less lets noise be picked
-# Periods of moveout across the live traces, under which no velocity shows: less admits wild picks
-# at depth.
+_CHANCE = 3  # times the power that unrelated traces leave in their stack, that an event must pass
+# Periods of moveout across the live traces, under which no velocity shows.
 _RESOLVED = 0.7
-# Weight against a path, of the events that are faster than it: those are the primaries; less lets
-# it follow multiples.
+# Weight against a path, of the events that are faster than it: those are the primaries.
 _FASTER = 2
-# Cost of a squared change in log velocity, over one period: more smooths over real steps.
+# Cost of a squared change in log velocity, over one period.
 _STIFFNESS = 60
 _REVERSAL = 60  # cost of a fall in log velocity, which seldom happens but for multiples
-_APART = 8  # steps of velocity, by which two events differ: fewer split one event in two
-# Periods for which such an event tells against later ones: fewer let the path fall back to
-# multiples.
+_APART = 8  # steps of velocity, by which two events differ
+# Periods for which such an event tells against later ones.
 _MEMORY = 8
-_PICKED = 0.2  # of the stronger peaks, that one must reach to count: less picks noise
+_PICKED = 0.2  # of the stronger peaks, that one must reach to count
 _LEAST_PICKS = 2  # for there to be a function
-_BY_CHANCE = 0.8  # over the root of the fold: less gives a function for noise
-# Scanned in a period; and periods to each side that are averaged: more times are slower, and more
-# periods merge events.
+_BY_CHANCE = 0.8  # the coherence of noise, times the root of the fold
+# Scanned in a period; and periods to each side that are averaged.
 _TIMES, _SMOOTHED = 4.5, 0.6
 _STRONG = 0.95, 0.85  # quantiles that stand for a strong peak: of all times, and of the picks
-_FAINTEST = 1e-3  # of a trace's mean power, that the gain lifts: less lifts the noise in a mute
+_FAINTEST = 1e-3  # of a trace's mean power, that the gain lifts
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -52,6 +53,7 @@ def test_every_format_can_be_named():
 @pytest.mark.skipif(
     os.geteuid() == 0 and not shutil.which("setpriv"), reason="root writes anywhere"
 )
+@pytest.mark.slow
 def test_cron_with_a_read_only_install_and_no_home(cli):
     survey("línea 線 1.sgy", gathers=1)
     cli("radon", "línea 線 1.sgy", "expected.sgy")
@@ -62,6 +64,9 @@ def test_cron_with_a_read_only_install_and_no_home(cli):
     shell("chmod -R a-w install")
     as_user = "setpriv --bounding-set -dac_override" * (os.geteuid() == 0)
     bare = "env -i LC_ALL=C XDG_CACHE_HOME=install/cache PYTHONPATH=install"
+    # These choose the processor's instructions, and so the last bits.
+    for key in {"OPENBLAS_CORETYPE", "NPY_DISABLE_CPU_FEATURES", "NUMBA_CPU_NAME"} & {*os.environ}:
+        bare += f" {key}={shlex.quote(os.environ[key])}"
     cron = f"{as_user} {bare} $(which seisrobust)"
     ran = shell(f"{cron} radon 'línea 線 1.sgy' 'out 線.sgy'", stdin=subprocess.DEVNULL)
     assert ran.returncode == 0, ran.stderr
@@ -85,3 +90,12 @@ def test_help_loads_no_numerical_code_and_completion_knows_presets():
         shell(f'{script}; _seisrobust_completion seisrobust; echo "$COMPREPLY"').stdout
         == "erratic\n"
     )
+
+
+def test_help_and_presets_put_the_everyday_first(cli):
+    everyday, _, rest = cli("demultiple --help").out.partition("Options:")[2].partition("\n\n")
+    assert re.findall(r"^  (--\w+)", everyday, re.M)[:2] == ["--cut", "--config"]
+    clusters, repair = rest.partition("Long jobs and clusters:")[2].split("Repairing an input:")
+    assert "--scheduler" in clusters and "--salvage" in repair and "--dt" not in everyday
+    names = [line.split()[0] for line in cli("presets").out.splitlines()]
+    assert names.index("random") < names.index("admm") < names.index("sparse-radon")

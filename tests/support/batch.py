@@ -4,6 +4,7 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,8 @@ def wait_until(condition):
 
 @contextmanager
 def running(line, stderr=subprocess.PIPE):
+    # A shell's background job ignores SIGINT, and its children would too.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(
         line.split(),
         env=ENVIRONMENT,
@@ -48,6 +51,7 @@ def running(line, stderr=subprocess.PIPE):
         stderr=stderr,
         text=True,
         start_new_session=True,
+        preexec_fn=heed,
     ) as process:
         try:
             yield process

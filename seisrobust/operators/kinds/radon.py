@@ -18,7 +18,7 @@ from seisrobust.operators.wavelet import Convolution
 from seisrobust.sections import given
 
 _MOST_SCOUTED = 4000  # rows
-_APEX_ROWS = 8  # for each trace: more can fit the noise too, and fewer miss weak events
+_APEX_ROWS = 8  # moveouts that are kept for each trace
 _SHORT_PADDING = 1.3  # times a short window's length, that its τ axis spans at least
 NO_CUT = {"demultiple": "it has no single moveout at the far offset to cut at"}
 NO_PANEL = NO_CUT | {"radon": "it has no τ-p panel to write"}

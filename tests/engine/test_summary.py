@@ -1,0 +1,23 @@
+from seisrobust.engine.journal import Entry
+from seisrobust.engine.summary import summarise
+from seisrobust.engine.task import Plan
+
+
+class Named:
+    name = "in.sgy"
+
+
+def test_a_warning_about_many_gathers_is_one_line(monkeypatch):
+    said = []
+    monkeypatch.setattr("seisrobust.engine.summary.log.warning", said.append)
+    entries = [
+        Entry(
+            f"fldr={n}", 1, 0, [f"gaps wider than {n}.5e+03 stay"], {}, f"{n} failed" * (n < 3), n
+        )
+        for n in range(1, 9)
+    ]
+    summarise(Plan(Named, [], 8), entries)
+    assert said == [
+        "in.sgy: fldr=8; fldr=7; fldr=6; fldr=5; fldr=4 and 3 more: gaps wider than 8.5e+03 stay",
+        "copied unprocessed: 1 failed; so were fldr=2",
+    ]
