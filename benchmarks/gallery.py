@@ -53,11 +53,12 @@ def of_presets():
     for preset, (synthetic, verb, options, shown) in _EXAMPLES.items():
         must(f"synth {synthetic} in.sgy", f"{verb} in.sgy out.sgy --config {preset} {options}")
         before, after = (common.field(".", each)[shown] for each in ("in.sgy", "out.sgy"))
-        panels = {"before": before, "after": after, "removed": before - after}
         if verb == "radon":
             panels = {"before": before, "panel": after}
         elif verb == "interpolate":
             panels = {"before": before, "after": after, "added": after - before}
+        else:
+            panels = {"before": before, "after": after, "removed": before - after}
         picture(panels, preset)
 
 

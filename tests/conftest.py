@@ -44,7 +44,15 @@ def cli(capsys):
 
     def run(line, *more, status=0):
         words = [*line.split(), *map(str, more)]
-        if words[0] in ("deblend", "denoise", "interpolate", "demultiple", "radon", "run"):
+        if words[0] in (
+            "deblend",
+            "denoise",
+            "interpolate",
+            "demultiple",
+            "radon",
+            "run",
+            "condition",
+        ):
             words[1:1] = ["--workers", "1"]
         messages.configure()
         capsys.readouterr()

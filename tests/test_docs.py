@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import msgspec
 import pytest
 from support import ROOT, read, shell, snr
 
+from seisrobust.cli.main import seisrobust
 from seisrobust.core.spectrum import Band
 from seisrobust.core.windows import WindowSize
 from seisrobust.operators.kinds.base import Transform
@@ -19,9 +21,11 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/deblending.md", "docs/methods.md", "docs/flows.md"]
-)
+PAGES = ["README.md", *sorted(f"docs/{each.name}" for each in ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [each for each in PAGES if blocks(each, "sh")])
 def test_the_commands_shown_run(page):
     """Blocks marked `sh` run; those marked `console` install things, or need the user's files."""
     script = "".join(blocks(page, "sh"))
@@ -48,6 +52,7 @@ def test_every_setting_is_documented():
         assert re.search(rf"`(\w+\.)?{name}`", page), name
 
 
+@pytest.mark.slow
 def test_the_method_that_the_architecture_page_adds_runs(cli):
     for folder in ("seisrobust", "configs"):
         shutil.copytree(ROOT / folder, folder)
@@ -64,12 +69,26 @@ def test_the_method_that_the_architecture_page_adds_runs(cli):
     assert snr(read("clean.sgy"), read("out.sgy")) > snr(read("clean.sgy"), read("in.sgy")) + 3
 
 
-def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", (ROOT / page).read_text()):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall("^#+ (.*)", path.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_commands_that_need_the_users_files_are_spelled_rightly(page):
+    for line in re.findall(
+        "seisrobust (.*)", "".join(blocks(page, "console") + blocks(page, "crontab"))
+    ):
+        name, *words = shlex.split(re.split(r" [|>#]", line)[0])
+        seisrobust.commands[name].make_context(name, words)
+
+
+@pytest.mark.slow
 def test_example_makefile():
     make = f"make --no-print-directory -j2 -f {ROOT}/examples/Makefile"
     ran = shell(make)
@@ -79,9 +98,20 @@ def test_example_makefile():
     assert Path("flow/report.html").exists() and "seisrobust" not in shell(make).stdout
 
 
+@pytest.mark.slow
 def test_example_from_blended_shots_to_a_stack():
     ran = shell(f"make --no-print-directory -f {ROOT}/examples/stack.mk")
     assert ran.returncode == 0, ran.stderr
     middle = read("line/stack.sgy")[47]
     assert abs(middle[100] - 0.6) < 0.06  # the sea floor
     assert abs(middle[395:405]).max() < 0.02  # its third multiple
+
+
+@pytest.mark.slow
+def test_the_marine_flow_of_the_demo(cli):
+    Path("shots").mkdir()
+    shutil.copy(ROOT / "configs/flows/marine.yaml", ".")
+    cli("synth line shots --write-times times.csv")
+    cli("run marine.yaml shots stack.sgy")
+    middle = read("stack.sgy")[47]
+    assert abs(middle[100] - 0.6) < 0.06 and abs(middle[395:405]).max() < 0.02

@@ -83,16 +83,12 @@ def token_beside(output: Path) -> Iterator[tuple[Path, str]]:
 
 
 def delivering(
-    work: Callable[[Task], Result],
-    writers: Sequence[RowWriter],
-    heads: Sequence[bytes],
-    rows: int,
-    token: tuple[Path, str],
+    work: Callable[[Task], Result], writers: Sequence[RowWriter], rows: int, token: tuple[Path, str]
 ) -> Callable[[Task], Result]:
-    """The files first get their headers and their whole size, so that a worker can open them."""
+    """The files first get their whole size, so that a worker can open them."""
     try:
-        for writer, head in zip(writers, heads, strict=True):
-            writer.complete(rows, head, b"")
+        for writer in writers:
+            writer.truncate(writer.offset(rows))
     except InputError:  # under a limit on size, the work that fits can still be kept
         return work
     return Delivery(work, tuple((each.name, each.partial, each.form) for each in writers), token)

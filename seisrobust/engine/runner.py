@@ -79,8 +79,7 @@ def run(
         def elsewhere(work: workers.Work) -> workers.Work:
             if not (token and plan.size_is_output and len(writers) == len(outlets)):
                 return work
-            heads = [head for head, _ in plan.job.ends(plan.size)]
-            return delivering(work, writers, heads, plan.size, token)
+            return delivering(work, writers, plan.size, token)
 
         if plan.job.only_copies:
             results = workers.run_ahead(work, tasks)

@@ -12,6 +12,7 @@ from seisrobust.arrays import Array
 from seisrobust.engine.task import Job, Plan, Result, Task, WrappedTask
 from seisrobust.jobs.base import FileJob
 from seisrobust.segy.headers import Headers
+from seisrobust.segy.layout import Overrides
 from seisrobust.segy.reader import SeismicFile
 
 _HELD = 8  # results, at least, that are kept for the tasks that follow
@@ -28,9 +29,9 @@ class Unwritten(SeismicFile):
 
     def __init__(self, plan: Plan, identity: str, is_cheap: bool) -> None:
         job = plan.job
-        self._own = job.job if isinstance(job, _Chain) else job
-        assert isinstance(self._own, FileJob)
-        self._input, self._encoder = self._own.file, self._own.encoders[0]
+        own = job.job if isinstance(job, _Chain) else job
+        assert isinstance(own, FileJob)
+        self._input, self._encoder, self._marked = own.file, own.encoders[0], own.marked
         self._job, self._tasks, self._held = job, list(plan.tasks), dict[int, Result]()
         self._plans = *plan.earlier, replace(plan, tasks=())
         self._is_cheap, self._allowed = is_cheap, float(_MOST_FOR_A_PLAN)
@@ -44,12 +45,11 @@ class Unwritten(SeismicFile):
         self.layout = replace(self._encoder.layout, preamble=preamble)
         self.name, self.path, self.identity = job.name, self._input.path, identity
         self.traces, self.firsts, self.fallback = plan.size, None, "traces that are in memory"
-        self.overrides, self._lengths_checked = type(self._input.overrides)(), True
+        self.overrides, self._lengths_checked = Overrides(), True
         self._learn_from(self.headers(self._rows_from_all_over()))
 
     def headers(self, rows: Array) -> Headers:
-        assert isinstance(self._own, FileJob)
-        return self._encoder.headers(self._own.marked(self._input.headers(self._source[rows])))
+        return self._encoder.headers(self._marked(self._input.headers(self._source[rows])))
 
     def read_bytes(self, rows: Array) -> Array:
         raw = np.empty((len(rows), self.layout.trace_bytes), np.uint8)
@@ -127,7 +127,8 @@ class _Chain(Job):
         assert isinstance(task, _ChainTask)
         reports = []
         for number, is_own in task.needed:
-            if not (done := self.source.result(number, copy_on_error)).outputs:
+            done = self.source.result(number, copy_on_error)
+            if not done.outputs or (done.error and not copy_on_error):
                 return Result([], error=done.error, earlier=self.source.reports(number, done))
             reports += self.source.reports(number, done) * is_own
         return replace(self.job.perform(task.task, copy_on_error), earlier=reports)

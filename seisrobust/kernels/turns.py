@@ -3,7 +3,7 @@
 import errno
 import fcntl
 import logging
-import multiprocessing
+import mmap
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 log = logging.getLogger(__name__)
 _PATIENCE, _POLL = 120, 0.02  # seconds; the process that holds a claim may have been stopped
-_told: list[object] = []
+_told = mmap.mmap(-1, 1)  # shared with forked workers, so that a job says it once
 
 
 @contextmanager
@@ -41,8 +41,6 @@ def _wait_for(file: BinaryIO) -> None:
 
 
 def say_compiling() -> None:
-    """Once for a job, however many workers it has: the first of them speaks."""
-    name = multiprocessing.current_process().name
-    if not _told and sys.stderr.isatty() and (name == "MainProcess" or name.endswith("-1")):
+    if sys.stderr.isatty() and not _told[0]:
+        _told[0] = 1
         log.info("compiling this method, which takes up to half a minute, and is done only once")
-    _told[:] = [True]

@@ -73,6 +73,9 @@ class Writer:
         self._layout = layout
         if began:
             self._file = _opened(path, layout, "r+")
+            if len(self._file.samples) != layout.samples:
+                self._file.close()
+                raise OSError("segyio does not see the unfinished file as it was begun")
             self._file.trace.length = _ANY_NUMBER
         else:
             spec = segyio.spec()

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from support import records
+from support import records, write
 from support.batch import GATHERS, hidden_files, logged, midway, survey, wait_until
 
 from seisrobust.engine.delivery import delivering, token_beside
@@ -28,7 +28,7 @@ def begin(stack, name="out.sgy"):
     writer = stack.enter_context(RowWriter(Path(name), encoder))
     token = stack.enter_context(token_beside(writer.path))
     writer.begin(afresh=True)
-    work = delivering(job.unchanged, [writer], [encoder.ends(120)[0]], 120, token)
+    work = delivering(job.unchanged, [writer], 120, token)
     return writer, pickle.loads(pickle.dumps(work))
 
 
@@ -65,6 +65,7 @@ def test_a_worker_of_an_earlier_job_cannot_spoil_the_next():
         assert not any(writer.get(np.arange(120)))
 
 
+@pytest.mark.slow
 def test_workers_that_are_killed_as_they_write_lose_nothing(cli, expected):
     with midway() as job:
         workers, done = psutil.Process(job.pid).children(), len(logged())
@@ -77,3 +78,24 @@ def test_workers_that_are_killed_as_they_write_lose_nothing(cli, expected):
     cli("denoise in.sgy out.sgy --resume --workers 2 --log rest")
     assert len(logged("rest")) <= GATHERS - done and not hidden_files()
     assert Path("out.sgy").read_bytes() == expected
+
+
+@pytest.mark.parametrize(
+    ("samples", "traits"),
+    [
+        (30, {"order": "<", "code": 3}),
+        (30, {"code": 1, "payload": np.tile(np.uint8([0x42, 0x12, 0x34, 0x56]), (12, 30))}),
+        (
+            30,
+            {"extended": "((SEG: EndText))".ljust(3200).encode("cp037"), "binary": {3505: 0xFFFF}},
+        ),
+        (40_000, {}),
+        (30, {"su": True}),
+    ],
+)
+def test_workers_write_any_layout_as_the_command_does(cli, samples, traits):
+    data = np.random.default_rng(0).normal(0, 99, (12, samples))
+    write("in.sgy", data, fldr=np.arange(12) % 3 + 1, **traits)
+    for workers in (1, 2):
+        cli(f"condition in.sgy {workers}.sgy --tpow 1 --gather fldr --workers {workers}")
+    assert Path("1.sgy").read_bytes() == Path("2.sgy").read_bytes()

@@ -8,6 +8,7 @@ from pathlib import Path
 import distributed
 import numpy as np
 import psutil
+import pytest
 from support import shell
 from support.batch import GATHERS, logged, midway, running, survey, wait_until
 
@@ -26,6 +27,7 @@ def test_workers_give_the_same_bytes_and_a_log_line_a_gather(expected):
     assert first["chosen"]["window.traces"] == 13
 
 
+@pytest.mark.slow
 def test_every_process_gives_the_same_bytes(cli):
     """Each has its arrays at other addresses, which must not change how anything is rounded."""
     cli("synth shot-swell in.sgy")
@@ -34,6 +36,7 @@ def test_every_process_gives_the_same_bytes(cli):
     assert len({path.read_bytes() for path in Path().glob("out?.sgy")}) == 1
 
 
+@pytest.mark.slow
 def test_cluster_gives_the_same_bytes_though_a_worker_is_killed(expected):
     with cluster() as (_, address), midway(f"--scheduler {address}") as job:
         (doomed,) = (each for each in psutil.Process().children() if "worker" in each.cmdline())
@@ -45,6 +48,7 @@ def test_cluster_gives_the_same_bytes_though_a_worker_is_killed(expected):
     assert Path("out.sgy").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_lost_worker_stops_the_job_with_its_work_kept():
     survey()
     with midway() as job:
@@ -54,6 +58,7 @@ def test_lost_worker_stops_the_job_with_its_work_kept():
         assert re.search("worker was lost.*--resume", job.stderr.read(), re.DOTALL)
 
 
+@pytest.mark.slow
 def test_workers_lost_while_sending_do_not_hang_the_job():
     survey()
     with midway("--workers 2 --removed -") as job:  # with a pipe, results travel back
@@ -86,6 +91,7 @@ def cluster(worker_prefix=""):
             yield scheduler, address
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_named():
     survey()
     with cluster() as (scheduler, address), midway(f"--scheduler {address}") as job:
@@ -95,6 +101,7 @@ def test_a_lost_scheduler_is_named():
         assert re.search("error: the Dask scheduler at .* was lost.*--resume", job.stderr.read())
 
 
+@pytest.mark.slow
 def test_a_worker_without_the_package_is_named():
     survey(gathers=2)
     Path("sitecustomize.py").write_text("import sys\nsys.modules['seisrobust'] = None\n")
@@ -108,3 +115,15 @@ def test_a_worker_that_sees_another_file_says_so():
     job = SortJob(SeismicFile(Path("in.sgy")), ())
     survey(gathers=3)
     assert "another file" in str(job.perform(Task(rows=np.arange(2), targets=None), True).error)
+
+
+@pytest.mark.slow
+def test_a_flow_on_a_cluster_gives_the_same_bytes(cli):
+    survey(gathers=6)
+    steps = "[condition: {tpow: 1}, denoise, denoise: {config: random}, sort: {by: offset}]"
+    Path("flow.yaml").write_text(f"steps: {steps}")
+    cli("run flow.yaml in.sgy right.sgy")
+    with cluster() as (_, address):
+        ran = shell(f"seisrobust run flow.yaml in.sgy out.sgy --scheduler {address}")
+    assert ran.returncode == 0, ran.stderr
+    assert Path("out.sgy").read_bytes() == Path("right.sgy").read_bytes()

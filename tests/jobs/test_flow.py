@@ -60,10 +60,10 @@ def test_a_flow_gives_the_bytes_of_its_commands_and_few_files(cli, written, solv
     write(f"0{end}", data * (1000 if kind == "integers" else 1), **fields, **options)
     flow(*STEPS)
     cli(f"run flow.yaml 0{end} out{end}")
-    assert written == [f"5{end}", f"out{end}"] or written == [f"4{end}", f"5{end}", f"out{end}"]
+    assert written == [f"4{end}", f"5{end}", f"out{end}"]
     assert len(solved) == 6 and not hidden_files()
     for at, line in enumerate(STEPS.values()):
-        cli(f"{line} {at}{end} {at + 1}{end} --workers 1".removesuffix(" --workers 1" * (at == 5)))
+        cli(f"{line} {at}{end} {at + 1}{end}")
     assert Path(f"out{end}").read_bytes() == Path(f"6{end}").read_bytes()
 
 

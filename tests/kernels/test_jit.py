@@ -35,6 +35,7 @@ def run(helper=HELPER, caller=CALLER):
     return ran.stdout.strip() or ran.stderr
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_exactly_when_what_it_uses_has_changed():
     assert run() == "41 compiled"
     assert run(HELPER.replace("]), 0", "]), 5"), "# a comment\n" + CALLER) == "41 loaded"
@@ -44,6 +45,7 @@ def test_a_kernel_is_compiled_again_exactly_when_what_it_uses_has_changed():
     assert run(helper) == "92 loaded"
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_made_again():
     run()
     for file in Path("cache").iterdir():
@@ -56,6 +58,7 @@ def test_a_numba_whose_cache_works_otherwise_is_refused():
         KernelCache(run).serve(object())
 
 
+@pytest.mark.slow
 def test_switching_the_compiler_off_is_overruled_or_refused():
     ran = shell("NUMBA_DISABLE_JIT=1 seisrobust synth blended out.sgy")
     assert ran.returncode == 0 and "NUMBA_DISABLE_JIT is ignored" in ran.stderr
@@ -63,6 +66,7 @@ def test_switching_the_compiler_off_is_overruled_or_refused():
     assert "SettingsError: seisrobust's kernels" in ran.stderr
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_compile_once():
     Path("helper.py").write_text(HELPER)
     Path("caller.py").write_text(CALLER)
@@ -74,7 +78,7 @@ def test_processes_that_start_together_compile_once():
 
 
 def test_a_terminal_is_told_of_the_wait_once(monkeypatch, caplog):
-    monkeypatch.setattr(turns, "_told", [])
+    monkeypatch.setattr(turns, "_told", bytearray(1))
     monkeypatch.setattr(turns.sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr(turns.log, "handlers", [caplog.handler])
     monkeypatch.setattr(turns.log, "propagate", False)

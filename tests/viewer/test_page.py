@@ -11,6 +11,7 @@ from matplotlib.image import imread
 from playwright.sync_api import expect
 from support import headers, read, shot, write
 
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
 LEFT, RIGHT, TOP, BOTTOM, BETWEEN = 54, 10, 24, 36, 10  # margins of the panels
 LENGTH = 299 * 0.004

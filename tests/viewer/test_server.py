@@ -17,6 +17,7 @@ from seisrobust.viewer.server import application
 from seisrobust.viewer.session import Session
 
 
+@pytest.mark.slow
 def test_it_answers_only_on_loopback_to_its_token_and_writes_nothing(line, serve):
     before = {entry.name: entry.stat().st_mtime_ns for entry in os.scandir()}
     address, process = serve("in.sgy")
