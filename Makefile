@@ -3,7 +3,7 @@ BIN := .venv/bin
 SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-slow test-bounds lint wheel-check lowest-check bench bench-acquired bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
+.PHONY: install demo test test-slow test-bounds lint wheel-check lowest-check bench bench-acquired bench-lines bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
 
 install: $(INSTALLED)
 
@@ -63,6 +63,9 @@ bench-acquired: $(INSTALLED)
 
 bench-records: $(INSTALLED)
 	$(BIN)/python -m benchmarks.records $(RECORDS)
+
+bench-lines: $(INSTALLED)
+	$(BIN)/python -m benchmarks.lines $(LINES)
 
 gallery: $(INSTALLED)
 	$(BIN)/python -m benchmarks.gallery

@@ -6,9 +6,9 @@ steps:
   - geometry: {table: [shots.csv, receivers.csv], save: placed.sgy}
   # To kill bad channels, so that they are rebuilt below:
   # - condition: {kill: ["tracf=17", "fldr=1004,tracf=30:32"]}
-  - denoise: {}
+  # Beside the source, arrivals are so strong that they can pass for bursts of noise.
+  - denoise: {where: "offset=-9999:-15,15:9999"}
   - interpolate: {}
-  # Beside the source, arrivals are so much stronger that they would pass for bursts of noise.
   - denoise: {config: random, where: "offset=-9999:-15,15:9999"}
   # Surface waves are most of such a record. To take them out, for reflections:
   # - denoise: {config: ground-roll, removed: ground-roll.sgy}

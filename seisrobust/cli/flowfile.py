@@ -11,7 +11,7 @@ import click
 import yaml
 
 from seisrobust.cli.options import FILE, Options
-from seisrobust.cli.steps import StepCommand
+from seisrobust.cli.steps import WRITES, StepCommand, paths
 from seisrobust.errors import SettingsError, suggestion
 from seisrobust.settings import yamlfile
 from seisrobust.settings.presets import presets
@@ -35,6 +35,11 @@ class Entry:
     @property
     def name(self) -> str:
         return f"{self.flow}, step {self.number} ({self.command.name})" if self.flow else ""
+
+    @property
+    def written(self) -> list[Path]:
+        """Its files, but for the job's own output."""
+        return [*paths(self.given, (*WRITES, "removed")), *filter(None, [self.save])]
 
     def error(self, message: str) -> SettingsError:
         return SettingsError(": ".join(filter(None, [self.name, message])))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from seisrobust.arrays import Array, spread_over
+from seisrobust.arrays import Array
 from seisrobust.core import fft
 from seisrobust.core.short_time import ShortTimeFourier, sine_taper
 from seisrobust.kernels import fk_gains, fk_threshold
@@ -85,10 +85,20 @@ class WindowedFourier:
         return self._time.to_parts(cube.reshape(-1, cube.shape[2]), range(self._bins))
 
     def noise_powers(self, spectra: Array) -> Array:
-        """At each frequency, from the weaker coefficients of some windows along the lines."""
+        """At each frequency, from the weaker coefficients of some windows inside the cube."""
         along = self._windows(1, np.ones(self._shape[:2], bool))
-        some = along._replace(starts=along.starts[spread_over(len(along.starts), _SAMPLED)])
-        powers = np.sort(fk_threshold.powers(spectra, self._shape[0], some).reshape(self._bins, -1))
+        size, spare = len(along.taper), max(along.length - len(along.taper), 0)
+        starts = (
+            np.unique(np.linspace(0, spare, _SAMPLED).astype(int))
+            - max(size - along.length, 0) // 2
+        )
+        coverage = np.sum(along.taper[max(-starts[0], 0) :][: along.length] ** 2)
+        times = self._time.starts
+        whole = np.flatnonzero((times >= 0) & (times + self._time.window <= self._shape[2]))
+        found = fk_threshold.powers(spectra, self._shape[0], along._replace(starts=starts))
+        powers = (
+            np.sort(found[..., whole if len(whole) else [1]].reshape(self._bins, -1)) / coverage
+        )
         silent = np.count_nonzero(powers == 0, axis=1)  # as in a mute
         at = (silent + _QUIET * (powers.shape[1] - silent - 1)).astype(int)
         return np.asarray(powers[np.arange(self._bins), at] / -np.log(1 - _QUIET))

@@ -26,9 +26,13 @@ def thresholded(
     usual = np.median(levels[:, live], axis=1, keepdims=True)
     weights = (np.minimum(_ALIKE * usual / levels, 1) * live)[:, None, :, None]
 
-    noise = frame.noise_powers(data) if stated is None else np.full(len(data), stated**2)
+    is_uneven = weights.mean() < 1 - _FEW
+    if stated is None:
+        noise = frame.noise_powers(data * np.sqrt(weights) if is_uneven else data)
+    else:
+        noise = np.full(len(data), stated**2)
     scaled = (strength * noise + 1e-12).astype(np.float32)
-    if weights.mean() < 1 - _FEW:
+    if is_uneven:
         signal = frame.spectra(frame.gained(data * weights, threshold=THRESHOLD, noise=scaled))
         data = signal + weights * (data - signal)
     return frame.gained(data, threshold=THRESHOLD, noise=scaled), float(np.sqrt(noise.mean()))

@@ -62,6 +62,8 @@ class Condition(Step):
     def check(self, file: SeismicFile) -> None:
         if self.velocities:
             self.velocities.read(file)
+        if self.band:
+            check_band(self.band, "--band", file)
 
     def plan(self, work: Work) -> Plan:
         file, keys = work.file, [each.key for kill in self.kills.values() for each in kill]

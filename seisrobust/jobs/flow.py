@@ -7,6 +7,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,9 +33,14 @@ class FlowStep:
     command: str
     name: str  # for messages
     request: Callable[[], Request]  # made when it is needed, since a step before may write a table
-    identity: str  # of its options
-    reads: tuple[Path, ...]
     save: Path | None = None
+
+    @property
+    def identity(self) -> object:
+        """All that decides what it writes, but for its input."""
+        request = self.request()
+        tables = [*map(files.stamp, request.reads)]
+        return request.words, tables, request.removed, request.writes, self.save
 
 
 class FlowObserver(Observer):
@@ -47,6 +53,9 @@ class _Stage(NamedTuple):
     ready: Ready  # the last of them
     plan: Plan
 
+    def run(self, observer: Observer) -> None:
+        self.ready.run(lambda: self.plan, observer)
+
 
 def run_flow(
     steps: Sequence[FlowStep],
@@ -58,9 +67,13 @@ def run_flow(
 ) -> None:
     suffix = scratch_suffix(source, output)
 
+    @cache  # as it was when the step began, since a table may be edited meanwhile
+    def identity(at: int) -> object:
+        return steps[at].identity
+
     def proof(count: int) -> object:
         """A later step may be mended, and the flow resumed."""
-        done = [(e.identity, e.save, [*map(files.stamp, e.reads)]) for e in steps[:count]]
+        done = [*map(identity, range(min(count, len(steps))))]
         return __version__, source.identity, suffix, done, count < len(steps)
 
     with scratch_for(output, may_resume) as scratch, _held_warnings() as warnings:
@@ -72,9 +85,10 @@ def run_flow(
             with ExitStack() as stack:
                 file = None if done else source
                 stage = _stage(steps, done, file, Path(reached.path), paths, stack)
+                proof(stage.steps)
                 observer.at(steps[done : stage.steps])
                 with naming(*steps[done : stage.steps]):
-                    stage.ready.run(lambda plan=stage.plan: plan, observer)  # type: ignore[misc]
+                    stage.run(observer)
             reached = Reached(stage.steps, str(paths[stage.steps - 1]), tuple(warnings))
             if stage.steps < len(steps):
                 scratch.reach(proof, reached)

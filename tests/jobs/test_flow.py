@@ -60,7 +60,7 @@ def test_a_flow_gives_the_bytes_of_its_commands_and_few_files(cli, written, solv
     write(f"0{end}", data * (1000 if kind == "integers" else 1), **fields, **options)
     flow(*STEPS)
     cli(f"run flow.yaml 0{end} out{end}")
-    assert written == [f"4{end}", f"5{end}", f"out{end}"]
+    assert written == [f"5{end}", f"out{end}"]
     assert len(solved) == 6 and not hidden_files()
     for at, line in enumerate(STEPS.values()):
         cli(f"{line} {at}{end} {at + 1}{end}")
@@ -120,6 +120,7 @@ def test_paths_are_the_flows_and_a_step_reads_what_an_earlier_one_wrote(cli):
         ("{denoise: {}, sort: {}}", "expected one command", 2),
         ("condition: {band: 4,90}", "quotes", 2),
         ("condition: {agc: long}", "--agc", 2),
+        ("condition: {band: [200, 300]}", "end at 125 Hz", 1),
         ("demultiple: {}", "--cut", 2),
         ("interpolate: {denoise: 3}", "true or false", 2),
         ("stack: {velocity: lost.csv}", "lost.csv", 1),
@@ -169,9 +170,12 @@ def test_finished_steps_and_their_warnings_outlive_a_failure(cli, solved):
 
 def test_a_changed_step_is_not_resumed(cli, solved):
     survey(gathers=2)
-    flow(RANDOM, "sort: {by: offset}", "stack: {}")
+    Path("mine.yaml").write_text("extends: base.yaml")
+    Path("base.yaml").write_text("extends: random")
+    flow("denoise: {config: mine.yaml}", "sort: {by: offset}", "stack: {}")
     cli("run flow.yaml in.sgy out.sgy", status=1)
-    flow("denoise: {config: das}", "sort: {by: offset}", "stack: {gather: offset}")
+    Path("base.yaml").write_text("extends: das")
+    flow("denoise: {config: mine.yaml}", "sort: {by: offset}", "stack: {gather: offset}")
     assert "starting anew" in cli("run flow.yaml in.sgy out.sgy --resume").err
     assert len(solved) == 4
 
@@ -249,4 +253,5 @@ def test_the_land_flow_places_and_cleans_seg2(cli, field):
     )
     cli("run land.yaml", field.parent / "seg2/*.sg2", "out.sgy")
     assert headers("out.sgy")["offset"].max() > 180
-    assert 15 < snr(read("placed.sgy"), read("out.sgy")) < 60
+    assert snr(read("placed.sgy"), read("out.sgy")) > 20
+    assert 10 < np.median([*map(snr, read("placed.sgy"), read("out.sgy"))]) < 40

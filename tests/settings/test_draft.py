@@ -58,7 +58,7 @@ def test_one_stage_bears_noisy_and_dead_traces(cli):
 
 
 def test_only_some_gathers_are_checked(cli):
-    noise = np.random.default_rng(0).normal(size=(4 * 24, 200))
+    noise = np.random.default_rng(0).normal(size=(4 * 24, 200)) * np.exp(-np.arange(200) / 40)
     write("in.sgy", noise, fldr=np.arange(96) // 24 + 1, offset=10 * (np.arange(96) % 24))
-    cli("denoise in.sgy out.sgy --config random --set check_every=3 --log log")
+    cli("denoise in.sgy out.sgy --config blending --set check_every=3 --log log")
     assert [bool(line["notices"]) for line in logged()] == [True, False, False, True]
