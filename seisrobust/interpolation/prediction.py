@@ -19,7 +19,7 @@ from seisrobust.method import Domain
 
 _PERIODS = 10  # in a window
 _SPAN, _FEWEST_LIVE = 9, 5  # traces that a window spans, and the fewest live ones
-_CHECKS, _AFTER_CHECK = 3, 3  # for bad channels, at most; and the steps after each that finds any
+_CHECKS, _BEFORE_CHECK = 3, 3  # for bad channels, at most; and the steps before each
 # Live traces that show how well a missing one is predicted.
 _WITNESSES = 15
 _FAINT = 0.7  # of their mean power, under which one counts for less
@@ -61,13 +61,15 @@ def _reweighted(
 ) -> tuple[Array, Array]:
     """Take the steps, with bad channels put right. Returns the spectra then, and their gains."""
     gains, no_noise = np.ones(len(live)), np.zeros_like(data[:, 0])
-    fits.lead(data, steps)
+    fits.lead(data, first := min(_BEFORE_CHECK, steps))
     for _ in range(_CHECKS):
         found = gains_by_prediction(data, fits.misfit().residual, positions, live)
         if (found == 1).all():
             break
         data, gains = data / found[:, None].astype(np.float32), gains * found
-        fits.step(data, no_noise, _AFTER_CHECK)
+        fits.step(data, no_noise, _BEFORE_CHECK)
+    if steps > first:
+        fits.step(data, no_noise, steps - first)
     return data, gains
 
 

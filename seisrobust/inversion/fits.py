@@ -19,6 +19,7 @@ from seisrobust.kernels.reweight import add_misfit, reweight, update_powers
 from seisrobust.kernels.slant_stack import add_predicted, covariances
 
 _FIRST_NOISE = np.float32(0.01)  # of the signal's power
+_TO_SETTLE = 3  # steps in which a window finds its own dips from a faint hint
 _FROM_NOTHING = 5  # more steps, for a window that has no other to start from
 
 
@@ -59,7 +60,7 @@ class Fits:
         for fit in self._fits:
             own = data.take(fit.traces, axis=2)
             if before:
-                fit.follow(before)
+                fit.follow(before, closely=times < _TO_SETTLE)
             for _ in range(times if before else times + _FROM_NOTHING):
                 fit.step(own)
             before = fit
@@ -117,9 +118,9 @@ class _Fit:
         self.solution = data
         self._prior = np.ones((len(data), len(waves.slownesses), data.shape[-1]), np.float32)
 
-    def follow(self, other: "_Fit") -> None:
+    def follow(self, other: "_Fit", closely: bool) -> None:
         """Its powers are flattened by a root, so that other dips can still come in."""
-        np.sqrt(other._prior, out=self._prior)
+        np.sqrt(other._prior if closely else np.sqrt(other._prior), out=self._prior)
 
     def step(self, data: Array) -> None:
         reweight(*self._phases, self.solution, self._prior, self._level, self._waves.grid_shape[-1])
