@@ -168,7 +168,7 @@ def growth(rates):
 
     def cost(command, size):
         with chdir(size):
-            return run(f"seisrobust {command} -q")
+            return run(f"seisrobust {command} -q --overwrite")
 
     for command, traces, growing in loads:
         cost(command, "small")  # compiles the kernels

@@ -59,7 +59,7 @@ class Entry:
         known = [*self.command.options.keys() - {*_OF_THE_RUN}, "save"]
         if key in _OF_THE_RUN:
             raise self.error(f"{key} is for the whole flow; give run --{key}")
-        if value is None and not key[:1].isalpha():
+        if value is None and key not in known:
             raise self.error(f"'{key}' is no option; put quotes round a value that holds a comma")
         if key not in known:
             raise self.error(f"unknown option '{key}'{suggestion(key, known)}")
@@ -71,6 +71,7 @@ class Entry:
             return
         if "=" in (option.metavar or "") and isinstance(value, dict):
             value = [*_assignments(value, key == "set")]
+            value = ",".join(value) if key == "kill" else value  # its keys narrow one choice
         is_many = isinstance(value, list) and (option.multiple or option.nargs > 1)
         texts = [self._text(key, each, folder) for each in (value if is_many else [value])]
         if option.nargs > 1:

@@ -51,7 +51,7 @@ def test_the_last_line_names_the_gathers_to_look_at_first(cli):
     write("in.sgy", np.vstack([milder, PATCHY, CLEAN]), fldr=np.arange(144) // 48 + 1)
     lines = cli("denoise in.sgy o.sgy --set solver.swell=false -q").err.splitlines()
     assert "in.sgy: fldr=2; fldr=1: some traces" in lines[0]
-    assert "seisrobust: in.sgy: look first at fldr=2; fldr=1, which are most in doubt" in lines[-1]
+    assert len(lines) == 1 and "warning: in.sgy: fldr=2; fldr=1: " in lines[0]
     last = cli("denoise in.sgy o.sgy").err.splitlines()[-1]
     assert "no sign of harm; look first at fldr=2; fldr=1" in last
     assert not cli("denoise in.sgy o.sgy -q").err

@@ -93,6 +93,7 @@ def test_ground_roll_under_statics():
     assert snr(clean, sr.denoise(noisy, DT, positions=offsets, config="ground-roll")) > 10
 
 
+@pytest.mark.slow
 def test_interference_in_a_pipe_is_as_in_a_file(cli):
     cli("synth survey-interference in.su")
     cli("denoise in.su out.su --config interference")

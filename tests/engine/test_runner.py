@@ -8,6 +8,7 @@ from support import records
 from support.batch import GATHERS, hidden_files, logged, midway, survey, wait_until
 
 
+@pytest.mark.slow
 def test_resume_after_kill_does_only_the_rest_and_a_rival_is_refused(cli, expected):
     with midway() as job:
         assert "another job" in cli("denoise in.sgy out.sgy --resume", status=1).err

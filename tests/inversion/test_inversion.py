@@ -29,6 +29,7 @@ SOLVERS = [
 
 @pytest.mark.parametrize("kind", CURVES)
 @pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.slow
 def test_any_solver_runs_with_any_radon(solver, kind):
     x = 20.0 * np.arange(24)
     clean = wavelets([0.2 + CURVES[kind](x)], 110)

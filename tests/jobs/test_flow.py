@@ -13,7 +13,9 @@ from seisrobust.jobs.denoise import DenoiseJob
 from seisrobust.segy import samples as formats
 
 STEPS = {
-    "condition: {band: [4, 90], kill: {offset: 100}}": "condition --band 4,90 --kill offset=100",
+    "condition: {band: [4, 90], kill: {fldr: 2, offset: 100}}": (
+        "condition --band 4,90 --kill fldr=2,offset=100"
+    ),
     "denoise: {}": "denoise",
     "denoise: {config: random, set: {solver.strength: 0.5}}": (
         "denoise --config random --set solver.strength=0.5"
@@ -74,6 +76,7 @@ def test_a_step_that_would_solve_its_neighbours_again_reads_a_file(cli, written,
     assert written == ["1.sgy", "2.sgy", "out.sgy"] and len(solved) == 4 + 4 + 40
 
 
+@pytest.mark.slow
 def test_workers_pipes_and_a_selection_serve_the_whole_flow(cli):
     survey("in.su", gathers=6, su=True)
     flow(*STEPS)
@@ -119,6 +122,7 @@ def test_paths_are_the_flows_and_a_step_reads_what_an_earlier_one_wrote(cli):
         ("denoise: random", "expected its options", 2),
         ("{denoise: {}, sort: {}}", "expected one command", 2),
         ("condition: {band: 4,90}", "quotes", 2),
+        ("sort: {by: cdp,offset}", "quotes", 2),
         ("condition: {agc: long}", "--agc", 2),
         ("condition: {band: [200, 300]}", "end at 125 Hz", 1),
         ("demultiple: {}", "--cut", 2),

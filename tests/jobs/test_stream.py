@@ -40,6 +40,7 @@ def test_a_pipe_gives_the_bytes_of_files(cli, command, order):
 
 
 @pytest.mark.parametrize("workers", ["1", "2"])
+@pytest.mark.slow
 def test_output_comes_before_the_input_ends(workers):
     content, pipes = shots(3), {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     line = ["timeout", "100", "seisrobust", "denoise", "-", "-", "-q", "--workers", workers]
@@ -52,6 +53,7 @@ def test_output_comes_before_the_input_ends(workers):
     assert (job.returncode, len(first + rest)) == (0, len(content))
 
 
+@pytest.mark.slow
 def test_faults_of_pipes():
     shots()
     denoise = "seisrobust denoise - - -q --config random"
@@ -70,6 +72,7 @@ def test_faults_of_pipes():
     assert sorted(os.listdir()) == ["in.su"]
 
 
+@pytest.mark.slow
 def test_earlier_shots_reach_across_the_parts_of_a_pipe(cli):
     clean, rng = dense_shot(100 + 12.5 * np.arange(80), hertz=14), np.random.default_rng(1)
     data = [clean + (n % 3 == 1) * 0.2 * swell_patch(rng, clean.shape, 45) for n in range(21)]

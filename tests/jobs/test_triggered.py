@@ -41,6 +41,7 @@ def delivered():
     write_log()
 
 
+@pytest.mark.slow
 def test_deblend_gives_each_source_its_record_and_geometry(cli, facts):
     assert "warning" not in cli("deblend in.sgy out.sgy --times log.csv --removed rest.sgy").err
     assert snr(CLEAN, read("out.sgy")) > 20

@@ -79,6 +79,7 @@ def test_files_that_do_not_compare_are_refused(refused):
     refused("qc clean.sgy --reference other.sgy", "no headers match")
 
 
+@pytest.mark.slow
 def test_report_is_self_contained_bounded_and_keeps_text_as_text(cli):
     name = "<img src=x> $a$ 線.sgy"
     text = "C 1 </pre><script>alert(1)</script>".ljust(3200).encode()

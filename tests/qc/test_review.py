@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pytest
 from support import shot, write
 
 FLDR, TRACF = (
@@ -18,6 +19,7 @@ def pictured(cli, options):
     return re.findall("<option>(.*)</option>", Path("r.html").read_text())
 
 
+@pytest.mark.slow
 def test_the_report_shows_the_doubted_and_the_troubled_and_no_stub(cli):
     write("in.sgy", CLEAN, **FIELDS)
     write("out.sgy", CLEAN * np.select([FLDR == 1, FLDR == 9], [0.5, -1], 1)[:, None], **FIELDS)
@@ -31,6 +33,7 @@ def test_the_report_shows_the_doubted_and_the_troubled_and_no_stub(cli):
     assert "&lt;b&gt;odd" in Path("r.html").read_text()
 
 
+@pytest.mark.slow
 def test_with_no_log_the_jobs_own_test_is_made_again(cli):
     scattered = np.random.default_rng(1).normal(size=CLEAN.shape) * np.exp(-np.arange(300) / 60)
     write("in.sgy", CLEAN + scattered * (FLDR == 12)[:, None], **FIELDS)

@@ -155,4 +155,4 @@ def test_ordinary_files_go_through_it_with_every_header_byte(cli, monkeypatch, o
     cli(f"denoise {name} out{Path(name).suffix} --config random")
     written = np.fromfile(f"out{Path(name).suffix}", np.uint8)[start:].reshape(16, -1)
     np.testing.assert_array_equal(written[:, :240], traces[:, :240])
-    assert set(calls) == ({"read", "put"} if start else {"read"})
+    assert set(calls) == ({"read_samples", "put"} if start else {"read_samples"})

@@ -92,6 +92,7 @@ def test_wrong_arguments_are_refused(name):
     "wrap", [lambda radon: radon, lambda radon: sr.Sampling(X >= 0, 256) @ radon]
 )
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_a_batch_is_solved_as_its_problems_are_alone(name, wrap):
     solve, rng = getattr(sr.solvers, name), np.random.default_rng(0)
     other = 1e3 * wavelets([0.3 + 4e-5 * X], 256)
