@@ -7,10 +7,11 @@ INSTALLED := .venv/.installed
 
 install: $(INSTALLED)
 
+# pip writes bytecode on one core, and for the libraries' own tests too, which is most of its time.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	$(BIN)/python -m compileall -q seisrobust
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ seisrobust .venv/lib
 	touch $@
 
 demo: $(INSTALLED)
