@@ -161,10 +161,10 @@ def _elementwise(build: Callable[..., Any]) -> Any:
     return intrinsic(typers[build.__code__.co_argcount - 2])
 
 
-def _call(builder: Any, name: str, *values: Any) -> Any:
+def _call(builder: Any, name: str, *values: Any, flags: tuple[str, ...] = ()) -> Any:
     kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
-    return builder.call(function, values)
+    return builder.call(function, values, fastmath=flags)
 
 
 def _rough_power(builder: Any, base: Any, exponent: Any) -> Any:
@@ -177,8 +177,9 @@ def _rough_power(builder: Any, base: Any, exponent: Any) -> Any:
 
 full = _elementwise(lambda builder, a: a)
 sqrt = _elementwise(lambda builder, a: _call(builder, "sqrt", a))
-maximum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-minimum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+# For numbers only. A comparison and a choice would compile to masked stores, which are very slow.
+maximum = _elementwise(lambda builder, a, b: _call(builder, "maxnum", a, b, flags=("nnan",)))
+minimum = _elementwise(lambda builder, a, b: _call(builder, "minnum", a, b, flags=("nnan",)))
 # Fused where the processor can: elsewhere an exact fusing would be a library call for each lane.
 fma = _elementwise(lambda builder, a, b, c: _call(builder, "fmuladd", a, b, c))
 rough_power = _elementwise(_rough_power)

@@ -1,5 +1,6 @@
 """Order statistics among neighbouring traces, of (·, trace, lanes) arrays."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -9,24 +10,51 @@ from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.lanes import load, maximum, minimum, store
 from seisrobust.kernels.padding import WIDTH, padded
 
+_AT_ONCE = 4 * WIDTH  # floats that go through a network together, so that no step waits
+
+
+@functools.cache
+def _network(count: int, rank: int) -> Array:
+    """The exchanges of Batcher's odd-even merge sort that the value of that rank depends on."""
+    exchanges = []
+    for run in (2**n for n in range((count - 1).bit_length())):
+        for gap in (run >> n for n in range(run.bit_length())):
+            exchanges += [
+                (i, i + gap)
+                for first in range(gap % run, count - gap, 2 * gap)
+                for i in range(first, min(first + gap, count - gap))
+                if i // (2 * run) == (i + gap) // (2 * run)
+            ]
+    needed, kept = {rank}, []
+    for pair in reversed(exchanges):
+        if not needed.isdisjoint(pair):
+            needed.update(pair)
+            kept.append(pair)
+    return np.array(kept[::-1], np.intp).reshape(-1, 2)
+
 
 @kernel
-def _ranked(values: Array, neighbours: Array, rank: int) -> Array:
-    count = neighbours.shape[1]
-    ranked = np.empty((len(values), len(neighbours), values.shape[2]), np.float32)
-    pool = np.empty((count, WIDTH), np.float32)
-    for f, x in np.ndindex(ranked.shape[:2]):
-        for w in range(0, values.shape[2], WIDTH):
-            for i in range(count):
-                store(pool, (i, 0), load(values, (f, neighbours[x, i], w)))
-            for i in range(rank + 1):
-                least = load(pool, (i, 0))
-                for j in range(i + 1, count):
-                    other = load(pool, (j, 0))
-                    store(pool, (j, 0), maximum(least, other))
-                    least = minimum(least, other)
-            store(ranked, (f, x, w), least)
-    return ranked
+def _ranked(values: Array, neighbours: Array, network: Array, rank: int) -> Array:
+    (traces, count), length = neighbours.shape, values.shape[2]
+    ranked = np.empty((len(values), traces * length), np.float32)
+    pool = np.zeros((count, _AT_ONCE), np.float32)
+    for f in range(len(values)):
+        x = w = 0
+        for first in range(0, traces * length, _AT_ONCE):
+            taken = min(_AT_ONCE, traces * length - first)
+            for n in range(0, taken, WIDTH):
+                for i in range(count):
+                    store(pool, (i, n), load(values, (f, neighbours[x, i], w)))
+                x, w = (x, w + WIDTH) if w + WIDTH < length else (x + 1, 0)
+            for step in range(len(network)):
+                i, j = network[step, 0], network[step, 1]
+                for n in range(0, _AT_ONCE, WIDTH):
+                    one, other = load(pool, (i, n)), load(pool, (j, n))
+                    store(pool, (i, n), minimum(one, other))
+                    store(pool, (j, n), maximum(one, other))
+            for n in range(0, taken, WIDTH):
+                store(ranked, (f, first + n), load(pool, (rank, n)))
+    return ranked.reshape(len(values), traces, length)
 
 
 @kernel
@@ -62,4 +90,5 @@ def median_among(values: Array, neighbours: Array) -> Array:
 def ranked_among(values: Array, neighbours: Array, rank: int) -> Array:
     """Of (·, trace, lanes), the value of that rank, from 0, among each row of neighbours."""
     rank = min(rank, neighbours.shape[1] - 1)
-    return _ranked(padded(values), neighbours, rank)[..., : values.shape[-1]]
+    network = _network(neighbours.shape[1], rank)
+    return _ranked(padded(values), neighbours, network, rank)[..., : values.shape[-1]]
