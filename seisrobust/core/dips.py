@@ -71,15 +71,15 @@ def votes(
     widest = np.full(dimensions, period * _WIDEST[dimensions])
     ranges = np.column_stack([-widest, widest])
     waves = waves_for(hertz, ranges, slowness_counts(ranges, aperture, period, "auto"))
-    power = spectral_power(data) + np.float32(1e-30)
-    # Half-whitened, so that neither one frequency's aliases nor one strong trace can win.
-    balanced = data * (trust / np.sqrt(np.sqrt(power)))[:, None]
     dips, weights = [], []
     for window in windows[:: 1 + len(windows) // _SCOUTING_WINDOWS] + windows[-1:]:
-        traces, count = balanced[:, :, window.sources], len(window.sources)
+        traces, count = data.take(window.sources, axis=2), len(window.sources)
+        # Half-whitened, so that neither one frequency's aliases nor one strong trace can win.
+        level = np.sqrt(np.sqrt(spectral_power(traces) + np.float32(1e-30)))
+        traces *= (trust.take(window.sources, axis=1) / level)[:, None]
         stack = waves.stack(positions[window.sources] - positions[window.sources[0]], traces)
         beams = np.einsum("fcpw,fcpw->pw", stack, stack)
-        energy = (traces**2).sum(axis=(0, 1, 2)) + 1e-30
+        energy = np.einsum("fcxw,fcxw->w", traces, traces) + 1e-30
         coherence = (beams.max(axis=0) / energy - 1) / max(count - 1, 1)
         dips.append(waves.slownesses[beams.argmax(axis=0)])
         weights.append(np.sqrt(energy) * np.maximum(coherence, 1e-9))

@@ -15,7 +15,7 @@ from seisrobust.core.plane_waves import PlaneWaves
 from seisrobust.core.windows import Window
 from seisrobust.kernels.cholesky import solve_systems
 from seisrobust.kernels.padding import padded
-from seisrobust.kernels.reweight import add_misfit, reweight, update_powers
+from seisrobust.kernels.reweight import add_misfit, first_guess, reweight, update_powers
 from seisrobust.kernels.slant_stack import add_predicted, covariances
 
 _FIRST_NOISE = np.float32(0.01)  # of the signal's power
@@ -108,14 +108,9 @@ class _Fit:
         self._phases = waves.phases(self._sources)
         self._lags, self._pairs = waves.lags(self._sources)
 
-        data, self.erratic = data.take(self.traces, axis=2), erratic.take(self.traces, axis=1)
-        level = signal[:, self.traces].mean(axis=1)
-        self._floor = np.float32(1e-6) * level.max(axis=0) + np.float32(1e-14)
-        self._level = level + self._floor
+        self.erratic = erratic.take(self.traces, axis=1)
+        self.solution, self._level, self._floor = first_guess(data, signal, erratic, self.traces)
         self.steady = _FIRST_NOISE * self._level[:, None]
-        trust = 1 / (self.erratic + self._level[:, None])
-        data *= (trust / trust.sum(axis=1, keepdims=True))[:, None]
-        self.solution = data
         self._prior = np.ones((len(data), len(waves.slownesses), data.shape[-1]), np.float32)
 
     def follow(self, other: "_Fit", closely: bool) -> None:

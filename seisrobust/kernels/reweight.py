@@ -14,7 +14,37 @@ from seisrobust.kernels.smoothing import smooth_rows
 _TINY = 1e-30
 _NEXT_WINDOW, _NEXT_SLOWNESS = 0.5, 0.2  # their weights in a smoothed power
 _SHARPNESS = 3 / 8  # exponent of the power that gives a weight
+_FLOOR = 1e-6, 1e-14  # under the signal's level: a share of its peak, and a least power
 _LEAST_NOISE = np.float32(1e-4)  # of the signal's power: keeps float32 systems well posed
+
+
+@kernel
+def first_guess(
+    data: Array, signal: Array, erratic: Array, traces: Array
+) -> tuple[Array, Array, Array]:
+    """For some traces: a solution that weighs each by its trust, the signal's level, its floor."""
+    frequencies, _, windows = signal.shape
+    solution = np.empty((frequencies, 2, len(traces), windows), np.float32)
+    level, floor = np.empty((frequencies, windows), np.float32), np.empty(windows, np.float32)
+    for w in range(0, windows, WIDTH):
+        peak = full(0)
+        for f in range(frequencies):
+            total = full(0)
+            for at in traces:
+                total += load(signal, (f, at, w))
+            store(level, (f, w), total / len(traces))
+            peak = maximum(peak, total / len(traces))
+        store(floor, (w,), fma(peak, _FLOOR[0], _FLOOR[1]))
+        for f in range(frequencies):
+            own, trusts = load(level, (f, w)) + load(floor, (w,)), full(0)
+            store(level, (f, w), own)
+            for at in traces:
+                trusts += 1 / (load(erratic, (f, at, w)) + own)
+            for x, at in enumerate(traces):
+                share = 1 / ((load(erratic, (f, at, w)) + own) * trusts)
+                for part in range(2):
+                    store(solution, (f, part, x, w), load(data, (f, part, at, w)) * share)
+    return solution, level, floor
 
 
 @kernel

@@ -23,3 +23,13 @@ def test_the_median_of_nine():
     rng = np.random.default_rng(0)
     values, around = rng.random((3, 20, 13), np.float32), rng.integers(20, size=(20, 9))
     assert np.array_equal(median_among(values, around), np.median(values[:, around], axis=2))
+
+
+def test_every_rank_of_every_count_agrees_with_a_sort():
+    rng = np.random.default_rng(0)
+    values = rng.random((2, 30, 19), np.float32)
+    for count in range(1, 34):
+        around = rng.integers(30, size=(7, count))
+        ordered = np.sort(values[:, around], axis=2)
+        for rank in range(count):
+            assert np.array_equal(ranked_among(values, around, rank), ordered[:, :, rank])
