@@ -31,8 +31,12 @@ def l1_norm(values: Array) -> float:
 
 
 def energies(traces: Array) -> Array:
-    """`energy` of each row."""
-    return np.asarray(np.einsum("xt,xt->x", traces, traces, dtype=np.float64))
+    """`energy` of each row. Single precision is thrice as fast, where it has the range."""
+    sums = np.einsum("xt,xt->x", traces, traces).astype(np.float64)
+    if (beyond := ~((sums > 1e-25) & (sums < np.inf))).any():
+        beyond &= not_silent(traces)
+        sums[beyond] = np.einsum("xt,xt->x", traces[beyond], traces[beyond], dtype=np.float64)
+    return np.asarray(sums)
 
 
 def not_silent(traces: Array) -> Mask:

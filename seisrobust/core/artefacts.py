@@ -25,12 +25,11 @@ def stuck(samples: Array) -> Mask:
 
 def biases(samples: Array, recorded: Mask) -> Array:
     """The level that each trace swings about, where that is clearly not zero on it or on most."""
-    counts, found = recorded.sum(axis=1), np.zeros(len(samples), np.float32)
-    sums, above = samples.sum(axis=1, dtype=np.float64), np.count_nonzero(samples > 0, axis=1)
-    is_lopsided = np.abs(2 * above - counts) > _LOPSIDED * counts
-    for row in np.flatnonzero(
-        is_lopsided & (sums**2 > _BIASED[0] ** 2 * counts * energies(samples))
-    ):
+    counts, above = (each.sum(axis=1, dtype=np.int32) for each in (recorded, samples > 0))
+    lopsided = np.flatnonzero(np.abs(2 * above - counts) > _LOPSIDED * counts)
+    some, found = samples[lopsided], np.zeros(len(samples), np.float32)
+    sums = some.sum(axis=1, dtype=np.float64)
+    for row in lopsided[sums**2 > _BIASED[0] ** 2 * counts[lopsided] * energies(some)]:
         found[row] = _level(samples[row, recorded[row]], if_clear=True)
     if 2 * np.count_nonzero(found) > np.count_nonzero(counts):
         for row in np.flatnonzero((found == 0) & (counts > 0)):

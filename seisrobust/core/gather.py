@@ -178,7 +178,9 @@ def in_order(
     scaled = outcome.samples * np.float32(prepared.unit)
     if bias.any():
         scaled += bias[order, None]
-    outcome.samples = np.where(untouched, gather.samples[there], scaled)[back]
+    if untouched.any():
+        np.copyto(scaled, gather.samples[there], where=untouched)
+    outcome.samples = scaled[back]
     solved = recorded if gather.unheard is None else recorded | gather.unheard
     np.copyto(outcome.samples, gather.samples, where=gather.live[:, None] & ~solved)
     return outcome

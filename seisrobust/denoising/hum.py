@@ -23,6 +23,7 @@ _IN_A_ROW = 5  # traces
 # Deviations from the common one, beyond which a trace has its own.
 _OWN_FREQUENCY = 4
 _QUIETEST = np.float32(1e-3)  # of a trace's mean power: quieter times get no more weight
+_FAINTEST = 1e-9  # of a spectrum's mean power: a floor, so that rounding makes no line
 _HIGHEST = 0.495  # cycles a sample: nearer to Nyquist a line has no phase to fit
 _ROUNDS = 3  # of weighing the quiet times, and fitting again
 
@@ -31,12 +32,12 @@ def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
     """The hum and its fundamental, or None. It is exactly zero on the traces that have none."""
     if traces.shape[1] * dt < _SHORTEST or 0.5 / dt < _MAINS[0] + _FLANK:
         return None
-    total, hertz = np.zeros_like(traces), 0.0
+    total, hertz = None, 0.0
     for span, taper in tapered(traces.shape[1], round(_LONGEST / dt)):
         if found := _steady(traces[:, span], recorded[:, span], dt):
+            total, hertz = np.zeros_like(traces) if total is None else total, found[1]
             total[:, span] += taper * found[0]
-            hertz = found[1]
-    return (total, hertz) if hertz else None
+    return None if total is None else (total, hertz)
 
 
 def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
@@ -133,7 +134,9 @@ def _weights(traces: Array, recorded: Mask, dt: float) -> Array:
 def _spectra(traces: Array, dt: float) -> tuple[Array, Array]:
     length = fft.fast_length(2 * traces.shape[1])
     spectra = fft.planned((len(traces), length)).forward_padded(traces)
-    return np.fft.rfftfreq(length, dt), power(spectra)
+    lines = power(spectra)
+    lines += np.float32(_FAINTEST / lines.shape[1]) * np.einsum("xf->x", lines)[:, None]
+    return np.fft.rfftfreq(length, dt), lines
 
 
 def _flanks(hertz: Array, lines: Array, centre: float) -> Array:
@@ -141,4 +144,4 @@ def _flanks(hertz: Array, lines: Array, centre: float) -> Array:
     flank = max(_FLANK, 2 * _RESOLVED * hertz[1])
     below, at, above = np.searchsorted(hertz, [centre - flank, centre, centre + flank])
     sides = [lower_median(side) for side in (lines[:, below:at], lines[:, at:above]) if side.size]
-    return np.max(sides, axis=0) / np.log(2) + np.float32(1e-9) * lines.mean(axis=1) + 1e-30
+    return np.max(sides, axis=0) / np.log(2) + 1e-30

@@ -7,9 +7,10 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.kernels.jit import kernel
+from seisrobust.kernels.lanes import fma, full, load, store
+from seisrobust.kernels.padding import WIDTH
 
 _BELL_REACH = 2.5  # deviations
-_AT_ONCE = 2048  # values, which stay in the first cache
 
 
 def smooth(power: Array, frequencies: int, beside: float) -> Array:
@@ -36,19 +37,24 @@ def bell(values: Array, deviations: Sequence[float]) -> Array:
 def _convolve(values: Array, around: Array, weights: Array) -> None:
     """In place, along the middle axis. `around` has its places, and those beyond its ends."""
     step = values.shape[2]
-    wide = np.empty(len(around) * step, np.float32)
+    wide = np.zeros(len(around) * step + 4 * WIDTH, np.float32)
+    sums = np.empty(values[0].size + 4 * WIDTH, np.float32)
     for block in range(len(values)):
         flat = values[block].reshape(-1)
         for at, source in enumerate(around):
             for n in range(np.uint64(step)):
                 wide[np.uint64(at * step) + n] = flat[np.uint64(source * step) + n]
-        for first in range(0, len(flat), _AT_ONCE):
-            total = flat[first : first + _AT_ONCE]
-            total[:] = 0
-            for lag, weight in enumerate(weights):
-                later = wide[first + lag * step :]
-                for n in range(len(total)):
-                    total[n] += weight * later[n]
+        for first in range(0, len(flat), 4 * WIDTH):  # four sums, so that none waits for its last
+            a = b = c = d = full(0)
+            for lag in range(len(weights)):
+                weight, at = weights[lag], first + lag * step
+                a, b = fma(load(wide, (at,)), weight, a), fma(load(wide, (at + WIDTH,)), weight, b)
+                c = fma(load(wide, (at + 2 * WIDTH,)), weight, c)
+                d = fma(load(wide, (at + 3 * WIDTH,)), weight, d)
+            for n, total in enumerate((a, b, c, d)):
+                store(sums, (first + n * WIDTH,), total)
+        for n in range(len(flat)):
+            flat[n] = sums[n]
 
 
 @kernel
