@@ -107,7 +107,7 @@ class WindowedFourier:
         self,
         spectra: Array,
         guide: Array | None = None,
-        threshold: float = 0,
+        threshold: float = 0.0,
         noise: Array | None = None,
     ) -> Array:
         """The cube after `fk_gains.apply`, which overwrites its `spectra`.

@@ -166,8 +166,9 @@ def update_powers(
                 trusts, precisions = trusts + trust, precisions + load(precision, (f, x, w))
             store(signal, (f, w), trusted / trusts)
             store(excess, (f, w), misfit / precisions * load(steady, (f, 0, w)))
-    signal = smooth_rows(signal, 1, windows, np.float32(0))
-    excess = smooth_rows(excess, 2, windows, np.float32(0.5))
+    # Numba would compile it anew for each literal integer.
+    signal = smooth_rows(signal, np.intp(1), windows, np.float32(0))
+    excess = smooth_rows(excess, np.intp(2), windows, np.float32(0.5))
     for f in range(frequencies):
         for w in range(0, windows, WIDTH):
             new = load(signal, (f, w)) + load(floor, (w,))

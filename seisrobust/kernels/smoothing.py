@@ -58,7 +58,7 @@ def _convolve(values: Array, around: Array, weights: Array) -> None:
 
 
 @kernel
-def smooth_rows(power: Array, reach: int, windows: int, beside: np.float32) -> Array:
+def smooth_rows(power: Array, reach: int | np.intp, windows: int, beside: np.float32) -> Array:
     """`smooth` for kernels: of contiguous rows that each hold runs of so many `windows`."""
     smoothed, total = np.empty_like(power), np.empty(power.shape[1], np.float32)
     scale = np.float32(1 / ((2 * reach + 1) * (1 + 2 * beside)))
