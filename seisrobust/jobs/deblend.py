@@ -112,10 +112,10 @@ class Deblend(Deblending):
             work.keep(self.write_times, table.to_csv())
         times = table.seconds(table.shots)[:, None] - np.column_stack([0 * early, early])
         where = shots.coordinates(survey, table)
-        places, sources = shots.along_line(where)
-        is_areal = len(grouping.axis) == 2
-        if not grouping.axis and all(_is_fixed(survey, group) for group in survey.index):
-            is_areal = shots.cover_an_area(where)
+        is_fixed = not grouping.axis and all(_is_fixed(survey, group) for group in survey.index)
+        is_areal = shots.cover_an_area(where) if is_fixed else len(grouping.axis) == 2
+        is_placed = survey.columns["gx"].any() or survey.columns["gy"].any()
+        places, sources = shots.along_line(where, is_fixed and bool(is_placed))
 
         def nodes(group: Group) -> tuple[Array, Array, Array]:
             """Rows, positions and times. Shots of a line that left no trace here come in dead."""

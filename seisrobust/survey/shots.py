@@ -52,19 +52,35 @@ def coordinates(survey: Survey, table: FiringTimes) -> Array:
     return where
 
 
-def along_line(where: Array) -> tuple[Array, int]:
+def along_line(where: Array, is_fixed: bool) -> tuple[Array, int]:
     """A position for each shot, and how many sources take turns.
 
     Shots lie in the order of their numbers; but where their coordinates show that every second
-    or third is the near one, each source's line is laid after the last.
+    or third is the near one, each source's line is laid after the last. If the spread `is_fixed`,
+    a shot that was made up later goes where it was fired.
     """
     steps = []
     for count in range(1, min(_MOST_SOURCES, len(where) // 4) + 1):
         apart = np.hypot(*(where[count:] - where[:-count]).T)
         steps.append(np.inf if np.isnan(apart).all() else np.nanmedian(apart))
     sources = int(np.argmin(steps)) + 1 if steps and min(steps) < steps[0] / 2 else 1
-    turn = np.arange(len(where))
+    turn = _by_station(where) if is_fixed and sources == 1 else np.arange(len(where))
     return (turn % sources * 2 * len(turn) + turn // sources).astype(float), sources
+
+
+def _by_station(where: Array) -> Array:
+    """Each shot's rank along a straight line; or its own, if there is none or a shot has no place.
+
+    Coordinates of zero are a blank, but for the first shot's.
+    """
+    numbered = np.arange(len(where))
+    if len(where) < 3 or np.isnan(where).any() or not where[1:].any(axis=1).all():
+        return numbered
+    centred = where - where.mean(axis=0)
+    along, across = np.linalg.svd(centred, full_matrices=False)[2] @ centred.T
+    if np.ptp(across) >= abs(step := np.median(np.diff(along))):
+        return numbered
+    return np.argsort(np.argsort(along / step, kind="stable"))
 
 
 def cover_an_area(where: Array) -> bool:
