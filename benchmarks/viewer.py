@@ -48,20 +48,20 @@ def measures(browser, names):
     with served(names) as server:
         page.goto(server.stdout.readline())
         yield "from the command to the first gather (s)", wait_for(1) - started, 3
-        steps = []
+        process, steps, memory = psutil.Process(server.pid), [], []
         for number in range(2, 2 + _STEPS):
             time.sleep(1.5)  # a look at each, in which the charts are drawn again
             pressed = time.perf_counter()
             page.keyboard.press("ArrowRight")
             steps.append(wait_for(number) - pressed)
+            memory.append(process.memory_info().rss)
         yield "the next gather, while the overview fills: median (s)", np.median(steps), 0.3
         yield f"the same: slowest of {_STEPS} (s)", max(steps), np.inf
-        process, peak = psutil.Process(server.pid), 0
         while page.is_visible("#progress"):
-            peak = max(peak, process.memory_info().rss)
+            memory.append(process.memory_info().rss)
             time.sleep(0.5)
-        yield "to the whole overview (s)", time.perf_counter() - started, np.inf
-        yield "the server's memory (MB)", peak / 1e6, 600
+        yield "to the whole overview, at most (s)", time.perf_counter() - started, np.inf
+        yield "the server's memory (MB)", max(memory) / 1e6, 600
     page.close()
 
 
