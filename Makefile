@@ -7,11 +7,11 @@ INSTALLED := .venv/.installed
 
 install: $(INSTALLED)
 
-# pip writes bytecode on one core, and for the libraries' own tests too, which is most of its time.
+# pip would write bytecode on one core, and for much that is seldom or never imported.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
-	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ seisrobust .venv/lib
+	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypyc?|playwright|plotly|sqlalchemy)/' seisrobust .venv/lib
 	touch $@
 
 demo: $(INSTALLED)

@@ -41,6 +41,7 @@ def test_five_dimensions_with_a_cross_validated_snr(caplog):
     assert 15 < float(caplog.text.split(" at ")[1].split()[0]) < true + 3
 
 
+@pytest.mark.slow
 def test_five_dimensions_in_noise():
     clean, where, live = land_survey()
     noisy = (clean + np.random.default_rng(1).normal(0, clean.std(), clean.shape)) * live[:, None]

@@ -37,7 +37,9 @@ def test_what_cannot_be_predicted_is_not_invented():
     assert snr(noise[lost], result[lost]) > -0.4
 
 
-@pytest.mark.parametrize(("preset", "least"), [("random", 22), ("sg-omp", 16)])
+@pytest.mark.parametrize(
+    ("preset", "least"), [("random", 22), pytest.param("sg-omp", 16, marks=pytest.mark.slow)]
+)
 def test_conflicting_dips_off_any_grid(preset, least):
     rng = np.random.default_rng(0)
     positions = rng.uniform(-3, 3, (1200, 4))

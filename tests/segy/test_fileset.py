@@ -65,6 +65,7 @@ def test_more_files_than_may_be_open():
     assert headers("out.sgy")["fldr"].tolist() == [*range(1, 101)] * 3
 
 
+@pytest.mark.slow
 def test_resume_notices_an_added_file(cli):
     os.mkdir("in.sgy")
     survey("in.sgy/1.sgy")

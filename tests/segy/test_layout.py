@@ -89,6 +89,7 @@ HEADER_BYTES = [*range(3216, 3226), *range(3500, 3510)] + [
         ]
     ),
 )
+@pytest.mark.slow
 def test_damaged_headers_give_a_result_or_one_error(cli, damage, cut, command):
     fields = {"fldr": np.arange(8)} if "blend" in command else {"fldr": 1}
     write("in.sgy", shot(20.0 * np.arange(8), 40), offset=20 * np.arange(8), **fields)
