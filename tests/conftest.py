@@ -22,7 +22,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Workers that begin with the same method would wait for one of them to compile it."""
-    items.sort(key=lambda item: item.path.parent.name not in ("deblending", "operators", "solvers"))
+    items.sort(key=lambda item: item.path.parent.name not in ("operators", "solvers"))
 
 
 class Ran(NamedTuple):

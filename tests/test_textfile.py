@@ -26,6 +26,7 @@ def test_encodings_and_newlines(encoding, newline):
     drop=st.integers(0, 5),
     junk=st.text("\n\t ,;:\"'-.e019[]{}&*!?%#|é\0", max_size=6),
 )
+@pytest.mark.slow
 def test_damaged_text_gives_a_result_or_a_clean_error(at, drop, junk):
     with suppress(InputError):
         assert len(times(CLEAN[:at] + junk + CLEAN[at + drop :]).shots)

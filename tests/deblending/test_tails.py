@@ -24,6 +24,7 @@ def test_the_next_shot_of_an_undithered_source_is_no_tail():
     assert snr(CLEAN, sr.deblend(pseudodeblended(CLEAN, times), DT, times)) > 50
 
 
+@pytest.mark.slow
 def test_a_tail_is_found_on_a_line_that_is_only_sampled():
     clean = np.vstack([CLEAN, CLEAN[::-1]] * 5)
     times = dithered_times(np.random.default_rng(2), *clean.shape)

@@ -67,6 +67,7 @@ def test_right_times_stand_among_thousands_of_shots_with_the_same_few_wavelets(c
     assert not caplog.records
 
 
+@pytest.mark.slow
 def test_right_times_stand_when_the_wavefield_repeats_itself(caplog):
     shot = np.arange(200)
     arrivals = np.linspace(0.1, 1.1, 9)[:, None] + 0.02 * np.sin(shot / 20)

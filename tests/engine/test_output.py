@@ -9,6 +9,7 @@ from support.batch import hidden_files, midway, survey
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_signals_leave_the_earlier_output(number):
     survey()
     Path("out.sgy").write_text("earlier")
@@ -21,6 +22,7 @@ def test_signals_leave_the_earlier_output(number):
 
 
 @pytest.mark.parametrize("line", ["sort in.sgy out.sgy --by offset", "denoise in.sgy out.sgy -q"])
+@pytest.mark.slow
 def test_write_failure_leaves_the_earlier_output(line):
     survey(gathers=4)
     Path("out.sgy").write_text("earlier")

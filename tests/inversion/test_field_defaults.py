@@ -31,6 +31,7 @@ def test_the_input_less_its_noise_beats_the_model(preset):
 
 
 @pytest.mark.parametrize("preset", [*ROBUST, "sparse-radon"])
+@pytest.mark.slow
 def test_deblending_through_the_firing_times_beats_the_papers_own_result(preset):
     pseudo = pseudodeblended(CLEAN, TIMES)
     usual, plain = (
@@ -58,6 +59,7 @@ def test_with_no_firing_times_a_robust_preset_takes_the_blending_as_noise(cli, r
     + [("denoise", "ground-roll"), ("denoise", "irls --set transform.kind=parabolic")]
     + [("interpolate", each) for each in ("irls", "greedy", "interpolate")],
 )
+@pytest.mark.slow
 def test_what_a_run_chose_gives_the_same_result_when_it_is_set(cli, command, preset):
     noisy = SWELLED if preset != "ground-roll" else CLEAN + surface_wave(OFFSETS, 300)
     gappy = CLEAN * (np.arange(40) % 3 != 1)[:, None]

@@ -51,6 +51,7 @@ def test_made_up_times_are_seeded_and_within_the_dither(cli):
     assert 0.05 < np.ptp(times - 0.2 * np.arange(40)) <= 0.1
 
 
+@pytest.mark.slow
 def test_a_record_of_many_batches_is_whole(cli):
     clean = line("shots.sgy", shots=300, receivers=1, samples=12_000)
     times = dithered_times(np.random.default_rng(4), 300, 12_000, fold=1.5)

@@ -66,6 +66,7 @@ def test_adjacent_receivers_help_each_other_on_field_data(cli, field):
     assert snr(clean, read("out.sgy")) > snr(clean, read("alone.sgy")) + 1
 
 
+@pytest.mark.slow
 def test_receivers_that_roll_along_a_long_line(cli):
     fldr, channel = np.divmod(np.arange(420 * 2), 2)
     station = fldr // 30 + channel
@@ -102,6 +103,7 @@ def test_long_line_is_tiled_without_seams(cli):
 
 
 @pytest.mark.parametrize(("lines", "shots", "options"), [(12, 30, ""), (16, 130, "--axis sx,sy")])
+@pytest.mark.slow
 def test_a_carpet_of_shots_is_separated_whole_or_in_tiles(cli, monkeypatch, lines, shots, options):
     monkeypatch.setattr("seisrobust.survey.tiles._CORE", {1: 256, 2: 24})
     points, times, _, _ = sailed(np.random.default_rng(7), lines, shots, 30)

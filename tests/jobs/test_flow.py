@@ -212,6 +212,7 @@ def test_trials_of_a_command_give_what_it_gives(cli):
 
 
 @pytest.mark.parametrize("key", ["2.band", "condition.band", "band", None])
+@pytest.mark.slow
 def test_trials_of_a_step_run_the_steps_before_it_once(cli, solved, key):
     survey(gathers=2)
     own = "" if key else ', try: {band: ["4,30", "4,90"]}'

@@ -137,6 +137,7 @@ def test_a_template_gives_traces_order_and_headers(cli, order):
     assert snr(shot(offsets[:32], 250), read("out.sgy")[:32]) > 22
 
 
+@pytest.mark.slow
 def test_five_dimensions_onto_a_template_in_tiles(cli, monkeypatch, refused):
     monkeypatch.setattr("seisrobust.survey.tiles._CLUSTER", 600)
     clean, where, live = land_survey()

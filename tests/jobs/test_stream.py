@@ -30,6 +30,7 @@ def shots(count=12, order=">", numbers=None):
         ("sort {} --by tracf,fldr", "<"),
     ],
 )
+@pytest.mark.slow
 def test_a_pipe_gives_the_bytes_of_files(cli, command, order):
     shots(order=order)
     cli(command.format("in.su files.su").replace(" --workers 2", ""))

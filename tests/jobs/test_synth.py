@@ -8,6 +8,7 @@ from support import headers, read, snr
 @pytest.mark.parametrize(
     "name", ["survey", "shot", "shot-swell", "shot-gaps", "cmp", "primaries", "cube", "cube-noisy"]
 )
+@pytest.mark.slow
 def test_synthetics_are_seeded_and_their_geometry_agrees(cli, name):
     for path, seed in (("a.sgy", 1), ("b.sgy", 1), ("c.sgy", 2)):
         cli(f"synth {name} {path} --seed {seed}")

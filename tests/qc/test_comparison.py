@@ -105,6 +105,7 @@ def test_report_is_self_contained_bounded_and_keeps_text_as_text(cli):
 @pytest.mark.parametrize(
     "data, traits", [(np.zeros((1, 1)), {}), (CLEAN[:9], {"su": True, "dt": 0})]
 )
+@pytest.mark.slow
 def test_pictures_of_odd_files(cli, data, traits):
     write("in.sgy", data, **traits)
     cli("qc in.sgy --report r.html --figure f.png")

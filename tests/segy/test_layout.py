@@ -144,6 +144,7 @@ def test_old_files_with_junk_or_a_label(cli, junk, label):
 
 
 @given(st.binary(max_size=600), st.integers(0, 4200))
+@pytest.mark.slow
 def test_any_bytes_give_a_result_or_one_error(cli, junk, at):
     write("in.sgy", DATA, binary=REVISION_2)
     raw = Path("in.sgy").read_bytes()

@@ -12,6 +12,7 @@ CUBE = 0.001 * (X - Y), {"iline": Y, "xline": X}, "--axis iline,xline"
 @pytest.mark.parametrize(
     "config, arrivals, fields, axis", [("random", *SECTION), ("das", *SECTION), ("random", *CUBE)]
 )
+@pytest.mark.slow
 def test_tiles_give_nearly_what_the_whole_gather_would(cli, config, arrivals, fields, axis):
     rng = np.random.default_rng(1)
     clean = wavelets([0.1 + arrivals, 0.25 + arrivals], 96)
