@@ -2,19 +2,28 @@ PYTHON ?= python3
 BIN := .venv/bin
 SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
+TESTABLE := .venv/.testable
 
 .PHONY: install demo test test-slow test-bounds lint wheel-check lowest-check bench bench-acquired bench-lines bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
 
 install: $(INSTALLED)
 
 # pip would write bytecode on one core, and for much that is seldom or never imported.
-$(INSTALLED): pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
-	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypyc?|playwright|plotly|sqlalchemy)/' seisrobust .venv/lib
-	touch $@
+define install-with
+$(PYTHON) -m venv .venv
+$(BIN)/pip install --quiet --no-compile --editable '.[$1]'
+-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypyc?|playwright|plotly|sqlalchemy)/' seisrobust .venv/lib
+touch $(TESTABLE) $@
+endef
 
-demo: $(INSTALLED)
+$(INSTALLED): pyproject.toml
+	$(call install-with,dev)
+
+# The demo and the first tier of tests need no linter and no browser.
+$(TESTABLE): pyproject.toml
+	$(call install-with,test)
+
+demo: $(TESTABLE)
 	mkdir -p data/shots
 	cp configs/flows/marine.yaml data
 	$(SEISROBUST) synth line data/shots --write-times data/times.csv --overwrite
@@ -24,8 +33,8 @@ demo: $(INSTALLED)
 	@echo "Stack: data/stack.sgy. Report: data/report.html. To look through the shots:"
 	@echo "  $(SEISROBUST) view data/shots data/deblended.sgy --log data/job.log"
 
-test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow"
+test: $(TESTABLE)
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow" --ignore tests/viewer/test_page.py
 
 test-slow: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m slow

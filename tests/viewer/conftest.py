@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 from support import ENVIRONMENT, shot, write
 
 SHOTS, CHANNELS = 30, 32
@@ -14,6 +13,8 @@ SHOTS, CHANNELS = 30, 32
 
 @pytest.fixture(scope="session")
 def browser():
+    from playwright.sync_api import sync_playwright  # the first tier runs without it
+
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.fail("these tests need Chromium on PATH")
     with sync_playwright() as playwright:
