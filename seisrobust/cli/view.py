@@ -2,6 +2,7 @@ import logging
 import os
 import secrets
 import sys
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -59,12 +60,15 @@ def command(paths: tuple[Path, ...], log_path: Path | None, port: int | None, **
     click.echo(address := f"http://127.0.0.1:{server.effective_port}/?token={token}")
     log.info("open that address in a browser; Ctrl-C ends this")
     if not given["no_browser"] and _has_screen():
-        import threading
         import webbrowser
 
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    # Signals are raised in this thread. Inside the server, one could pass for a broken connection.
+    serving = threading.Thread(target=server.run, daemon=True)
     try:
-        server.run()
+        serving.start()
+        while serving.is_alive():
+            serving.join(0.5)
     finally:
         session.close()
 
