@@ -1,7 +1,7 @@
 """Check a flow, or a command with --try, and run it."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -83,7 +83,7 @@ def _checked(entries: list[Entry]) -> Iterator[tuple[Entry, "Request"]]:
     written: set[Path] = set()
     for entry in entries:
         awaited = written & {each.resolve() for each in paths(entry.given, READS)}
-        with naming(_step(entry)), suppress(*[InputError] * bool(awaited)):
+        with naming(_step(entry)), suppress(InputError) if awaited else nullcontext():
             request = _request(entry)
             for path in request.reads:
                 if path.resolve() not in awaited | {Path("auto").resolve()}:

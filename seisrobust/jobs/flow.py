@@ -85,7 +85,7 @@ def run_flow(
             with ExitStack() as stack:
                 file = None if done else source
                 stage = _stage(steps, done, file, Path(reached.path), paths, stack)
-                proof(stage.steps)
+                proof(stage.steps)  # fixes these steps' identities before they run
                 observer.at(steps[done : stage.steps])
                 with naming(*steps[done : stage.steps]):
                     stage.run(observer)
