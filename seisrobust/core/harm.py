@@ -10,7 +10,7 @@ from seisrobust.core.averages import local_power
 from seisrobust.core.coherence import in_events, sampled
 from seisrobust.core.gather import Expectation, Gather, Outcome
 from seisrobust.core.leakage import Leakage
-from seisrobust.core.power import swell_top
+from seisrobust.core.shot import Shot
 from seisrobust.core.spectrum import Spectrum
 
 _MOST = 0.93  # of a typical trace's energy
@@ -34,7 +34,7 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
         gains = 1, _gain(before, period)
         lost = min(_leakage(after * each, removed * each, period) for each in gains) / _LEAKAGE
     elif expects.is_stray and gather.positions.shape[1] <= 2 and len(after) >= _FEWEST_TRACES:
-        leakage = Leakage(after, removed, spectrum, swell_top(gather))
+        leakage = Leakage(after, removed, spectrum, Shot.of(gather).swell_top)
         events = leakage.in_events() / _IN_EVENTS if expects.noise == "incoherent" else 0
         lost, left = max(leakage.with_the_shot() / _WITH_THE_SHOT, events), leakage.left() / _LEFT
 

@@ -4,16 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energies
-from seisrobust.core.gather import Gather
+from seisrobust.arrays import Array, Mask
 from seisrobust.core.short_time import spectral_power
-from seisrobust.core.spectrum import Spectrum, coarsely
 from seisrobust.kernels.ranks import ranked_among
 from seisrobust.kernels.smoothing import smooth
 
-_UPPER = 0.7  # share of the power of the traces' slope, that lies under the shot's frequency
-_LOUD = 0.7  # quantile of the traces, above which they are the loudest
-_SWELL = 0.5  # of that frequency, the top of the swell's band
 NEIGHBOURS = 9  # traces that tell a trace's power
 _TINY = np.float32(1e-14)
 AVERAGE = 3, 0.7  # frequencies, and the weight of adjacent windows
@@ -33,21 +28,8 @@ def quiet_power(power: Array, neighbours: Array) -> Array:
     return ranked_among(power, neighbours, round(_QUIET * (neighbours.shape[1] - 1)))
 
 
-def swell_top(gather: Gather) -> float:
-    """The frequency under which swell, wind and tug lie: a share of the shot's own.
-
-    That is measured on the traces' slopes, where swell has little say, and on the traces that are
-    loudest at high frequencies, where hiss and hum have little.
-    """
-    bends = energies(np.diff(gather.samples, 2))
-    spectrum = Spectrum.of(gather.take(bends >= np.quantile(bends[gather.live], _LOUD)))
-    below = np.cumsum(spectrum.signal * spectrum.hertz**2)
-    top = _SWELL * np.interp(_UPPER * below[-1], below, spectrum.hertz)
-    return float(coarsely(max(top, spectrum.hertz[1])))
-
-
 def is_swell_band(ratios: Array) -> Mask:
-    """Of frequencies, as `ratios` to that top. Some always lie above the band."""
+    """Of frequencies, as `ratios` to the top of the swell's band. Some always lie above it."""
     return ratios <= min(1, ratios[-1] / 2)
 
 

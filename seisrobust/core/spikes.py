@@ -13,15 +13,21 @@ _SHARP = 7  # times that curvature
 _AT_AN_END = 1.3
 
 
-def spikes(residual: Array, neighbours: Array, ratio: float = _SHARP) -> Array:
-    """What is `ratio` times sharper than the rest of its trace around it."""
+def spikes(
+    residual: Array, neighbours: Array, ratio: float = _SHARP, allowance: Array | float = 1
+) -> Array:
+    """What is `ratio` times sharper than the rest of its trace around it.
+
+    Each trace has an `allowance`, of so many times its neighbours' power.
+    """
     if residual.shape[1] < _AROUND + 2:
         return np.zeros_like(residual)
-    return _spikes(np.ascontiguousarray(residual), neighbours, np.float32(ratio))
+    margins = np.full(len(residual), _ABOVE_NEIGHBOURS * np.sqrt(allowance), np.float32)
+    return _spikes(np.ascontiguousarray(residual), neighbours, margins, np.float32(ratio))
 
 
 @kernel
-def _spikes(traces: Array, neighbours: Array, ratio: np.float32) -> Array:
+def _spikes(traces: Array, neighbours: Array, margins: Array, ratio: np.float32) -> Array:
     count, samples = traces.shape
     sharp, found = np.empty_like(traces), np.zeros_like(traces)
     for x in range(count):
@@ -47,7 +53,7 @@ def _spikes(traces: Array, neighbours: Array, ratio: np.float32) -> Array:
         row, quieter[:] = size[x], 0
         for y in neighbours[x]:
             for t in range(samples):
-                quieter[t] += np.float32(_ABOVE_NEIGHBOURS) * peaks[y, t] < row[t]
+                quieter[t] += margins[x] * peaks[y, t] < row[t]
         for t in range(samples):
             if quieter[t] <= neighbours.shape[1] // 2:
                 continue

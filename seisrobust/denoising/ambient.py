@@ -1,30 +1,66 @@
 """The power of ambient noise, by frequency, trace and time window.
 
-Each trace has its own level and colour, which drift with time. What dies away with the shot is the
-shot's, however scattered, and is not counted.
+Each trace has its own level and colour, which drift with time. The noise is no stronger than the
+trace was when it was quiet, and what dies away on all traces together is the shot's, however
+scattered.
 """
 
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.ranks import median_among, ranked_among
 from seisrobust.kernels.smoothing import smooth
 
 _WINDOWS = 5  # over which a level is a median
-_FALL = 4  # times that the noise may fall for good, from any time to a later one
-# Times both the trace's level and its neighbours' power.
-_BURST = 7
+_FADING = 1.3  # times its later level, that the noise of many traces may have by chance
+_OVER_QUIET = 2.7  # times a trace's quietest power, that its steady noise may have on average
 _TINY = np.float32(1e-12)
 
 
-def noise_power(power: Array, neighbours: Array) -> Array:
-    """From the `power` of a residual."""
-    power = smooth(power, 3, 0.5) + _TINY
-    level = _running_median(power)
-    later = np.minimum.accumulate(level[..., ::-1], axis=2)[..., ::-1]
-    level = np.minimum(level, _FALL * later)
-    is_burst = power > _BURST * np.maximum(level, median_among(power, neighbours))
-    return np.where(is_burst, power, level)
+def noise_power(residual: Array, neighbours: Array, ambient: Array, bursts: Array) -> Array:
+    """From the power of a `residual`. It exceeds the `ambient` only up to that of `bursts`."""
+    residual = smooth(residual, 3, 0.5) + _TINY
+    level = _running_median(residual)
+    usual = median_among(level, neighbours)
+    level *= np.minimum(_FADING * _from_then_on(usual) / usual, 1)
+    return np.maximum(within_ambient(level, ambient), np.minimum(residual, bursts)) + _TINY
+
+
+def within_ambient(power: Array, ambient: Array) -> Array:
+    """With the peaks of each spectrum cut off, until it has no more than its trace's noise can."""
+    room = np.asarray(_OVER_QUIET * len(power) * ambient, np.float32)
+    return np.minimum(power, _ceilings(np.ascontiguousarray(power, np.float32), room))
+
+
+@kernel
+def _ceilings(power: Array, room: Array) -> Array:
+    """By Newton's method from below, on the sum of each spectrum under its ceiling."""
+    frequencies, traces, windows = power.shape
+    ceilings = np.empty((traces, windows), np.float32)
+    under = np.empty(windows, np.float32)
+    cut = np.empty(windows, np.float32)
+    for x in range(traces):
+        ceiling = ceilings[x]
+        ceiling[:] = room[x] / frequencies
+        for _ in range(4):
+            under[:] = 0
+            cut[:] = 0
+            for f in range(frequencies):
+                row = power[f, x]
+                for w in range(windows):
+                    under[w] += min(row[w], ceiling[w])
+                    cut[w] += np.float32(row[w] > ceiling[w])
+            for w in range(windows):
+                ceiling[w] += (room[x] - under[w]) / max(cut[w], np.float32(1))
+    return ceilings
+
+
+def _from_then_on(power: Array) -> Array:
+    """The geometric mean of each window and all later ones."""
+    sums = np.cumsum(np.log(power[..., ::-1]), axis=2)
+    counts = np.arange(1, power.shape[2] + 1, dtype=np.float32)
+    return np.exp(sums / counts)[..., ::-1]
 
 
 def _running_median(power: Array) -> Array:

@@ -1,9 +1,11 @@
 """Blending noise: it is on every trace and no stronger than the signal, so only misfit tells."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from seisrobust.arrays import Array
 from seisrobust.core import geometry
-from seisrobust.core.averages import largest_near
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.power import NEIGHBOURS, quiet_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
@@ -17,16 +19,15 @@ from seisrobust.method import Domain
 _PERIODS = 5  # in a window: short, since another shot's events are brief
 # Frequencies, and the weight of adjacent windows, in a power.
 _AVERAGE = 7, 0.2
-# Frequencies and windows around strong noise, to which its flanks may reach.
-_BESIDE = 6, 2
+Bound = Callable[[Array], Array]  # of a gather's power, by frequency, trace and window
 
 
 def blending(
-    gather: Gather, domain: Domain, threshold: float, steps: int, contrast: float = 0
+    gather: Gather, domain: Domain, threshold: float, steps: int, most: Bound | None = None
 ) -> Outcome:
     """Live traces less their misfit beyond `threshold` times that expected; others predicted.
 
-    With `contrast`, noise is sought only near what has so many times its quiet neighbours' power.
+    `most` bounds the noise's power, if the noise is not everywhere.
     """
     spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
     layout = Layout(gather, domain)
@@ -39,8 +40,9 @@ def blending(
     neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
     quiet = quiet_power(power, neighbours)
     signal = np.minimum(power, quiet)
-    suspect = largest_near(power >= contrast * quiet, *_BESIDE) if contrast else True
-    noise = (power - signal) * suspect
+    bound = most(power) if most else np.float32(np.inf)
+    noise = np.minimum(power - signal, bound)
+    signal = power - noise
 
     waves = layout.waves(spectra.hertz, data, signal / (power + 1e-30), spectrum.period)
     fits = Fits(waves, layout.positions, layout.windows, data, signal, noise)
@@ -48,7 +50,7 @@ def blending(
         fits.step(data, noise)
         misfit = fits.misfit()
         excess = spectral_power(misfit.residual) - np.float32(threshold) * misfit.expected
-        noise = np.maximum(smooth(excess, *_AVERAGE), 0) * suspect
+        noise = np.clip(smooth(excess, *_AVERAGE), 0, bound)
     fits.step(data, noise)
 
     result = gather.samples - spectra.synthesise(fits.erratic_part())

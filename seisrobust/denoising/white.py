@@ -10,7 +10,7 @@ from seisrobust.kernels.smoothing import bell
 
 THRESHOLD = 2.2  # times the noise power
 _NEAR_TRACES, _NEAR_PERIODS = 4, 0.5  # deviations of the bell over which an event is rescaled
-_DAMPING = 0.1  # of the noise power: a weaker result is not worth rescaling
+_DAMPING = 0.15  # of the noise power: a weaker result is not worth rescaling
 
 
 def pilot(cube: Array, frame: WindowedFourier) -> Array:

@@ -11,18 +11,21 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.core import geometry
 from seisrobust.core.gather import Gather
-from seisrobust.core.power import NEIGHBOURS, smoothed_power
+from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.core.shot import Shot
 from seisrobust.denoising.ambient import noise_power
+from seisrobust.denoising.evidence import from_neighbours, split_power
 from seisrobust.kernels.ranks import ranked_among
 from seisrobust.kernels.smoothing import bell
 
 # Traces, and their quantile, that give the usual level of noise.
 _AROUND, _USUAL = 25, 0.3
 _SHARING = 3  # traces in a row
+_BURST = 6.5  # times the power that the shot accounts for, from which there is a burst
 # A trace has its full weight while its noise is within so many times that level, or so slight a
 # share of the power around it that it may be a misfit of the signal.
-_ALIKE, _SLIGHT = 1.8, 0.25
+_ALIKE, _SLIGHT = 1.6, 0.15
 # Deviations, in traces and windows, of the bell that smooths the level.
 _SMOOTH = 4, 0.7
 Filter = Callable[[Array], Array]  # the signal in a cube whose noise is white, of unit power
@@ -58,6 +61,9 @@ class Whitening:
 
         own = self._data[:, :, self._rows]
         power = smoothed_power(own)
+        self._shot = Shot.of(gather)
+        hearing = geometry.neighbours(places[self._rows], ~self._shot.is_drowned, NEIGHBOURS)
+        self._bursts = self._bursts_in(power, hearing)
         self._slight = _SLIGHT * self._among_many(power, 0.5)[:, self._rows]
         self._measure(spectral_power(own))
         self._signal = np.zeros_like(self._data)
@@ -84,6 +90,13 @@ class Whitening:
         removed = (white - filtered(white)).reshape(-1, self.shape[2])
         return mixed - self._spectra.analyse(removed) * self._scale
 
+    def _bursts_in(self, power: Array, neighbours: Array) -> Array:
+        """The most noise for which the live traces' `power` holds evidence."""
+        low = is_swell_band(self._spectra.hertz / self._shot.swell_top)
+        upper = SignalPower.of(power, low)
+        expected = from_neighbours(power, self._shot, upper, low, neighbours, _BURST)
+        return split_power(power, power, expected, neighbours).most
+
     def _among_many(self, power: Array, share: float) -> Array:
         """For every cell, that quantile of the live traces around it. A few in a row share it."""
         cells = np.arange(len(self._around)).reshape(self.shape[:2])
@@ -97,7 +110,8 @@ class Whitening:
 
     def _measure(self, power: Array) -> None:
         if self._stated is None:
-            self._noise = self._strength * noise_power(power, self._next)
+            noise = noise_power(power, self._next, self._shot.ambient, self._bursts)
+            self._noise = self._strength * noise
         else:
             self._noise = np.full_like(power, self._strength * max(self._stated**2, 1e-12))
         level = self._among_many(self._noise, _USUAL)
@@ -107,6 +121,7 @@ class Whitening:
         across = _SMOOTH[0] / (1 + (self.shape[0] > 1))
         widths = 0, across * (self.shape[0] > 1), across, _SMOOTH[1]
         on_grid = level.reshape(len(level), *self.shape[:2], -1)
-        level = bell(on_grid, widths).reshape(level.shape)
+        # A geometric mean, so that a loud trace does not raise the level of quiet ones beside it.
+        level = np.exp(bell(np.log(on_grid), widths)).reshape(level.shape)
         self._weights = weights[:, None]
         self._scale = np.sqrt(level)[:, None]

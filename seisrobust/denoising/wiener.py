@@ -12,6 +12,7 @@ import numpy as np
 
 from seisrobust.core import geometry
 from seisrobust.core.gather import Expectation, Gather, Outcome, normalised
+from seisrobust.core.shot import Shot
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.core.windows import window_size
@@ -84,7 +85,9 @@ class Wiener(Method, frozen=True, tag="wiener"):
         if self.stages == 1:
             cube = np.zeros(shape, np.float32)
             cube[cells] = gather.samples
-            cube, level = thresholded(cube, frames[0], stated, self.strength)
+            ambient = np.zeros(shape[:2], np.float32)
+            ambient[cells[0][gather.live], cells[1][gather.live]] = Shot.of(gather).ambient
+            cube, level = thresholded(cube, frames[0], ambient, stated, self.strength)
             result = cube[cells]
         else:
             noise = Whitening(gather, cells, measured, stated, self.strength)
@@ -102,7 +105,9 @@ def _frames(
     shape: tuple[int, ...], domain: Domain, length: int, origin: tuple[int, int]
 ) -> tuple[int, list[WindowedFourier]]:
     """The traces across the middle window, and a frame for each shape of window."""
-    usual = _WINDOW_TRACES[1 + (shape[0] > 1)]
+    # On a short spread the shot curves and weakens within a few traces.
+    quarter = 4 * (shape[1] // 16)
+    usual = min(_WINDOW_TRACES[1 + (shape[0] > 1)], max(quarter, _WINDOW_TRACES[2]))
     traces = 2 * max(shape[:2]) if domain.window == "none" else given(domain.window.traces, usual)
     sizes = [(x * traces, x * traces, t * length) for x, t in _SHAPES]
     windows = [tuple(map(geometry.even_window, size, shape)) for size in sizes]

@@ -1,0 +1,154 @@
+"""What a shot is, as opposed to noise. All the denoisers share this account of it.
+
+A shot is tied to its own time zero: what a trace holds when it is quietest is ambient noise, and
+what rises above that has arrived. It is tied to its own place: the source is where the arrivals are
+soonest and strongest, and they fall from there as a power of distance, which may be steep. All of
+this is measured on the samples, so no header needs to say where the source was.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array, Mask, spans, weighted_quantile
+from seisrobust.core import geometry
+from seisrobust.core.gather import Gather
+from seisrobust.core.spectrum import coarsely
+from seisrobust.kernels.smoothing import smooth
+
+_BLOCKS = 48  # into which a record is cut, to follow its power in time
+_SHORTEST = 8  # samples in a block
+_QUIET = 0.1  # share of a trace's blocks that hold only ambient noise
+_ARRIVED = 4  # times the ambient power, above which a block holds an arrival
+_VOTE = 0.3  # exponent of a block's power that weighs its frequency: low, so that no burst rules
+_UPPER = 0.7  # quantile of those frequencies that is the shot's own, since swell only lowers them
+_SWELL = 0.65  # of the shot's frequency: swell, wind and tug lie under it
+_FAR = 8  # traces from the source, over which the steepness of its fall is measured
+_NEAR = 3  # traces from the source, within which no neighbours can stand in for a trace
+_CLOSEST = 0.2  # of the spacing: the least distance from the source that a trace is taken to have
+_DROWNED = 8  # times the shot's power, from which ambient noise hides it
+_MOST_ALLOWED = 1e8  # keeps a product of powers within float32
+_TINY = 1e-14
+
+
+@dataclass(frozen=True)
+class Shot:
+    """Each array has a value for each live trace of a normalised, sorted gather."""
+
+    hertz: float  # the frequency of its arrivals
+    ambient: Array  # the power of the noise that was there before it
+    strength: Array  # its mean power, which never rises with distance from the source
+    allowance: Array  # times its neighbours' power that a trace may owe to the source beside it
+
+    @classmethod
+    def of(cls, gather: Gather) -> "Shot":
+        if cls not in gather.estimates:
+            live = gather if gather.live.all() else gather.take(gather.live)
+            gather.estimates[cls] = cls.within(live.samples, live)
+        return gather.estimates[cls]
+
+    @classmethod
+    def within(cls, traces: Array, gather: Gather) -> "Shot":
+        """As `traces` show it, which are those of a gather with no dead ones, less some noise."""
+        envelope = Envelope.of(traces, gather.recorded)
+        cycles = _frequency(traces, gather.recorded, envelope)
+        onsets = _onsets(traces, gather.recorded, cycles)
+        places = gather.positions / geometry.spacings(gather.positions)
+        source, peak = _source(places, onsets)
+        distances = np.linalg.norm(places - places[source], axis=1)
+        allowance = _allowance(distances, onsets, peak)
+        # Beside the source a record may never fall quiet, but ambient noise is no louder there.
+        usual = np.minimum(envelope.quiet, np.median(envelope.quiet))
+        ambient = np.maximum(envelope.quiet / allowance, usual)
+        strength = _falling(envelope.power.mean(axis=1), distances)
+        return cls(cycles / gather.dt, ambient, strength, allowance)
+
+    @property
+    def is_drowned(self) -> Mask:
+        """The channels that are louder at their quietest than the shot can be there. Never all."""
+        loudness = self.ambient / self.strength
+        return loudness > _DROWNED * max(loudness.min(), 1)
+
+    @property
+    def swell_top(self) -> float:
+        return float(coarsely(_SWELL * self.hertz))
+
+
+@dataclass(frozen=True)
+class Envelope:
+    power: Array  # by trace and block of time
+    quiet: Array  # the power of each trace's quietest blocks, outside its mutes
+
+    @classmethod
+    def of(cls, traces: Array, recorded: Mask) -> "Envelope":
+        size = max(traces.shape[1] // _BLOCKS, _SHORTEST)
+        starts = np.arange(0, max(traces.shape[1] - size + 1, 1), size)
+        counts = _block_sums(recorded, starts)
+        power = _block_sums(traces**2, starts) / np.maximum(counts, 1) + np.float32(_TINY)
+        is_heard = counts > size / 2
+        ranked = np.sort(np.where(is_heard, power, power.max(axis=1, keepdims=True)))
+        ranks = (_QUIET * is_heard.sum(axis=1)).astype(int)
+        return cls(power, ranked[np.arange(len(ranked)), ranks])
+
+    @property
+    def arrivals(self) -> Array:
+        """The power above the ambient noise. A little always counts, for records with no quiet."""
+        least = np.median(self.quiet) / 100
+        return np.maximum(self.power - _ARRIVED * self.quiet[:, None], least)
+
+
+def _block_sums(values: Array, starts: Array) -> Array:
+    sums = np.add.reduceat(values, starts, axis=1, dtype=np.float32)
+    return smooth(sums[None], 1, 0.5)[0]
+
+
+def _change(traces: Array, lag: int) -> Array:
+    change = np.zeros_like(traces)
+    np.subtract(traces[:, lag:], traces[:, :-lag], out=change[:, lag:])
+    return change
+
+
+def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
+    """In cycles a sample. Each block's slope tells its frequency, and only arrivals vote."""
+    slopes = Envelope.of(_change(traces, 1), recorded)
+    ratio = weighted_quantile(slopes.power / envelope.power, slopes.arrivals**_VOTE, _UPPER)
+    cycles = np.arcsin(min(np.sqrt(ratio) / 2, 1)) / np.pi
+    return float(max(cycles, 1 / traces.shape[1]))
+
+
+def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
+    """The logarithm of each trace's arrivals, summed so that the soonest count most."""
+    lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
+    curvature = _change(_change(traces, lag), lag)
+    arrivals = Envelope.of(curvature, recorded).arrivals
+    lateness = np.arange(1, arrivals.shape[1] + 1)
+    return np.log(np.sum(arrivals / lateness**2, axis=1))
+
+
+def _source(places: Array, onsets: Array) -> tuple[int, float]:
+    """The trace beside it, and the onset there. A loud trace counts only if the next one is too."""
+    around = geometry.neighbours(places, np.ones(len(places), bool), 3)
+    shared = np.minimum(onsets, np.median(onsets[around], axis=1))
+    source = int(np.argmax(shared + shared[around].sum(axis=1)))
+    return source, float(shared[source])
+
+
+def _allowance(distances: Array, onsets: Array, peak: float) -> Array:
+    """A median of neighbours follows a steady fall, and cuts off the peak that it falls from."""
+    far = np.argsort(np.abs(distances - _FAR), kind="stable")[:5]
+    exponent = (peak - np.median(onsets[far])) / np.log(_FAR)
+    steepness = max(exponent - 1, 0)  # beyond the spreading of a surface wave
+    closest = np.maximum(distances - 0.5, _CLOSEST)  # the source may lie between two traces
+    nearness = np.log(np.maximum(_NEAR / closest, 1))
+    # Squared, since the spectrum and the decay of such a trace are unlike its neighbours' too.
+    allowance = np.minimum(2 * steepness * nearness, np.log(_MOST_ALLOWED))
+    return np.exp(allowance).astype(np.float32)
+
+
+def _falling(values: Array, distances: Array) -> Array:
+    """The greatest curve that never rises with distance, under all but lone low values."""
+    order = np.argsort(distances, kind="stable")
+    steady = np.median(values[order][spans(len(order), 3)], axis=1)
+    falling = np.empty_like(values)
+    falling[order] = np.minimum.accumulate(steady)
+    return falling
