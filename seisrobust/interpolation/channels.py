@@ -1,4 +1,4 @@
-"""Channels that are reversed or mis-scaled, which would spoil the traces rebuilt beside them."""
+"""Channels that are reversed, mis-scaled or only noise, which would spoil the traces rebuilt beside them."""
 
 import numpy as np
 
@@ -13,6 +13,8 @@ _GROSS, _AT_AN_END = 3, 10
 _MIS_SCALED = 1.6  # times its prediction, or under it
 # Correlation with that prediction, for the factor to be believed.
 _ALIKE = 0.3
+_WITNESSES = 9  # traces that show how well a channel should be predicted
+_PREDICTED = 0.8  # their usual correlation, from which a trace that has none stands out
 _SILENT = 1e-3  # of the median RMS
 
 
@@ -31,11 +33,7 @@ def gross_gains(gather: Gather) -> Array:
 
 def gains_by_prediction(data: Array, residual: Array, positions: Array, live: Mask) -> Array:
     """Likewise, from spectra and what the other traces leave unpredicted of each."""
-    predicted = data - residual
-    own, shared, theirs = (
-        np.einsum("fcxw,fcxw->fx", *pair).sum(axis=0, dtype=float) + 1e-30
-        for pair in ((data, data), (data, predicted), (predicted, predicted))
-    )
+    own, shared, theirs = _products(data, data - residual)
     is_alike = live & (shared**2 > _ALIKE**2 * own * theirs)
     if not is_alike.any():
         return np.ones(len(live))
@@ -48,3 +46,21 @@ def gains_by_prediction(data: Array, residual: Array, positions: Array, live: Ma
     # A bad channel makes its neighbours look bad too, but less so.
     misfits = (own - 2 * shared + theirs) / (own + theirs) * (gains != 1)
     return np.where(misfits >= misfits[around].max(axis=1), gains, 1)
+
+
+def is_noise(data: Array, predicted: Array, positions: Array, live: Mask) -> Mask:
+    """Traces that are nothing like their prediction, where those around them are like theirs."""
+    own, shared, theirs = _products(data, predicted)
+    likeness = np.abs(shared) / np.sqrt(own * theirs)
+    around = geometry.neighbours(positions, live, _WITNESSES)
+    usual = np.median(likeness[around], axis=1)
+    return live & (likeness < _ALIKE * usual) & (usual > _PREDICTED)
+
+
+def _products(data: Array, predicted: Array) -> tuple[Array, Array, Array]:
+    """For each trace: its energy, its product with its prediction, and that prediction's energy."""
+
+    def product(one: Array, other: Array) -> Array:
+        return np.einsum("fcxw,fcxw->fx", one, other).sum(axis=0, dtype=float) + 1e-30
+
+    return product(data, data), product(data, predicted), product(predicted, predicted)

@@ -17,6 +17,7 @@ from seisrobust.core import fft
 from seisrobust.core.gather import Gather, Outcome, in_order
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.interpolation import adjacent
+from seisrobust.interpolation.channels import gross_gains
 from seisrobust.interpolation.interpolate import distrust, inside_mutes
 from seisrobust.method import Domain
 
@@ -44,7 +45,10 @@ def interpolate_line(line: Gather, alone: Alone, domain: Domain, fills_gaps: boo
     counted, step = _counted(line)
 
     def fill(gather: Gather, _: Array) -> Outcome:
-        even = replace(gather, samples=gather.samples / (levels := _levels(gather)))
+        levels = _levels(gather)
+        missing = gather.is_wanted & ~gather.live
+        even = replace(gather, samples=gather.samples / levels, wanted=missing)
+        even = replace(even, samples=even.samples * ~_is_bad(even)[:, None])
         outcome = _Line(even, Spectrum.of(even), alone, domain, step).filled(fills_gaps)
         return replace(outcome, samples=outcome.samples * levels * inside_mutes(gather))
 
@@ -58,6 +62,16 @@ def _counted(line: Gather) -> tuple[Gather, float]:
     shots, offsets = line.positions.T
     step = float(np.median([points.spacing(offsets[shots == each]) for each in np.unique(shots)]))
     return replace(line, positions=line.positions / [1, step]), step
+
+
+def _is_bad(line: Gather) -> Mask:
+    """Traces far louder or fainter than those beside them in their shot, which tell of no other."""
+    shots = line.positions[:, 0]
+    is_bad = np.zeros(len(shots), bool)
+    for shot in np.unique(shots[line.live]):
+        own = line.take(shots == shot)
+        is_bad[shots == shot] = gross_gains(replace(own, positions=own.positions[:, 1:])) != 1
+    return is_bad
 
 
 def _levels(line: Gather) -> Array:

@@ -9,7 +9,7 @@ from seisrobust.core import geometry
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.spectrum import Spectrum
-from seisrobust.interpolation.channels import gains_by_prediction, gross_gains
+from seisrobust.interpolation.channels import gains_by_prediction, gross_gains, is_noise
 from seisrobust.interpolation.gaps import across_gaps
 from seisrobust.inversion.fits import Fits
 from seisrobust.inversion.layout import Layout
@@ -28,8 +28,11 @@ _FLATTERY = 0.5  # their regression where nothing is predictable, since they hel
 _IN_A_POWER, _IN_A_WEIGHT, _IN_A_REGRESSION = (7, 0.5), (5, 0.5), (9, 1)
 
 
-def predicted_traces(gather: Gather, domain: Domain, steps: int) -> Outcome:
-    """The plane waves that fit the live traces, at every trace."""
+def predicted_traces(gather: Gather, domain: Domain, steps: int, again: bool = False) -> Outcome:
+    """The plane waves that fit the live traces, at every trace.
+
+    If some hold only noise, the fit is made `again` without them.
+    """
     spectrum, samples = Spectrum.of(gather), gather.samples.shape[1]
     layout = Layout(gather, domain, _FEWEST_LIVE, _SPAN)
     length = spectrum.window_samples(domain.window, _PERIODS, samples)
@@ -42,6 +45,11 @@ def predicted_traces(gather: Gather, domain: Domain, steps: int) -> Outcome:
     waves = layout.waves(spectra.hertz, data, np.ones_like(signal), spectrum.period)
     fits = Fits(waves, layout.positions, layout.windows, data, signal, 0 * signal)
     data, corrections = _reweighted(fits, data, steps, layout.positions, gather.live)
+    by_others = data - fits.misfit().residual
+    bad = is_noise(data, by_others, layout.positions, gather.live)
+    if bad.any() and not again:
+        rest = replace(gather, samples=gather.samples * ~bad[:, None])
+        return predicted_traces(rest, domain, steps, again=True)
     gains = (gains * corrections)[:, None].astype(np.float32)
     result = spectra.synthesise(fits.prediction())
 
@@ -50,7 +58,7 @@ def predicted_traces(gather: Gather, domain: Domain, steps: int) -> Outcome:
             even = replace(gather, samples=gather.samples / gains)
             steepest = np.abs(waves.slownesses).max() / layout.steps[0]
             across_gaps(even, spectra, steepest, spectrum.period, result)
-        shares = _predictable(data, data - fits.misfit().residual, layout.positions, gather.live)
+        shares = _predictable(data, by_others, layout.positions, gather.live)
         result[missing] = spectra.synthesise(spectra.analyse(result[missing]) * shares[:, None])
     chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": band[1]}
     return Outcome(result * gains, chosen, steps)
