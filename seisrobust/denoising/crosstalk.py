@@ -11,11 +11,13 @@ from seisrobust.core.power import NEIGHBOURS, quiet_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.inversion.fits import Fits
-from seisrobust.inversion.layout import Layout
+from seisrobust.inversion.layout import TRACES, Layout
 from seisrobust.kernels.padding import WIDTH
 from seisrobust.kernels.smoothing import smooth
 from seisrobust.method import Domain
 
+_LOUD = 8  # times its quieter neighbours' power, up to which a trace is at first taken for signal
+_CROSSINGS = 2.3  # lengths of a window, that the steepest plane wave may take to cross it
 _PERIODS = 5  # in a window: short, since another shot's events are brief
 # Frequencies, and the weight of adjacent windows, in a power.
 _AVERAGE = 7, 0.2
@@ -39,12 +41,21 @@ def blending(
     power = smooth(spectral_power(data), *_AVERAGE)
     neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
     quiet = quiet_power(power, neighbours)
-    signal = np.minimum(power, quiet)
-    bound = most(power) if most else np.float32(np.inf)
-    noise = np.minimum(power - signal, bound)
+    if most:
+        bound = most(power)
+        noise = np.clip(power - quiet, 0, bound)
+    else:
+        bound = np.full(1, np.inf, np.float32)
+        noise = np.maximum(power - _LOUD * quiet, 0)
     signal = power - noise
 
-    waves = layout.waves(spectra.hertz, data, signal / (power + 1e-30), spectrum.period)
+    trust = np.minimum(quiet / (power + np.float32(1e-30)), 1)
+    waves = layout.waves(spectra.hertz, data, trust, spectrum.period)
+    # An event that leaves a window's times part of the way across is no plane wave there.
+    crossed = round(_CROSSINGS * length * gather.dt / np.abs(waves.slownesses).max())
+    if crossed < TRACES[1] and gather.positions.shape[1] == 1:
+        layout = Layout(gather, domain, traces=crossed)
+        waves = layout.waves(spectra.hertz, data, trust, spectrum.period)
     fits = Fits(waves, layout.positions, layout.windows, data, signal, noise)
     for _ in range(steps - 1):
         fits.step(data, noise)

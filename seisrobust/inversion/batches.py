@@ -29,7 +29,8 @@ _STEP = {1: 0.3, 2: 0.5}  # periods between adjacent slownesses across a window,
 _FAVOUR = 0.62  # exponent of a slowness's stack, in its weight
 _AT_ONCE = 2**16  # samples of data in a batch, so that its arrays stay in the cache
 _MOST = 0.15, 0.85  # quantiles between which lie the dips of most events
-_BEND, _WIDEST = 3, 60  # periods by which those may differ across a window; and its most traces
+_BEND = 3  # periods by which those may differ across a window
+_WIDEST = 24  # traces in a window: over more, amplitudes change and mutes cut events off
 
 
 def in_batches(gather: Gather, domain: Domain, solve: Solve, focus: bool) -> Outcome:
@@ -138,7 +139,8 @@ def _settled(gather: Gather, spectrum: Spectrum, domain: Domain) -> Domain:
     if domain.window.traces == "auto" and len(steps) == 1:
         # Where events keep their dip, as on a common-offset gather, more traces stack out noise.
         low, high = (weighted_quantile(votes.slownesses[:, 0], votes.weights, at) for at in _MOST)
-        traces = int(_BEND * period / max(float(high - low), _BEND * period / _WIDEST))
+        widest = _WIDEST / gather.live.mean() ** 2  # gaps need a longer base to tell dips apart
+        traces = int(_BEND * period / max(float(high - low), _BEND * period / widest))
         if traces > int(windows.chosen["window.traces"]):
             domain = domain._replace(window=WindowSize(traces, domain.window.seconds))
             windows = Windows.of(gather, spectrum, domain)

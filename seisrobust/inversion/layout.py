@@ -10,7 +10,7 @@ from seisrobust.core.windows import Window, cover
 from seisrobust.machine import require_memory
 from seisrobust.method import Domain
 
-_TRACES = {1: 13, 2: 25}  # in a window, by its axes
+TRACES = {1: 13, 2: 25}  # in a window, by its axes
 _FEWEST_LIVE = {1: 7, 2: 18}  # live traces in it, however many are missing
 _OVERLAP = 1.5  # windows that hold each trace: more are slower, and gain under 0.1 dB
 _FEWEST = 8  # sources, whatever is set
@@ -20,11 +20,7 @@ class Layout:
     """Positions count traces. A window on a line spans `traces`, with `fewest` live at least."""
 
     def __init__(
-        self,
-        gather: Gather,
-        domain: Domain,
-        fewest: int = _FEWEST_LIVE[1],
-        traces: int = _TRACES[1],
+        self, gather: Gather, domain: Domain, fewest: int = _FEWEST_LIVE[1], traces: int = TRACES[1]
     ) -> None:
         self._transform = domain.transform
         self.steps = geometry.spacings(gather.positions)
@@ -68,7 +64,7 @@ def _window_traces(gather: Gather, domain: Domain, fewest: int, traces: int) -> 
         return len(gather.live)
     if window.traces != "auto":
         return max(round(window.traces**axes * share), 2)
-    usual, fewest = (traces, fewest) if axes == 1 else (_TRACES[2], _FEWEST_LIVE[2])
+    usual, fewest = (traces, fewest) if axes == 1 else (TRACES[2], _FEWEST_LIVE[2])
     return max(round(usual * share), fewest)
 
 

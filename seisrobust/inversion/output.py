@@ -22,6 +22,7 @@ _STEEP = 0.9  # exponent of the gain: a half would leave the very power that is 
 # Misfit is signal up to these multiples of the quiet neighbours' misfit, and of the model's power.
 _OF_QUIET, _OF_MODEL = 4, 12
 _UNDER_NOISE = 0.2  # of the model's power, the most that is signal at a noisy frequency
+_FITTED = 0.6  # of the quiet neighbours' misfit: the power of the noise that the model took in
 # Shares of the model's power at a frequency, over the whole gather. Through the second pair, the
 # misfit beyond the quiet one makes it noisy. Through the first, even the quiet one becomes noise.
 _EVERYWHERE, _NOISY = (0.09, 0.18), (0.35, 0.7)
@@ -62,10 +63,8 @@ def clipped(gather: Gather, most: float) -> Array:
 def cleaned(gather: Gather, model: Array) -> Array:
     """The traces of a `model`, with the part of their misfit that is signal."""
     cells = _Cells(gather, Spectrum.of(gather))
-    (misfit, power), signal = (
-        cells.of((gather.samples - model) * gather.recorded),
-        cells.of(model)[1],
-    )
+    misfit, power = cells.of((gather.samples - model) * gather.recorded)
+    fitted, signal = cells.of(model)
     quiet = cells.quiet(power)
     steady, bursts = (
         each.sum(axis=(1, 2), keepdims=True) / signal.sum(axis=(1, 2), keepdims=True)
@@ -77,4 +76,6 @@ def cleaned(gather: Gather, model: Array) -> Array:
     allowed = _OF_QUIET * quiet * (1 - noisy * ramp(steady, *_EVERYWHERE)) ** 2
     allowed += noisy * np.minimum(_UNDER_NOISE * signal - allowed, 0)
     allowed += _OF_MODEL * signal * (1 - noisy) ** 2
+    # With no quiet trace to hold it, the model takes in some of that noise.
+    model = model - cells.limited(fitted, signal, _FITTED * hidden * quiet)
     return model + cells.limited(misfit, power, allowed)
