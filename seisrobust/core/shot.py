@@ -19,6 +19,7 @@ from seisrobust.kernels.smoothing import smooth
 _BLOCKS = 48  # into which a record is cut, to follow its power in time
 _SHORTEST = 8  # samples in a block
 _QUIET = 0.1  # share of a trace's blocks that hold only ambient noise
+_DIPS = 10  # times that such noise may dip; a deeper lull is the time before the first break
 _ARRIVED = 4  # times the ambient power, above which a block holds an arrival
 _VOTE = 0.3  # exponent of a block's power that weighs its frequency: low, so that no burst rules
 _UPPER = 0.7  # quantile of those frequencies that is the shot's own, since swell only lowers them
@@ -88,7 +89,8 @@ class Envelope:
         is_heard = counts > size / 2
         ranked = np.sort(np.where(is_heard, power, power.max(axis=1, keepdims=True)))
         ranks = (_QUIET * is_heard.sum(axis=1)).astype(int)
-        return cls(power, ranked[np.arange(len(ranked)), ranks])
+        quiet = ranked[np.arange(len(ranked)), ranks]
+        return cls(power, np.minimum(quiet, _DIPS * ranked[:, :2].max(axis=1)))
 
     @property
     def arrivals(self) -> Array:

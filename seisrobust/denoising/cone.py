@@ -1,7 +1,7 @@
 """The speed of a shot's strongest low-frequency arrival, beside the dips of its reflections.
 
-Surface waves are far slower than any reflection, and of lower frequency. Positions here count
-traces, and times count samples.
+Surface waves are far slower than the first breaks and any reflection, and of lower frequency.
+Positions here count traces, and times count samples.
 """
 
 from typing import NamedTuple
@@ -28,6 +28,9 @@ _CLEAR = 0.7  # of the arrival's slowness: a steeper vote may be for that arriva
 # its slowness, for each record length that it takes to cross the spread. That counts if its mean
 # frequency is no higher than that of most of the record; or that ratio is low enough by itself.
 _SLOW, _NO_HIGHER, _LOWER = (1.3, 0.9), (0.98, 0.94), (0.8, 0.72)
+_LAGGING = 0.75, 0.55  # and in any case it lags: the first breaks' time over its own
+_SOONEST = 0.2  # quantile of that ratio, since weak first breaks are missed
+FIRST_BREAK = 1e-3  # of a trace's greatest power
 _EDGE = 0.15, 0.5  # of its slowness, the least and the most that the fan's edge can then be
 
 
@@ -56,6 +59,14 @@ class Arrival(NamedTuple):
         crossing = slowness * np.ptp(distances) / low.shape[1]
         return cls(distances, slowness, intercept, crossing)
 
+    def lag(self, traces: Array, period: float) -> float:
+        """From 0 if it is the first to arrive, as in water, to 1 if faster waves are well ahead."""
+        level = local_power(np.diff(traces), round(period / 2))  # a slope dims swell
+        first_breaks = np.argmax(level > FIRST_BREAK * level.max(axis=1, keepdims=True), axis=1)
+        own = np.clip(self.intercept + self.slowness * self.distances, 1, traces.shape[1])
+        is_far = self.distances >= self.distances.max() / 4
+        return float(ramp(np.quantile((first_breaks / own)[is_far], _SOONEST), *_LAGGING))
+
 
 class Fan(NamedTuple):
     edge: float  # the slowness that bounds the reflections
@@ -70,6 +81,7 @@ def reflections(
     clear: float,
     positions: Array,
     arrival: Arrival,
+    lag: float,
 ) -> Fan:
     """`cycles` are the frequencies of the spectra, and the noise rules only below `clear`."""
     dips, votes = _votes(
@@ -86,7 +98,8 @@ def reflections(
     strongest = np.average(means, weights=total / total.sum(axis=1, keepdims=True))
     lower = strongest / weighted_quantile(means, presence, 0.7)
     gap = inner / (arrival.slowness * arrival.crossing + 1e-9)
-    certainty = float(max(ramp(gap, *_SLOW) * ramp(lower, *_NO_HIGHER), ramp(lower, *_LOWER)))
+    is_slow = float(ramp(gap, *_SLOW) * ramp(lower, *_NO_HIGHER))
+    certainty = lag * max(is_slow, float(ramp(lower, *_LOWER)))
     inner = max(float(np.clip(inner, *np.multiply(_EDGE, arrival.slowness))), blur)
     # With no surface wave the fan holds that arrival, and all dips that are not aliased.
     whole = max(whole, arrival.slowness, 0.5 / clear)

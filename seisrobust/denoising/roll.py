@@ -81,10 +81,11 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
     level = power[upper].mean(axis=0)
     presence = np.minimum(level / np.quantile(level, 0.7), 1)
 
+    lag = 1 if limits.fastest else arrival.lag(traces, period)
     if limits.fastest:
         fan = Fan(limits.fastest, 1)
     else:
-        fan = reflections(data, power, presence, cycles, clear, positions, arrival)
+        fan = reflections(data, power, presence, cycles, clear, positions, arrival, lag)
     onset = max(_ONSET * arrival.slowness, fan.edge * fan.certainty)
     windows = cover(positions, np.ones(count, bool), limits.traces or _TRACES, _OVERLAP)
     waves = fan_waves(cycles, fan.edge, len(windows[0].sources))
@@ -101,17 +102,20 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
         clear * period,
     )
     is_low = (cycles < _FLANK * clear)[:, None, None]
-    scattered = limits.scattered * _scattered(power, usual * level, unpredicted, is_low)
+    scattered = limits.scattered * lag * _scattered(power, usual * level, unpredicted, is_low)
     allowed = usual ** (1 - fan.certainty) * beside_cone**fan.certainty * level
     excess = np.maximum(power - allowed, 0) * is_low
     total = power.sum(axis=0)
     strong = fan.certainty * ramp(total / total.max(axis=1, keepdims=True), *_STRONG)
     middles = np.arange(total.shape[1]) * length / 2 - arrival.intercept
-    cone = strong * ramp(middles - onset * arrival.distances[:, None], -length / 2, 0)
+    since_onset = middles - onset * arrival.distances[:, None]
+    cone = strong * ramp(since_onset, -length / 2, 0)
     if limits.slowest:
         cone *= ramp(middles - limits.slowest * arrival.distances[:, None], length, length / 2)
 
     doubted = np.maximum(scattered, strong if limits.scattered else cone)
+    # A wave that was scattered on its way cannot overtake the one that came straight.
+    doubted *= ramp(since_onset + max(arrival.intercept, 0), -1.5 * length, -length)
     suspicion = np.maximum(doubted * np.sqrt(excess / power), cone * is_low)
     suspicion[cycles < limits.band[0]] = 0
     taken = doubted * excess / power

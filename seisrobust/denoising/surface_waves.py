@@ -14,7 +14,6 @@ from seisrobust.denoising.slow_noise import SlowNoise
 from seisrobust.method import Domain
 from seisrobust.sections import Count, given
 
-_FIRST_BREAK = 1e-3  # of a trace's greatest power, before which nothing is changed
 _NOTHING = 0.002  # of the energy under a gain: a smaller loss gets a notice
 
 
@@ -26,7 +25,8 @@ class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
     fewest_traces: ClassVar = 6
 
     def noise(self, gather: Gather, domain: Domain) -> Outcome:
-        from seisrobust.denoising.roll import Limits, surface_waves  # SciPy is slow to import
+        from seisrobust.denoising.cone import FIRST_BREAK  # SciPy is slow to import
+        from seisrobust.denoising.roll import Limits, surface_waves
 
         spectrum, (count, samples) = Spectrum.of(gather), gather.samples.shape
         step, dt, window = float(geometry.spacings(gather.positions)[0]), gather.dt, domain.window
@@ -46,7 +46,7 @@ class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
 
         level = local_power(gather.samples, round(spectrum.period / dt / 2))
         noise = roll.noise * gather.recorded
-        noise *= np.maximum.accumulate(level > _FIRST_BREAK * level.max(1, keepdims=True), axis=1)
+        noise *= np.maximum.accumulate(level > FIRST_BREAK * level.max(1, keepdims=True), axis=1)
         noise *= _harmless(gather.samples, noise)
         outcome = Outcome(noise, window_size(roll.traces, roll.length * dt))
         # Setting the speed also says that there is a cone, so it is a setting only if there is.
