@@ -81,6 +81,8 @@ class Outcome:
     iterations: int = 0
     notices: list[str] = field(default_factory=list)
     doubt: float = 0  # how far the worst sign of a poor run went; from 1, there is a notice
+    # Notices of shots, with a score for each trace. They hold where a shot's mean is over one.
+    of_shots: dict[str, Array] = field(default_factory=dict)
     trust: float | None = None  # S/N, in dB, of traces that were withheld and rebuilt
 
 
@@ -92,6 +94,7 @@ class Expectation(NamedTuple):
     # `shots` and multiples; or `slow` waves, which are shared out by degrees with the signal.
     noise: Literal["incoherent", "lined", "shots", "slow"] = "incoherent"
     remedy: str = "run denoise --config erratic first"  # if it left strong noise
+    spares_arrivals: bool = True  # not if the noise is the shot's own, or on all traces
 
     @property
     def is_stray(self) -> bool:
@@ -181,6 +184,7 @@ def in_order(
     if untouched.any():
         np.copyto(scaled, gather.samples[there], where=untouched)
     outcome.samples = scaled[back]
+    outcome.of_shots = {notice: each[back] for notice, each in outcome.of_shots.items()}
     solved = recorded if gather.unheard is None else recorded | gather.unheard
     np.copyto(outcome.samples, gather.samples, where=gather.live[:, None] & ~solved)
     return outcome

@@ -6,6 +6,7 @@ Each sign is a measure over its limit, so that from 1 it is a notice, and gather
 import numpy as np
 
 from seisrobust.arrays import Array, energies
+from seisrobust.core.arrivals import lost_arrivals
 from seisrobust.core.averages import local_power
 from seisrobust.core.coherence import in_events, sampled
 from seisrobust.core.gather import Expectation, Gather, Outcome
@@ -20,6 +21,9 @@ _FEWEST_TRACES = 16  # in which events and stray traces can be told
 _CELL = 16, 6  # traces and periods over which what was kept and removed are compared
 _NOTICEABLE = 0.04  # of a typical trace's energy: a smaller loss is not compared
 _LEAKAGE = 0.31  # local correlation of the two; unrelated parts give about 0.1
+_MANY = 0.2  # share of a shot's traces that must lose their arrivals
+_NEAREST = 5  # traces beside the source, of which most losing theirs is enough
+_ARRIVALS_LOST = "the shot's own arrivals were removed"
 _GAIN_PERIODS = 8  # over which a gain evens out the amplitude
 
 
@@ -34,9 +38,16 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
         gains = 1, _gain(before, period)
         lost = min(_leakage(after * each, removed * each, period) for each in gains) / _LEAKAGE
     elif expects.is_stray and gather.positions.shape[1] <= 2 and len(after) >= _FEWEST_TRACES:
-        leakage = Leakage(after, removed, spectrum, Shot.of(gather).swell_top)
+        leakage = Leakage(after, removed, spectrum, Shot.of(gather))
         events = leakage.in_events() / _IN_EVENTS if expects.noise == "incoherent" else 0
         lost, left = max(leakage.with_the_shot() / _WITH_THE_SHOT, events), leakage.left() / _LEFT
+
+    arrivals = 0.0
+    if expects.spares_arrivals and gather.positions.shape[1] <= 2:
+        is_lost = lost_arrivals(gather, outcome.samples)
+        outcome.of_shots[f"{_ARRIVALS_LOST}; {expects.advice}"] = is_lost / _MANY
+        nearest = np.argsort(Shot.of(gather).distances, kind="stable")[:_NEAREST]
+        arrivals = max(is_lost.mean() / _MANY, is_lost[gather.live][nearest].mean() / 0.5)
 
     # Strong noise may be most of the data. Then the high frequencies stay, or events come out.
     if share > _MOST and (
@@ -46,14 +57,16 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     ):
         outcome.notices.append(f"most of the data was removed; {expects.advice}")
         outcome.doubt = share / _MOST
+    elif arrivals > 1:
+        outcome.notices.append(f"{_ARRIVALS_LOST}; {expects.advice}")
     elif lost > 1:
         outcome.notices.append(f"the removed part looks like signal; {expects.advice}")
-    if left > 1:
+    elif left > 1:  # only where no harm was done, since its remedy takes more
         outcome.notices.append(
             "some traces are still far stronger than the shot explains; if that is noise, "
             + expects.remedy
         )
-    outcome.doubt = max(lost, left, outcome.doubt)
+    outcome.doubt = max(lost, left, arrivals, outcome.doubt)
     return outcome
 
 

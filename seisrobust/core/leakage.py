@@ -8,8 +8,9 @@ import numpy as np
 from seisrobust.arrays import Array, spans
 from seisrobust.core.coherence import coherence
 from seisrobust.core.fft import fast_length
-from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
+from seisrobust.core.power import NEIGHBOURS, is_swell_band, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.core.shot import Shot, falling
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.kernels.ranks import median_among
 from seisrobust.kernels.smoothing import smooth
@@ -24,15 +25,16 @@ _STRONGER, _QUIET, _LASTS = 20, 0.3, 0.3
 
 
 class Leakage:
-    """Of the live traces along a line, as they were `kept` and `removed`. Swell ends at `top`."""
+    """Of the live traces along a line, as they were `kept` and `removed`."""
 
-    def __init__(self, kept: Array, removed: Array, spectrum: Spectrum, top: float) -> None:
+    def __init__(self, kept: Array, removed: Array, spectrum: Spectrum, shot: Shot) -> None:
         dt, period = spectrum.dt, spectrum.period
         length = fast_length(max(round(_PERIODS * period / dt), 8))
         spectra = BandSpectra(kept.shape[1], length, dt, (0, 3 / period), mirrored=True)
-        self._low, self._around = (is_swell_band(spectra.hertz / top), spans(len(kept), NEIGHBOURS))
+        self._shot = shot
+        self._low = is_swell_band(spectra.hertz / shot.swell_top)
         self._kept, self._removed = smoothed_power(spectra.analyse(kept)), spectra.analyse(removed)
-        level = median_among(self._kept.sum(axis=0)[None], self._around)[0]
+        level = median_among(self._kept.sum(axis=0)[None], spans(len(kept), NEIGHBOURS))[0]
         self._level = np.maximum(level, level.max() / _WIDEST_GAIN)
 
     def with_the_shot(self) -> float:
@@ -58,12 +60,9 @@ class Leakage:
 
     def left(self) -> float:
         """The share of the lasting power that is on traces far stronger than the shot explains."""
-        low = self._low
-        shot = SignalPower.of(self._kept, low)
-        strength = median_among(shot.by_trace[None, :, None], self._around).ravel()
-        bands = np.array([self._kept[each].sum(axis=0) for each in (low, ~low)])
+        bands = np.array([self._kept[each].sum(axis=0) for each in (self._low, ~self._low)])
         lasting = np.quantile(bands, 1 - _LASTS, axis=2)
-        stands_out = np.ones(lasting.shape, bool)
-        for each in (lasting, lasting / strength):
-            stands_out &= each > _STRONGER * np.quantile(each, _QUIET, axis=1, keepdims=True)
+        fall = np.array([falling(each, self._shot.distances) for each in lasting])
+        quiet = np.quantile(lasting, _QUIET, axis=1, keepdims=True)
+        stands_out = lasting > _STRONGER * np.maximum(fall * self._shot.allowance, quiet)
         return float(lasting[stands_out].sum() / lasting.sum())

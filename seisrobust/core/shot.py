@@ -37,6 +37,7 @@ class Shot:
     """Each array has a value for each live trace of a normalised, sorted gather."""
 
     hertz: float  # the frequency of its arrivals
+    distances: Array  # from the source, in traces
     ambient: Array  # the power of the noise that was there before it
     strength: Array  # its mean power, which never rises with distance from the source
     allowance: Array  # times its neighbours' power that a trace may owe to the source beside it
@@ -61,8 +62,8 @@ class Shot:
         # Beside the source a record may never fall quiet, but ambient noise is no louder there.
         usual = np.minimum(envelope.quiet, np.median(envelope.quiet))
         ambient = np.maximum(envelope.quiet / allowance, usual)
-        strength = _falling(envelope.power.mean(axis=1), distances)
-        return cls(cycles / gather.dt, ambient, strength, allowance)
+        strength = falling(envelope.power.mean(axis=1), distances)
+        return cls(cycles / gather.dt, distances, ambient, strength, allowance)
 
     @property
     def is_drowned(self) -> Mask:
@@ -104,7 +105,7 @@ def _block_sums(values: Array, starts: Array) -> Array:
     return smooth(sums[None], 1, 0.5)[0]
 
 
-def _change(traces: Array, lag: int) -> Array:
+def change(traces: Array, lag: int) -> Array:
     change = np.zeros_like(traces)
     np.subtract(traces[:, lag:], traces[:, :-lag], out=change[:, lag:])
     return change
@@ -112,7 +113,7 @@ def _change(traces: Array, lag: int) -> Array:
 
 def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
     """In cycles a sample. Each block's slope tells its frequency, and only arrivals vote."""
-    slopes = Envelope.of(_change(traces, 1), recorded)
+    slopes = Envelope.of(change(traces, 1), recorded)
     ratio = weighted_quantile(slopes.power / envelope.power, slopes.arrivals**_VOTE, _UPPER)
     cycles = np.arcsin(min(np.sqrt(ratio) / 2, 1)) / np.pi
     return float(max(cycles, 1 / traces.shape[1]))
@@ -121,7 +122,7 @@ def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
 def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
     """The logarithm of each trace's arrivals, summed so that the soonest count most."""
     lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
-    curvature = _change(_change(traces, lag), lag)
+    curvature = change(change(traces, lag), lag)
     arrivals = Envelope.of(curvature, recorded).arrivals
     lateness = np.arange(1, arrivals.shape[1] + 1)
     return np.log(np.sum(arrivals / lateness**2, axis=1))
@@ -147,7 +148,7 @@ def _allowance(distances: Array, onsets: Array, peak: float) -> Array:
     return np.exp(allowance).astype(np.float32)
 
 
-def _falling(values: Array, distances: Array) -> Array:
+def falling(values: Array, distances: Array) -> Array:
     """The greatest curve that never rises with distance, under all but lone low values."""
     order = np.argsort(distances, kind="stable")
     steady = np.median(values[order][spans(len(order), 3)], axis=1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 from seisrobust.core import geometry
+from seisrobust.core.arrivals import unlike_neighbours
 from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.core.harm import checked
 from seisrobust.core.statics import spread
@@ -16,6 +17,11 @@ from seisrobust.deblending.sparse_radon import SparseRadon
 from seisrobust.method import Domain, Method
 
 _ADVICE = "look at these shots under a gain, since they may not be well separated"
+_UNLIKE = (
+    "it came out unlike the shots beside it, so it and those that overlap it are poorly separated; "
+    "check its position and firing time"
+)
+_MOST_TRACES = 0.6  # share of a shot's traces that must be unlike their neighbours
 FEWEST_RECEIVERS = 6
 _SPARSER = 0.97  # receivers in no order give 1, and then do far better alone
 
@@ -41,11 +47,10 @@ def deblend(
                 outcome = method.separate(each, fired[order], domain)
             else:
                 outcome = in_passes(each, fired[order], method, domain)
-            return (
-                checked(each, outcome, Expectation(_ADVICE, "shots"))
-                if domain.is_checked
-                else outcome
-            )
+            if not domain.is_checked:
+                return outcome
+            outcome.of_shots[_UNLIKE] = unlike_neighbours(each, outcome.samples) / _MOST_TRACES
+            return checked(each, outcome, Expectation(_ADVICE, "shots", spares_arrivals=False))
 
         return in_order(part, solve)
 
@@ -69,6 +74,8 @@ def deblend(
         outcome.chosen = outcome.chosen or one.chosen
         outcome.iterations = max(outcome.iterations, one.iterations)
         outcome.notices += one.notices
+        for notice, scores in one.of_shots.items():
+            outcome.of_shots.setdefault(notice, np.zeros(len(receivers)))[rows] = scores
         outcome.doubt = max(outcome.doubt, one.doubt)
     return _with_dither_notice(outcome, times[:, 0], gather)
 

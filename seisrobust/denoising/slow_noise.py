@@ -40,7 +40,7 @@ class SlowNoise(Method, frozen=True):
         return None
 
     def expects(self, outcome: Outcome) -> Expectation:
-        return Expectation("lower solver.fastest or band.high", "slow")
+        return Expectation("lower solver.fastest or band.high", "slow", spares_arrivals=False)
 
     def check(self, command: str, domain: Domain, axes: int) -> Domain:
         if self.fastest != "auto" and self.slowest != "auto" and self.slowest >= self.fastest:

@@ -27,6 +27,7 @@ class Entry:
     removed: float = 0  # share of its energy
     where: dict[str, list[str]] = field(default_factory=dict)  # the labels that each notice is of
     earlier: list[tuple[int, "Entry"]] = field(default_factory=list)  # as in its result
+    of_shots: dict[str, dict[str, float]] = field(default_factory=dict)  # likewise
 
     @classmethod
     def of(cls, task: Task, result: Result, rows: int = 0, checksum: int = 0) -> "Entry":
@@ -34,6 +35,7 @@ class Entry:
         removed = max((each.get("energy_removed", 0) for each in result.measures), default=0)
         told = sorted(set(result.notices)), result.counts, failure
         entry = cls(task.label, rows, checksum, *told, float(result.doubt), removed)
+        entry.of_shots.update(result.of_shots)
         for one, part in result.by_key(task) if result.parts else ():
             for notice in set(part.notices):
                 entry.where.setdefault(notice, []).append(one.label)

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 
 from seisrobust.engine.journal import Entry
 from seisrobust.engine.task import Plan
@@ -20,9 +20,24 @@ def summarise(plan: Plan, entries: list[Entry]) -> None:
 
 
 def _of_one(plan: Plan, entries: list[Entry]) -> None:
+    entries = entries + _shots_in_doubt(entries)
     _warn(plan.job.name, entries)
     if plan.ranks:
         _name_first(plan.job.name, entries)
+
+
+def _shots_in_doubt(entries: list[Entry]) -> list[Entry]:
+    """Shots whose traces lay in many gathers, each as if it had been a task."""
+    scores: defaultdict[tuple[str, str], float] = defaultdict(float)
+    for entry in entries:
+        for notice, shots in entry.of_shots.items():
+            for shot, part in shots.items():
+                scores[shot, notice] += part
+    return [
+        Entry(shot, 0, 0, [notice], {}, None, doubt=score)
+        for (shot, notice), score in scores.items()
+        if score > 1
+    ]
 
 
 def _warn(name: str, entries: list[Entry]) -> None:

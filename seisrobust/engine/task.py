@@ -60,6 +60,8 @@ class Result:
     notices: list[str] = field(default_factory=list)
     doubt: float = 0  # how far the worst sign of a poor result went; from 1, there is a notice
     counts: dict[str, int] = field(default_factory=dict)  # of things to warn of, by their names
+    # For notices that are of shots: by each shot's label, its traces' part of a score of one.
+    of_shots: dict[str, dict[str, float]] = field(default_factory=dict)
     error: SeisrobustError | None = None
     checksum: int | None = None  # in place of the outputs, if the worker has written those
     parts: list["Result"] = field(default_factory=list)  # for each key, if they were solved apart

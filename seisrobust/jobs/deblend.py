@@ -18,7 +18,7 @@ from seisrobust.errors import NoTimes
 from seisrobust.jobs import timing
 from seisrobust.jobs.base import restating
 from seisrobust.jobs.denoise import Denoise
-from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, shot_size
 from seisrobust.jobs.request import Work
 from seisrobust.jobs.solving import Solving
 from seisrobust.method import Domain, Method
@@ -169,6 +169,7 @@ def receiver_tasks(
 ) -> Iterator[Task]:
     """For up to `most` receivers at once. `nodes` gives each one's rows, positions and times."""
     yield from survey.auxiliary_tasks()
+    size = shot_size(survey)
     for turn, (together, kept) in enumerate(_adjacent(survey, most)):
         each = [nodes(group) for group in together]
         rows, positions, fired = (np.concatenate(part) for part in zip(*each, strict=True))
@@ -187,6 +188,7 @@ def receiver_tasks(
                 times=fired[members],
                 receivers=receivers[members] - kept.start,
                 turn=turn,
+                shot_size=size,
             )
 
 

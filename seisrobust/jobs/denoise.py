@@ -13,7 +13,7 @@ from seisrobust.core.gather import Gather, Outcome
 from seisrobust.denoising.denoise import denoise
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError
-from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers
+from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers, shot_size
 from seisrobust.jobs.request import Work
 from seisrobust.jobs.solving import Solving
 from seisrobust.jobs.zoning import Zoning
@@ -116,7 +116,7 @@ class Denoise(Solving):
                 origins = geometry.origins(positions, [tile.positions for tile in tiles])
             return [
                 DenoiseTask(
-                    **vars(tile),
+                    **vars(tile) | {"shot_size": size},
                     earlier=tuple(filter(None, (_around(view, tile.positions) for view in before))),
                     overview=overview,
                     origin=origin,
@@ -126,7 +126,8 @@ class Denoise(Solving):
             ]
 
         job = DenoiseJob(file, work.encoders, method, domain)
-        survey = Survey(file, work.grouping, self.zoning.keys)
+        survey = Survey(file, work.grouping, ["fldr", *self.zoning.keys])
+        size = shot_size(survey)
         self.zoning.check(survey, work.is_part)
         survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
         reach = method.reach(domain, len(self.axis) or 1)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energies, not_silent, zero_constant
+from seisrobust.arrays import Array, Mask, energies, label, not_silent, zero_constant
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.zone import Zone
 from seisrobust.engine.task import Plan, Result, Task
@@ -21,6 +21,7 @@ from seisrobust.survey.gathers import Survey
 from seisrobust.survey.tiles import tiles
 
 _CONSTANT = "trace(s) hold one value throughout, and were taken as dead"
+_FEWEST_IN_A_SHOT = 8  # traces, from which a share of them says something of it
 _WIDEST_DELAYS = 4  # trace lengths between the earliest and latest start in a gather
 
 
@@ -31,6 +32,7 @@ class GatherTask(TraceTask):
     positions: Array
     core: Mask
     zone: Zone | None = None
+    shot_size: float = 0  # the usual number of traces in a shot, if gathers cut across shots
 
     @property
     def sources(self) -> Array:
@@ -118,6 +120,8 @@ class GatherJob(FileJob):
         trust = {} if outcome.trust is None else {"trust_db": round(outcome.trust, 1)}
         result.chosen |= trust
         result.counts |= counts
+        if task.shot_size:
+            result.of_shots = _by_shot(outcome, traces.headers, task)
         given, lost = energies(before), energies(removed)
         for member in range(len(task.keys)):
             rows = (task.members[core] == member) & (given > 0)
@@ -139,6 +143,25 @@ class GatherJob(FileJob):
     ) -> dict[str, int]:
         """Change the core's headers, if that is the job's task. Returns counts to warn of."""
         return {}
+
+
+def _by_shot(outcome: Outcome, headers: Headers, task: GatherTask) -> dict[str, dict[str, float]]:
+    shots = headers["fldr"]
+    found = {}
+    for notice, scores in outcome.of_shots.items():
+        parts = scores[task.core] / task.shot_size
+        found[notice] = {
+            label({"fldr": shot}): float(parts[shots == shot].sum())
+            for shot in np.unique(shots[parts > 0])
+        }
+    return found
+
+
+def shot_size(survey: Survey) -> float:
+    """For `GatherTask`."""
+    sizes = np.unique(survey.columns["fldr"], return_counts=True)[1]
+    size = float(np.median(sizes))
+    return 0 if "fldr" in survey.keys or len(sizes) == 1 or size < _FEWEST_IN_A_SHOT else size
 
 
 def _whole_samples(seconds: Array, dt: float) -> Array:

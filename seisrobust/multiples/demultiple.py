@@ -18,7 +18,9 @@ from seisrobust.operators.kinds.radon import Radon
 from seisrobust.stacking.moveout import Moveout
 
 _CANCELLED = 100  # times the most power so far on its trace, that a multiple may have
-_EXPECTED = Expectation("check the moveout correction, or raise --cut", "shots")
+_EXPECTED = Expectation(
+    "check the moveout correction, or raise --cut", "shots", spares_arrivals=False
+)
 
 
 def demultiple(

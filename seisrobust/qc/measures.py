@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter, uniform_filter1d
 
-from seisrobust.arrays import Array, energy, not_silent
+from seisrobust.arrays import Array, energies, energy, not_silent
 
 _MOST_DB = 300.0  # stands for "identical", which JSON cannot say as infinity
 _SMOOTHING = (9, 21)  # traces and samples; applied twice, so a triangle
 _WINDOWS = 16  # in a trace, whose powers stand for its envelope
 _GAIN_SHARE, _GAIN_TRACES = 0.12, 7  # of the record, and traces, over which a gain changes
+_ERASED = 1e-3  # of a typical trace's energy: a gather that keeps less has kept nothing
 _MOST_GAIN = 30  # over the usual one, so that the quiet before the first arrivals stays quiet
 
 
@@ -35,8 +36,10 @@ class Sums(NamedTuple):
         kept, lost = window_powers(after), window_powers(removed)
         level = median_filter(kept + _typical(kept) / _MOST_GAIN**2, (_GAIN_TRACES, 1)) + 1e-300
         gained = (kept / (level + lost)).sum(), (lost / (level + lost)).sum()
-        energies = energy(after), energy(before), energy(removed)
-        return cls(*energies, *gained, *similarity(after, removed))
+        shared, bound = similarity(after, removed)
+        if _is_erased(before, after):  # nothing is left to compare with, and all signal is gone
+            shared = bound = energy(removed)
+        return cls(energy(after), energy(before), energy(removed), *gained, shared, bound)
 
     @property
     def change(self) -> dict[str, float]:
@@ -46,6 +49,12 @@ class Sums(NamedTuple):
             / (self.gained_output + self.gained_removed or 1),
             "leakage": self.shared / (self.bound or 1),
         }
+
+
+def _is_erased(before: Array, after: Array) -> bool:
+    live = not_silent(before)
+    shares = energies(after[live]) / energies(before[live])
+    return bool(live.any() and np.median(shares) < _ERASED)
 
 
 def window_powers(traces: Array) -> Array:
