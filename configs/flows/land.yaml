@@ -6,9 +6,8 @@ steps:
   - geometry: {table: [shots.csv, receivers.csv], save: placed.sgy}
   # To kill bad channels, so that they are rebuilt below:
   # - condition: {kill: ["tracf=17", "fldr=1004,tracf=30:32"]}
-  # Beside the source, arrivals are so strong that they can pass for bursts of noise.
-  - denoise: {where: "offset=-9999:-15,15:9999"}
+  - denoise: {}
   - interpolate: {}
-  - denoise: {config: random, where: "offset=-9999:-15,15:9999"}
+  - denoise: {config: random}
   # Surface waves are most of such a record. To take them out, for reflections:
   # - denoise: {config: ground-roll, removed: ground-roll.sgy}

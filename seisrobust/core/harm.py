@@ -23,7 +23,6 @@ _NOTICEABLE = 0.04  # of a typical trace's energy: a smaller loss is not compare
 _LEAKAGE = 0.31  # local correlation of the two; unrelated parts give about 0.1
 _MANY = 0.2  # share of a shot's traces that must lose their arrivals
 _NEAREST = 5  # traces beside the source, of which most losing theirs is enough
-_ARRIVALS_LOST = "the shot's own arrivals were removed"
 _GAIN_PERIODS = 8  # over which a gain evens out the amplitude
 
 
@@ -45,7 +44,7 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     arrivals = 0.0
     if expects.spares_arrivals and gather.positions.shape[1] <= 2:
         is_lost = lost_arrivals(gather, outcome.samples)
-        outcome.of_shots[f"{_ARRIVALS_LOST}; {expects.advice}"] = is_lost / _MANY
+        outcome.of_shots[f"its own arrivals were removed; {expects.advice}"] = is_lost / _MANY
         nearest = np.argsort(Shot.of(gather).distances, kind="stable")[:_NEAREST]
         arrivals = max(is_lost.mean() / _MANY, is_lost[gather.live][nearest].mean() / 0.5)
 
@@ -58,7 +57,7 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
         outcome.notices.append(f"most of the data was removed; {expects.advice}")
         outcome.doubt = share / _MOST
     elif arrivals > 1:
-        outcome.notices.append(f"{_ARRIVALS_LOST}; {expects.advice}")
+        outcome.notices.append(f"the shot's own arrivals were removed; {expects.advice}")
     elif lost > 1:
         outcome.notices.append(f"the removed part looks like signal; {expects.advice}")
     elif left > 1:  # only where no harm was done, since its remedy takes more

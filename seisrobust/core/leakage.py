@@ -8,7 +8,7 @@ import numpy as np
 from seisrobust.arrays import Array, spans
 from seisrobust.core.coherence import coherence
 from seisrobust.core.fft import fast_length
-from seisrobust.core.power import NEIGHBOURS, is_swell_band, smoothed_power
+from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.shot import Shot, falling
 from seisrobust.core.spectrum import Spectrum
@@ -32,9 +32,10 @@ class Leakage:
         length = fast_length(max(round(_PERIODS * period / dt), 8))
         spectra = BandSpectra(kept.shape[1], length, dt, (0, 3 / period), mirrored=True)
         self._shot = shot
+        self._around = spans(len(kept), NEIGHBOURS)
         self._low = is_swell_band(spectra.hertz / shot.swell_top)
         self._kept, self._removed = smoothed_power(spectra.analyse(kept)), spectra.analyse(removed)
-        level = median_among(self._kept.sum(axis=0)[None], spans(len(kept), NEIGHBOURS))[0]
+        level = median_among(self._kept.sum(axis=0)[None], self._around)[0]
         self._level = np.maximum(level, level.max() / _WIDEST_GAIN)
 
     def with_the_shot(self) -> float:
@@ -62,7 +63,12 @@ class Leakage:
         """The share of the lasting power that is on traces far stronger than the shot explains."""
         bands = np.array([self._kept[each].sum(axis=0) for each in (self._low, ~self._low)])
         lasting = np.quantile(bands, 1 - _LASTS, axis=2)
-        fall = np.array([falling(each, self._shot.distances) for each in lasting])
-        quiet = np.quantile(lasting, _QUIET, axis=1, keepdims=True)
-        stands_out = lasting > _STRONGER * np.maximum(fall * self._shot.allowance, quiet)
+        upper = SignalPower.of(self._kept, self._low).by_trace
+        strength = median_among(upper[None, :, None], self._around).ravel()
+        stands_out = np.ones(lasting.shape, bool)
+        for each in (lasting, lasting / strength):
+            stands_out &= each > _STRONGER * np.quantile(each, _QUIET, axis=1, keepdims=True)
+        if self._shot.allowance.max() > 1:  # whatever falls steadily from its source is the shot
+            fall = np.array([falling(each, self._shot.distances) for each in lasting])
+            stands_out &= lasting > _STRONGER * fall * self._shot.allowance
         return float(lasting[stands_out].sum() / lasting.sum())

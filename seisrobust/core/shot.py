@@ -6,11 +6,12 @@ soonest and strongest, and they fall from there as a power of distance, which ma
 this is measured on the samples, so no header needs to say where the source was.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, spans, weighted_quantile
+from seisrobust.arrays import Array, Mask, ramp, spans, weighted_quantile
 from seisrobust.core import geometry
 from seisrobust.core.gather import Gather
 from seisrobust.core.spectrum import coarsely
@@ -21,12 +22,14 @@ _SHORTEST = 8  # samples in a block
 _QUIET = 0.1  # share of a trace's blocks that hold only ambient noise
 _DIPS = 10  # times that such noise may dip; a deeper lull is the time before the first break
 _ARRIVED = 4  # times the ambient power, above which a block holds an arrival
+_LEAST = 1e-4  # of the usual ambient power, that counts as an arrival in any block
 _VOTE = 0.3  # exponent of a block's power that weighs its frequency: low, so that no burst rules
 _UPPER = 0.7  # quantile of those frequencies that is the shot's own, since swell only lowers them
 _SWELL = 0.65  # of the shot's frequency: swell, wind and tug lie under it
 _FAR = 8  # traces from the source, over which the steepness of its fall is measured
 _NEAR = 3  # traces from the source, within which no neighbours can stand in for a trace
 _CLOSEST = 0.2  # of the spacing: the least distance from the source that a trace is taken to have
+_SOURCELESS = 8, 4  # the strongest trace's power over the usual, from a shot to a stack
 _DROWNED = 8  # times the shot's power, from which ambient noise hides it
 _MOST_ALLOWED = 1e8  # keeps a product of powers within float32
 _TINY = 1e-14
@@ -63,6 +66,9 @@ class Shot:
         usual = np.minimum(envelope.quiet, np.median(envelope.quiet))
         ambient = np.maximum(envelope.quiet / allowance, usual)
         strength = falling(envelope.power.mean(axis=1), distances)
+        sourceless = ramp(strength.max() / np.median(strength), *_SOURCELESS)
+        if sourceless:  # saves time
+            ambient = np.maximum(ambient, sourceless * _late_scatter(traces, gather.recorded))
         return cls(cycles / gather.dt, distances, ambient, strength, allowance)
 
     @property
@@ -96,8 +102,20 @@ class Envelope:
     @property
     def arrivals(self) -> Array:
         """The power above the ambient noise. A little always counts, for records with no quiet."""
-        least = np.median(self.quiet) / 100
+        least = _LEAST * np.median(self.quiet)
         return np.maximum(self.power - _ARRIVED * self.quiet[:, None], least)
+
+
+def _late_scatter(traces: Array, recorded: Mask) -> float:
+    """The least power by which most traces differ from the two beside them, late in the record.
+
+    A stack has no source, and a gain hides it. Then the quiet at early times says nothing of noise.
+    """
+    if len(traces) < 3:
+        return 0
+    late = np.s_[:, 3 * traces.shape[1] // 4 :]
+    bends = Envelope.of(np.diff(traces[late], 2, axis=0), recorded[late][1:-1])
+    return float(np.quantile(bends.quiet, 0.25)) / 6  # the variance of a second difference
 
 
 def _block_sums(values: Array, starts: Array) -> Array:
@@ -115,8 +133,8 @@ def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
     """In cycles a sample. Each block's slope tells its frequency, and only arrivals vote."""
     slopes = Envelope.of(change(traces, 1), recorded)
     ratio = weighted_quantile(slopes.power / envelope.power, slopes.arrivals**_VOTE, _UPPER)
-    cycles = np.arcsin(min(np.sqrt(ratio) / 2, 1)) / np.pi
-    return float(max(cycles, 1 / traces.shape[1]))
+    cycles = math.asin(min(math.sqrt(ratio) / 2, 1)) / math.pi
+    return max(cycles, 1 / int(traces.shape[1]))
 
 
 def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:

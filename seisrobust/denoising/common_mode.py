@@ -11,6 +11,7 @@ from seisrobust.core.gather import Gather
 
 _PARTS = 5  # of a gather, that must agree
 _DISAGREE = 0.5, 0.25  # their differences' power over its own, from none of it counting to all
+_VARIES = 4  # times its usual power, that it may have there
 _WINDOWS = 24  # in a record, over which powers are averaged
 _TINY = np.float32(1e-20)
 
@@ -24,7 +25,11 @@ def common_mode(gather: Gather) -> Array:
     parts = np.array_split(traces, min(_PARTS, len(traces)))
     apart = np.array([np.median(part, axis=0) - shared for part in parts])
     disagreement = np.median(local_power(apart, length), axis=0)
-    shared *= ramp(disagreement / (local_power(shared[None], length)[0] + _TINY), *_DISAGREE)
+    power = local_power(shared[None], length)[0] + _TINY
+    agreed = ramp(disagreement / power, *_DISAGREE)
+    # It goes on under the arrivals, where the parts cannot agree.
+    steady = np.minimum(_VARIES * np.median(agreed * power) / power, 1)
+    shared *= np.maximum(agreed, steady)
 
     # A trace's quiet times tell its gain, and its arrivals do not.
     weights = gather.recorded / (local_power(gather.samples - shared, length) + _TINY)

@@ -74,7 +74,8 @@ def _most_noise(power: Array, gather: Gather, contrast: float) -> Array:
         return contrast * unlikeness * expected + echo[:, None]
 
     # A shot may have been fired out of turn, or elsewhere than its headers say.
-    limits = np.maximum(limit(np.arange(len(positions))), limit(_likest(own, usual)))
+    accounted = np.clip(own, usual, usual * allowance[:, None])
+    limits = np.maximum(limit(np.arange(len(positions))), limit(_likest(own, accounted)))
     most = np.zeros_like(power)
     most[:, gather.live] = largest_near(sureness(own / limits) * own, *_BESIDE)
     return most

@@ -1,4 +1,4 @@
-"""Channels that are reversed, mis-scaled or only noise, which would spoil the traces rebuilt beside them."""
+"""Channels that are reversed, mis-scaled or only noise, and would spoil the traces beside them."""
 
 import numpy as np
 

@@ -116,7 +116,7 @@ class Denoise(Solving):
                 origins = geometry.origins(positions, [tile.positions for tile in tiles])
             return [
                 DenoiseTask(
-                    **vars(tile) | {"shot_size": size},
+                    **vars(replace(tile, shot_size=size)),
                     earlier=tuple(filter(None, (_around(view, tile.positions) for view in before))),
                     overview=overview,
                     origin=origin,

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from support import DT, dithered_times, pseudodeblended, swell, write
+from support import DT, dithered_times, pseudodeblended, swell, write, write_times
 from support.field_noise import dense_shot, land_shot, swell_patch
+from support.hammer import CHANNELS, SAMPLES, hammer_line, write_line
 
 import seisrobust as sr
 
@@ -28,7 +29,7 @@ def test_good_runs_are_silent(caplog):
     [
         (PATCHY, "erratic", ["solver.swell=false"], "still far stronger"),
         (CLEAN, "random", ["solver.noise_level=1"], "looks like signal"),
-        (land_shot(RNG, 25.0 * np.arange(48) + 12) * FADING, "blending", [], "looks like signal"),
+        (land_shot(RNG, 25.0 * np.arange(48) + 12) * FADING, "blending", [], "own arrivals"),
     ],
 )
 def test_poor_runs_are_warned_of(caplog, data, config, overrides, words):
@@ -55,3 +56,22 @@ def test_the_last_line_names_the_gathers_to_look_at_first(cli):
     last = cli("denoise in.sgy o.sgy").err.splitlines()[-1]
     assert "no sign of harm; look first at fldr=2; fldr=1" in last
     assert not cli("denoise in.sgy o.sgy -q").err
+
+
+def test_qc_fails_a_job_that_removed_everything(cli):
+    write("in.sgy", CLEAN)
+    write("out.sgy", 0 * CLEAN)
+    assert "leakage is 1.000" in cli("qc out.sgy --input in.sgy --max-leakage 0.5", status=3).err
+
+
+def test_deblend_names_a_shot_that_was_fired_elsewhere(cli):
+    rng = np.random.default_rng(0)
+    sources = np.arange(24) + 0.5
+    sources[15] = 34
+    clean = hammer_line(rng, sources).reshape(24, CHANNELS, SAMPLES)
+    times = dithered_times(rng, 24, SAMPLES, fold=1.5)
+    receivers = [pseudodeblended(each, times) for each in clean.swapaxes(0, 1)]
+    write_line(np.stack(receivers, axis=1).reshape(-1, SAMPLES))
+    write_times("times.csv", times)
+    said = cli("deblend in.sgy out.sgy --times times.csv").err
+    assert "in.sgy: fldr=16: it came out unlike" in said

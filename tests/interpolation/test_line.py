@@ -69,3 +69,24 @@ def test_steep_plane_waves_are_found_along_four_axes():
     noisy = (clean + rng.normal(0, 0.2, clean.shape)) * (rng.random((len(place), 1)) < 0.3)
     result = sr.interpolate(noisy, 0.004, positions=place, denoise=True, config="random")
     assert snr(clean, result) > 22
+
+
+@pytest.mark.parametrize("level", [1, 1e-4])
+def test_noisy_or_nearly_dead_channels_do_not_spoil_lost_shots(cli, level):
+    lost = LOST["shots"]
+    is_bad = np.isin(CHANNEL, (1, 21))
+    noise = np.random.default_rng(0).normal(0, level, CLEAN.shape)
+    write_line(lost, np.where(is_bad[:, None], noise, CLEAN))
+    cli("interpolate in.sgy out.sgy")
+    assert snr(CLEAN[lost & ~is_bad], read("out.sgy")[lost & ~is_bad]) > 10
+
+
+@pytest.mark.parametrize("level", [5, 1, 1e-3])
+def test_a_channel_of_noise_does_not_spoil_the_traces_beside_it(level):
+    clean = wavelets([0.1 + 0.004 * np.arange(40), 0.5 - 0.002 * np.arange(40)], 200)
+    given = clean.copy()
+    given[[19, 21]] = 0
+    given[20] = np.random.default_rng(0).normal(0, level * clean.std(), 200)
+    result = sr.interpolate(given, 0.004)
+    assert snr(clean[[19, 21]], result[[19, 21]]) > 20
+    assert np.array_equal(result[20], np.float32(given[20]))
