@@ -26,10 +26,3 @@ def test_the_source_is_found_past_a_burst_that_is_as_loud(source):
 def test_ambient_noise_is_what_was_there_before_the_shot():
     shot, unit = account(hammer_shot(np.random.default_rng(0), 5, ambient=1e-4))
     assert np.median(np.sqrt(shot.ambient)) * unit == pytest.approx(1e-4, rel=0.3)
-
-
-def test_hiss_on_far_channels_does_not_raise_the_shots_frequency():
-    rng = np.random.default_rng(0)
-    traces = hammer_shot(rng, 0)
-    traces[12:] += rng.normal(0, 0.02, traces[12:].shape)
-    assert 12 < account(traces)[0].hertz < 40

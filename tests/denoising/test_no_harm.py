@@ -25,6 +25,15 @@ def test_one_shot_keeps_its_arrivals_with_no_warning(preset, source, caplog):
     assert not caplog.records
 
 
+@pytest.mark.parametrize("preset", ["erratic", "random"])
+def test_hiss_on_the_far_channels_does_not_cost_the_near_ones(preset):
+    rng = np.random.default_rng(0)
+    raw = hammer_shot(rng, 0)
+    raw[12:] += rng.normal(0, 0.02, raw[12:].shape)
+    result = sr.denoise(raw, DT, config=preset)
+    assert min(map(snr, raw[:12], result[:12])) > 25
+
+
 def test_interference_spares_strong_shots_and_one_fired_out_of_turn(cli):
     raw = hammer_line(np.random.default_rng(0), [*SOURCES, 3])
     write_line(raw)
