@@ -19,6 +19,10 @@ class Zone(NamedTuple):
     before: Array
     hertz: tuple[float, float] | None = None
 
+    @classmethod
+    def whole(cls, traces: int) -> "Zone":
+        return cls(np.full(traces, -np.inf), np.full(traces, np.inf))
+
     def take(self, rows: Array) -> "Zone":
         return self._replace(after=self.after[rows], before=self.before[rows])
 

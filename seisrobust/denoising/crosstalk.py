@@ -49,7 +49,7 @@ def blending(
         noise = np.maximum(power - _LOUD * quiet, 0)
     signal = power - noise
 
-    trust = np.minimum(quiet / (power + np.float32(1e-30)), 1)
+    trust = np.minimum((signal if most else quiet) / (power + np.float32(1e-30)), 1)
     waves = layout.waves(spectra.hertz, data, trust, spectrum.period)
     # An event that leaves a window's times part of the way across is no plane wave there.
     crossed = round(_CROSSINGS * length * gather.dt / np.abs(waves.slownesses).max())

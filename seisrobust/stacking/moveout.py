@@ -18,6 +18,7 @@ class Moveout:
 
     def __init__(self, gather: Gather, picks: Array) -> None:
         self._gather, self._index = gather, np.arange(gather.samples.shape[1])
+        self._picks = picks
         taus = gather.start + self._index * gather.dt
         arrivals = np.hypot(taus, gather.positions / np.interp(taus, *picks.T))
         self._at = (arrivals - gather.start) / gather.dt
@@ -28,6 +29,10 @@ class Moveout:
         recorded = np.take_along_axis(gather.recorded, nearest, 1) & (self._at <= len(taus) - 1)
         last_steep = len(taus) - (~gentle[:, ::-1]).argmax(axis=1) - len(taus) * gentle.all(axis=1)
         self._kept = (self._index >= last_steep[:, None]) & (self._at <= later) & recorded
+
+    def arrivals(self, tau: float) -> Array:
+        """On each trace, of a primary that has this time at zero offset."""
+        return np.hypot(tau, self._gather.positions[:, 0] / np.interp(tau, *self._picks.T))
 
     def corrected(self) -> Gather:
         return replace(self._gather, samples=resampled(self._gather.samples, self._at) * self._kept)
