@@ -161,7 +161,7 @@ def demultiple(
     """Subtract events with more than `cut` seconds of moveout at the far offset, after NMO.
 
     For a gather with no NMO, `velocity` has rows of time and RMS velocity. Nothing changes before
-    the time `below`.
+    the time `below`, or else before the first multiple of the sea floor.
     """
     picks = None if velocity is None else np.atleast_2d(np.asarray(velocity, float))
     if picks is not None and not (

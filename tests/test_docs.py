@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 import pytest
-from support import ROOT, read, shell, snr
+from support import ROOT, read, snr, shell, snr
 
 from seisrobust.cli.main import seisrobust
 from seisrobust.core.spectrum import Band
@@ -99,19 +99,27 @@ def test_example_makefile():
 
 
 @pytest.mark.slow
-def test_example_from_blended_shots_to_a_stack():
+def test_example_from_blended_shots_to_a_stack(cli):
     ran = shell(f"make --no-print-directory -f {ROOT}/examples/stack.mk")
     assert ran.returncode == 0, ran.stderr
-    middle = read("line/stack.sgy")[47]
-    assert abs(middle[100] - 0.6) < 0.06  # the sea floor
-    assert abs(middle[395:405]).max() < 0.02  # its third multiple
+    assert stack_snr("line/stack.sgy", "line/velocity.csv", cli) > 20
+
+
+def stack_snr(path, velocities, cli):
+    """Against the primaries alone, stacked in the same way, where the fold is full."""
+    cli("synth line-primaries alone.sgy")
+    cli("sort alone.sgy binned.sgy --bin 25 --by cdp,offset")
+    cli(f"stack binned.sgy right.sgy --velocity {velocities}")
+    return snr(read("right.sgy")[30:66], read(path)[30:66])
 
 
 @pytest.mark.slow
-def test_the_marine_flow_of_the_demo(cli):
+def test_the_marine_flow_makes_the_stack_better(cli):
     Path("shots").mkdir()
     shutil.copy(ROOT / "configs/flows/marine.yaml", ".")
     cli("synth line shots --write-times times.csv")
     cli("run marine.yaml shots stack.sgy")
-    middle = read("stack.sgy")[47]
-    assert abs(middle[100] - 0.6) < 0.06 and abs(middle[395:405]).max() < 0.02
+    cli("sort deblended.sgy cmps.sgy --bin 25 --by cdp,offset")
+    cli("stack cmps.sgy plain.sgy --velocity velocity.csv")
+    plain = stack_snr("plain.sgy", "velocity.csv", cli)
+    assert stack_snr("stack.sgy", "velocity.csv", cli) > max(plain + 4, 20)

@@ -25,14 +25,15 @@ def command(**given: Any) -> "Step":
     """Subtract modelled multiples from CMP gathers.
 
     The gathers are NMO-corrected, or raw with --velocity. Then only the model of the multiples
-    goes through NMO and back, so primaries are never stretched.
+    goes through NMO and back, so primaries are never stretched. Nothing changes before the first
+    multiple of the sea floor, unless --after gives another time.
 
     Reads the gather key, cdp, offset, trid and delrt. Changes no header. Mutes stay muted.
 
     \b
     Examples:
       seisrobust demultiple nmo.sgy primaries.sgy --gather cdp --cut 0.05
-      seisrobust demultiple raw.sgy primaries.sgy --cut 0.06 --velocity v.csv --after 0.9
+      seisrobust demultiple raw.sgy primaries.sgy --cut 0.06 --velocity v.csv
       seisrobust demultiple raw.sgy primaries.sgy --cut 0.06 --velocity auto --write-velocity v.csv
     """
     settings = solving.resolve("demultiple", "demultiple", given, needs=("cut",))

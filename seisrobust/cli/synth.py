@@ -33,6 +33,7 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     unblended            the same shots, each alone
     recording            the nodes' own continuous traces, which those records were cut from
     line                 64 blended shots into a streamer, with multiples and no cdp
+    line-primaries       the same shots, each alone and with no multiples
     shot                 one marine shot of 120 channels
     shot-swell           the same with swell, spikes and a bad trace
     shot-ground-roll     the same with a dispersive, aliased surface wave

@@ -16,6 +16,8 @@ from seisrobust.survey.firing import FiringTimes
 DT = 0.004
 _SHOTS, _NODES, _RECORD, _PIECE_SECONDS = 64, 16, 500, 10
 _CHANNELS = 32
+_WATER = 1500  # metres a second
+_LINE_HERTZ = 18
 _START_US = int(np.datetime64("2025-06-30T23:59:30", "us").astype(np.int64))
 Synthetic = tuple[Array, dict[str, Any]]
 
@@ -111,23 +113,37 @@ def _acquired(rng: Generator, stage: str) -> Synthetic:
     return record.reshape(len(node), -1), fields | stamp
 
 
-def _line(rng: Generator) -> Synthetic:
-    """Blended shots into a streamer, over dipping beds and under multiples of the sea floor."""
+def _line(rng: Generator, as_recorded: bool) -> Synthetic:
+    """A streamer over a hard, sloping sea floor. As recorded, it is blended and has multiples."""
     starts = np.repeat(_fired(rng) / DT, _CHANNELS)
     shot, channel = np.divmod(np.arange(_SHOTS * _CHANNELS), _CHANNELS)
-    source, offset = 1000.0 + 25 * shot, 100.0 + 50 * channel
-    times, amplitudes = _reflectivity(rng, 9, 0.6, 1.8)
-    beds = times + rng.uniform(-4e-5, 4e-5, times.shape) * (source - offset / 2 - 1400)
-    traces = events(np.hypot(beds, offset / (1300 + 550 * times)), 0.4 * amplitudes, _RECORD)
-    order = np.arange(1, 5)
-    traces += events(np.hypot(0.4 * order[:, None], offset / 1500), -((-0.6) ** order), _RECORD)
+    source = 1000.0 + 25 * shot
+    offset = 100.0 + 50 * channel
+    fields = {"fldr": shot + 1, "tracf": channel + 1, "offset": offset}
+    fields |= {"sx": source, "gx": source - offset}
+    along = source - offset / 2 - 1400
+
+    def reflections(times: Array, speeds: Array | float, amplitudes: Array) -> Array:
+        return events(np.hypot(times, offset / speeds), amplitudes, _RECORD, _LINE_HERTZ)
+
+    floor = 0.4 + 3e-5 * along
+    # The floor grows stronger towards its critical angle.
+    angles = np.arctan(offset / (_WATER * floor))
+    traces = reflections(floor[None], _WATER, 0.6 * (1 + np.sin(angles[None]) ** 4))
+    times, amplitudes = _reflectivity(rng, 12, 0.52, 1.8)
+    beds = times + rng.uniform(-4e-5, 4e-5, times.shape) * along
+    speeds = 1350 + 550 * times
+    traces += reflections(beds, speeds, 0.3 * amplitudes)
+    if not as_recorded:
+        return traces, fields
+
+    bounces = np.arange(2, 5)[:, None]
+    traces += reflections(bounces * floor, _WATER, -((-0.6) ** bounces))
+    peg_legs = np.sqrt((times * speeds**2 + 0.4 * _WATER**2) / (times + 0.4))
+    traces += reflections(beds + floor, peg_legs, -0.2 * amplitudes)
     length = int(starts.max()) + 2 * _RECORD
     blending = Blending(starts + channel * length, _RECORD, length)
-    fields = {"fldr": shot + 1, "tracf": channel + 1, "offset": offset}
-    return blending.adjoint(blending.forward(traces)), fields | {
-        "sx": source,
-        "gx": source - offset,
-    }
+    return blending.adjoint(blending.forward(traces)), fields
 
 
 def _shot(rng: Generator) -> Synthetic:
@@ -226,7 +242,8 @@ _RECIPES: dict[str, Callable[[Generator], Synthetic]] = {
     "blended": lambda rng: _acquired(rng, "blended"),
     "unblended": lambda rng: _acquired(rng, "unblended"),
     "recording": lambda rng: _acquired(rng, "recording"),
-    "line": _line,
+    "line": lambda rng: _line(rng, as_recorded=True),
+    "line-primaries": lambda rng: _line(rng, as_recorded=False),
     "shot": _shot,
     "shot-swell": _shot_swell,
     "shot-ground-roll": _shot_ground_roll,

@@ -73,6 +73,7 @@ def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) ->
     if unworkable(gather):
         notice = "NMO leaves nothing of it: passed through; check the velocities and their unit"
         return Outcome(np.zeros_like(gather.samples), notices=[notice])
+    near = float(gather.positions[gather.live].min())
     far = float(gather.positions.max())
     period = Spectrum.of(gather).period
     # Without a gain, sparsity would drop weak arrivals.
@@ -83,7 +84,7 @@ def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) ->
         taus = scan.window.start + (np.arange(fit.model.shape[-1]) - scan.margin) * scan.window.dt
         moveouts = scan.moveouts(fit.rows, far)
         # Under a mute, a slight bend of a primary would pass for a large moveout far out.
-        shown = moveouts * (_farthest_live(gather, taus) / far) ** 2
+        shown = moveouts * (_farthest_live(gather, taus) ** 2 - near**2) / far**2
         is_late = (moveouts > cut) & (shown > min(cut, _RESOLVED * period))
         return fit._replace(model=fit.model * is_late).predict(positions)
 

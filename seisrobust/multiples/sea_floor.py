@@ -10,10 +10,10 @@ from seisrobust.core.gather import Gather
 
 _NEAR = 1 / 3  # share of the traces, whose moveout a poor velocity hardly changes
 _FEWEST = 3  # live traces, that can show an event to be flat
-_FLAT = 0.5  # semblance of a reflection, which a direct wave does not reach
+_FLAT = 0.7  # semblance of a reflection, which a direct wave does not reach
 _STRONG = 0.03  # of the strongest reflection's power
 _AHEAD = 2  # periods by which a multiple's onset may come before twice the floor's peak
-_ECHO = 0.5  # correlation of a sea floor with its first multiple, at least
+_ECHO = 0.7  # correlation of a sea floor with its multiple: more than a wavelet's side lobes give
 _SHOWN = 0.05  # share of the energy before that, which clearly is slow events
 
 
@@ -31,7 +31,7 @@ class SeaFloor(NamedTuple):
         stack = gather.samples[near].sum(axis=0) / fold.clip(1)
         spread = np.sqrt(np.sum(gather.samples[near] ** 2, axis=0) / fold.clip(1))
         power, total = local_power(np.stack([stack, spread]), length // 2)
-        power *= (power > _FLAT * total) & (fold >= min(_FEWEST, len(near)))
+        power *= (power > _FLAT * total) & (fold >= max(min(_FEWEST, len(near)), _NEAR * len(near)))
         if not power.any():
             return None
         onset = int(np.argmax(power > _STRONG * power.max()))

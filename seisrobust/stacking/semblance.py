@@ -31,6 +31,9 @@ _FASTER = 2
 # Cost of a squared change in log velocity, over one period.
 _STIFFNESS = 60
 _REVERSAL = 60  # cost of a fall in log velocity, which seldom happens but for multiples
+# Times the RMS velocity, that a layer's own may be; and the cost of a steeper rise in log velocity.
+_INTERVAL, _TOO_STEEP = 1.8, 1000
+_SIGNIFICANT = 2  # times the coherence of noise, beyond which a faster event counts
 _APART = 8  # steps of velocity, by which two events differ
 # Periods for which such an event tells against later ones.
 _MEMORY = 8
@@ -114,6 +117,7 @@ def picked(panel: Panel) -> Array | None:
     best = rows.max(axis=1)
     peaks = best * (best == largest_near(best, 0, _APART))
     peaks *= peaks > _PICKED * np.quantile(best.max(axis=1), _STRONG[0])
+    peaks = (peaks - _SIGNIFICANT * panel.chance).clip(0)
     faster = np.maximum.accumulate(np.pad(peaks, ((0, 0), (0, _APART)))[:, : _APART - 1 : -1], 1)
     faster = faster[:, ::-1]
     # What is slower than an event not long before it is a multiple, and counts for little.
@@ -121,9 +125,10 @@ def picked(panel: Panel) -> Array | None:
         axis=2
     )
     stiffness = np.clip(panel.times[::size] / (_SETTLED * panel.period), 0.1, 1) ** 2
-    path = _path(
-        (best - _FASTER * earlier).clip(0) - _FASTER * faster, stiffness.astype(np.float32)
-    )
+    # By Dix's equation, the rise in log velocity over a period that the fastest layer would give.
+    steepest = (_INTERVAL**2 - 1) / 2 * panel.period / panel.times[::size].clip(panel.period)
+    scores = (best - _FASTER * earlier).clip(0) - _FASTER * faster
+    path = _path(scores, stiffness.astype(np.float32), steepest.astype(np.float32))
 
     steps = np.arange(len(path))
     heights = np.pad(best[steps, path], 1)
@@ -152,14 +157,15 @@ def _peak(panel: Panel, time: int, speed: int, size: int) -> tuple[float, float]
     return float(panel.times[near[0]][row]), float(panel.speeds[near[1]][column])
 
 
-def _path(scores: Array, stiffness: Array) -> Array:
+def _path(scores: Array, stiffness: Array, steepest: Array) -> Array:
     """A column for each row, by dynamic programming."""
     rise = _STEP * np.subtract.outer(*[np.arange(scores.shape[1], dtype=np.float32)] * 2)
     bend, fall = _STIFFNESS * rise**2, (rise < 0) * -rise * _REVERSAL
     settled = bend + fall
     total, origins = np.zeros_like(scores[0]), []
-    for row, share in zip(scores, stiffness, strict=True):
+    for row, share, most in zip(scores, stiffness, steepest, strict=True):
         cost = settled if share == 1 else share * bend + fall
+        cost = cost + _TOO_STEEP * share * np.maximum(rise - max(most, _STEP), 0)
         origins.append((reached := total - cost).argmax(axis=1))
         total = row + reached[np.arange(len(row)), origins[-1]]
     path = [total.argmax()]

@@ -92,7 +92,7 @@ def test_finely_sampled_gathers_are_cleaned_as_well_under_a_mute(cli, wavelet):
             resample(each, 350 * finer, axis=1) * unmuted for each in (primaries, spoiled)
         )
         write("in.sgy", raw, dt=DT / finer, cdp=1, offset=OFFSETS)
-        cli(f"demultiple in.sgy out.sgy --cut 0.06 --set transform.wavelet={wavelet}")
+        cli(f"demultiple in.sgy out.sgy --cut 0.06 --after 0 --set transform.wavelet={wavelet}")
         assert not read("out.sgy")[~unmuted].any()
         scores.append(snr(clean, read("out.sgy")))
     assert min(scores) > 20, scores

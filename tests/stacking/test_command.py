@@ -60,3 +60,16 @@ def test_a_table_for_other_cdp_numbers_is_told(cli):
     write("in.sgy", np.tile(CMP, (2, 1)), cdp=np.repeat([1, 40], 24), offset=np.tile(X, 2))
     Path("v.csv").write_text("cdp,time,velocity\n2001,1,2000\n2040,1,2100\n")
     assert "2001 to 2040" in cli("stack in.sgy out.sgy --velocity v.csv --workers 1").err
+
+
+def test_late_weak_flat_events_do_not_draw_the_picks_past_any_rock(cli):
+    rng = np.random.default_rng(0)
+    offsets = 100 + 40 * np.arange(48)
+    times = np.arange(0.4, 2.7, 0.2)
+    speeds = 1700 + 400 * times
+    traces = wavelets(np.hypot(times[:, None], offsets / speeds[:, None]), 750)
+    traces += 0.5 * wavelets(np.hypot(np.array([[2.1], [2.3], [2.5]]), offsets / 6000), 750)
+    write("in.sgy", traces + rng.normal(0, 0.25, traces.shape), cdp=1, offset=offsets)
+    cli("stack in.sgy out.sgy --velocity auto --write-velocity v.csv")
+    picks = np.loadtxt("v.csv", delimiter=",", skiprows=1)
+    assert np.abs(np.interp(times, *picks.T) / speeds - 1).max() < 0.08
