@@ -19,6 +19,7 @@ LOWER = 1 / 6  # quantile of some traces, that noise has spared
 _ABOVE_SWELL = 2  # times the threshold at higher frequencies, where coupling varies most
 CHANCE = 1.5  # times by which two estimates of one power typically differ
 _COUPLING = 2  # times its neighbours' amplitude, that a trace may owe to its coupling alone
+_GROWS = 400  # times by which a trace beside the source may gain on its neighbours with time
 _BAD = 0.5, 1  # shares of its record with evidence, over which a trace becomes a bad one
 _REACH = 4, 2  # frequencies and windows around the evidence, in which weaker noise is sought
 
@@ -59,8 +60,12 @@ def from_neighbours(
     lower = ranked_among(power[upper.band], neighbours, int(LOWER * neighbours.shape[1]))
     unevenness = scatter(usual[upper.band], lower, 0.5)
     margin = threshold * unevenness**2 * np.where(low, 1, _ABOVE_SWELL)
-    gain = _coupling(upper.by_window, neighbours) * shot.allowance[:, None]
-    return Expected(usual * gain, margin.astype(np.float32)[:, None, None])
+    expected = usual * _coupling(upper.by_window, neighbours)
+    near = shot.allowance > 1
+    # What the source adds is there from time zero, so it does not grow far beyond what it was.
+    so_far = np.minimum.accumulate(np.maximum(power[:, near] / usual[:, near], 1), axis=2)
+    expected[:, near] *= np.minimum(shot.allowance[near, None], _GROWS * so_far)
+    return Expected(expected, margin.astype(np.float32)[:, None, None])
 
 
 def split_power(power: Array, signal: Array, expected: Expected, neighbours: Array) -> Powers:
