@@ -27,7 +27,7 @@ _SHOTS = 9  # in a window
 _PLACES = 128  # along a gather, with which each of its traces is compared
 _AUDIBLE = 1e-3  # of a trace's greatest power: weaker times do not tell its shot's strength
 _ECHO = 0.05  # of that power, which unlike shots may have at any time, as when a hammer bounces
-_BESIDE = 6, 2  # frequencies and windows around strong noise, to which its flanks may reach
+_BESIDE = 12, 2  # frequencies and windows around strong noise, to which its flanks may reach
 
 
 class Interference(Method, frozen=True, tag="interference"):
