@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from seisrobust.arrays import Array, zero_constant, zero_non_finite
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.zone import Zone
 from seisrobust.deblending import carpet
@@ -60,6 +61,7 @@ def pseudodeblend(
     """
     trace = _gather(np.reshape(recording, (1, -1)), dt, None).samples
     pilot = None if sweep is None else _gather(np.reshape(sweep, (1, -1)), dt, None).samples[0]
+    zero_nulls(trace)
     starts = _one_a_trace("times", times, np.atleast_1d(times))[:, 0] / dt
     if not dt <= length < np.inf:
         raise InputError(f"length must be a number of seconds, at least dt, not {length}")
@@ -234,7 +236,7 @@ def radon(
 
 
 def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: float = 0) -> Gather:
-    samples = np.array(data, np.float32, order="C")
+    samples = np.array(_filled(data, 0), np.float32, order="C")
     if samples.ndim != 2 or not samples.size:
         raise InputError(f"data must be (traces, samples), not {samples.shape}")
     if not 0 < dt < np.inf:
@@ -245,6 +247,12 @@ def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: floa
     return Gather(samples, _one_a_trace("positions", given, samples), dt, start)
 
 
+def _filled(values: ArrayLike, value: float) -> Array:
+    """What lies under the mask of a masked array is no data."""
+    array: np.ma.MaskedArray = np.ma.asarray(values)
+    return np.where(array.mask, value, array.data) if np.ma.is_masked(array) else array.data
+
+
 def _timed(gather: Gather, times: ArrayLike | None, check: bool) -> Array:
     """For each shot, when it fired and when its record was cut."""
     (count, samples), dt = gather.samples.shape, gather.dt
@@ -252,7 +260,9 @@ def _timed(gather: Gather, times: ArrayLike | None, check: bool) -> Array:
     if stated is not None and not check:
         return np.column_stack([stated, stated])
     given = None if stated is None else (stated - stated.min()) / dt
-    timing = overlap_times.settle(lambda pairs: gather.samples[pairs, None], samples, count, given)
+    heard = gather.samples.copy()
+    zero_nulls(heard)
+    timing = overlap_times.settle(lambda pairs: heard[pairs, None], samples, count, given)
     for notice in timing.notices(np.arange(count), given, dt):
         log.warning(notice)
     both = np.column_stack([timing.starts, timing.cuts])
@@ -262,12 +272,14 @@ def _timed(gather: Gather, times: ArrayLike | None, check: bool) -> Array:
 
 
 def _one_a_trace(name: str, values: ArrayLike, samples: Array) -> Array:
-    array = np.asarray(values, np.float64)
+    array = np.asarray(_filled(values, np.nan), np.float64)
     if (
         array.shape not in [(len(samples), *rest) for rest in ((), (1,), (2,), (3,), (4,))]
         or not np.isfinite(array).all()
     ):
-        raise InputError(f"{name} must be finite, with a row for each of the {len(samples)} traces")
+        raise InputError(
+            f"{name} must be finite and unmasked, with a row for each of the {len(samples)} traces"
+        )
     return array.reshape(len(samples), -1)
 
 

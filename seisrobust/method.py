@@ -19,8 +19,17 @@ _CHECKED = (
     "interpolate",
     "deblend",
 )  # the commands that may check only some of their gathers
-# Keys of `transform`, and a word in the names of the kinds that take them.
-_ONLY_FOR = {"apex_range": "apex", "apex_count": "apex", "width": "s-transform"}
+# Keys of `transform`, and words in the names of the kinds that take them.
+_RADONS = "linear", "bolic", "local"
+_ONLY_FOR = {
+    "range": _RADONS,
+    "count": (*_RADONS, "s-transform"),
+    "wavelet": _RADONS,
+    "panel_traces": ("local",),
+    "apex_range": ("apex",),
+    "apex_count": ("apex",),
+    "width": ("s-transform",),
+}
 
 
 class Domain(NamedTuple):
@@ -34,6 +43,7 @@ class Domain(NamedTuple):
     focus: bool | Auto = "auto"
     passes: Count | Auto = "auto"
     check_every: Count | Auto = "auto"
+    max_gap: Positive | Auto = "auto"
     is_noisy: bool = True  # whether the live traces are to be cleaned, or only trusted
     is_checked: bool = True  # whether the result is to be searched for signs of harm
 
@@ -130,22 +140,31 @@ class Method(Section, frozen=True, tag_field="name"):
         return {key: each for key, each in cheaper.items() if key.partition(".")[0] not in idle}
 
     def _idle(self, command: str) -> set[str]:
-        return self.ignored(command) | ({"check_every"} if command not in _CHECKED else set())
+        idle = self.ignored(command)
+        idle |= {"check_every"} if command not in _CHECKED else set()
+        return idle | ({"max_gap"} if command != "interpolate" else set())
 
     def ignored(self, command: str) -> set[str]:
-        """Settings outside `solver` that it has no use for."""
-        return {"output", "clip", "focus", "passes"}
+        """Settings that it has no use for: whole sections, or keys such as `solver.hum`."""
+        return {"output", "clip", "focus", "passes", "transform.wavelet"}
 
     def _refuse_idle(self, command: str, domain: Domain, kind: type[Kind]) -> None:
-        for key in sorted(self._idle(command)):
-            if getattr(domain, key) != getattr(Domain(), key):
-                raise SettingsError(
-                    f"{command} with solver {self.name} has no use for {key}; leave it out"
-                )
+        """A value is set if it is not the default, so printed settings load under any command."""
+
+        def is_set(key: str) -> bool:
+            section, _, name = key.partition(".")
+            ours = self if section == "solver" else getattr(domain, section)
+            usual = type(self)() if section == "solver" else getattr(Domain(), section)
+            if not name:
+                return bool(ours != usual)
+            return ours != "none" and bool(getattr(ours, name) != getattr(usual, name))
+
+        for key in filter(is_set, sorted(self._idle(command))):
+            raise SettingsError(
+                f"{command} with solver {self.name} has no use for {key}; leave it out"
+            )
         for key, kinds in _ONLY_FOR.items():
-            if kinds not in kind.name and getattr(domain.transform, key) != getattr(
-                Transform(), key
-            ):
+            if is_set(f"transform.{key}") and not any(each in kind.name for each in kinds):
                 raise SettingsError(
                     f"transform {kind.name} has no use for transform.{key}; leave it out"
                 )

@@ -21,7 +21,12 @@ JOBS = {
     ),
     "random": (lambda data: sr.denoise(data, DT, config="random"), NOISY, CLEAN, 11),
     "interpolate": (lambda data: sr.interpolate(data, DT), CLEAN * LIVE[:, None], CLEAN, 22),
-    "demultiple": (lambda data: sr.demultiple(data, DT, OFFSETS, 0.04), CMP, PRIMARIES, 25),
+    "demultiple": (
+        lambda data: sr.demultiple(data, DT, OFFSETS, 0.04, below=0),
+        CMP,
+        PRIMARIES,
+        25,
+    ),
 }
 
 

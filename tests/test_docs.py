@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 import pytest
-from support import ROOT, read, snr, shell, snr
+from support import ROOT, read, shell, snr
 
 from seisrobust.cli.main import seisrobust
 from seisrobust.core.spectrum import Band

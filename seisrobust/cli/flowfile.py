@@ -11,7 +11,7 @@ import click
 import yaml
 
 from seisrobust.cli.options import FILE, Options
-from seisrobust.cli.steps import WRITES, StepCommand, paths
+from seisrobust.cli.steps import NOT_IN_HISTORY, WRITES, StepCommand, paths
 from seisrobust.errors import SettingsError, suggestion
 from seisrobust.settings import yamlfile
 from seisrobust.settings.presets import presets
@@ -163,6 +163,9 @@ def to_yaml(lines: Sequence[Sequence[str]], commands: Mapping[str, StepCommand])
         options, remaining = dict[str, Any](), iter(words)
         for word in remaining:
             option = commands[name].options[key := word.removeprefix("--")]
+            # Text in a header must not become an option that writes or replaces a file.
+            if option.name in NOT_IN_HISTORY and key not in ("config", "set"):
+                raise KeyError(key)
             values = [True] if option.is_flag else [next(remaining) for _ in range(option.nargs)]
             if key == "set":
                 setting, _, value = str(values[0]).partition("=")

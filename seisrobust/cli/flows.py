@@ -14,10 +14,12 @@ from seisrobust.cli.options import Options
 from seisrobust.cli.progress import reporting
 from seisrobust.cli.steps import READS, paths
 from seisrobust.cli.trying import show, varied
+from seisrobust.engine.output import reserved
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.jobs import files
 from seisrobust.jobs.flow import FlowStep, naming, run_flow
 from seisrobust.jobs.launch import check_pipe
+from seisrobust.settings.load import config_files
 from seisrobust.textfile import PIPE
 
 if TYPE_CHECKING:
@@ -43,11 +45,15 @@ def run(entries: list[Entry], given: Options) -> None:
     _check_files(everything, source, [*([each[1] for each in variants] or [output]), log])
     requests = [pair for each in lists for pair in _checked(each)]
     with ExitStack() as stack:
+        for entry in everything:
+            for path in entry.written:
+                with naming(_step(entry)):
+                    stack.enter_context(reserved(path))
         file = files.open_input(source, options.overrides(entries[0].given), stack)
         for entry, request in requests:
             with naming(_step(entry)):
                 request.step.check(file)
-        files.make_room_for_log(log, given["overwrite"])
+        files.make_room_for_log(log, given["overwrite"], given["resume"])
         steps = len(before) + sum(len(each) for _, _, each in variants)
         observer = stack.enter_context(reporting("run", log, given["resume"], steps))
         if not variants:
@@ -94,16 +100,23 @@ def _checked(entries: list[Entry]) -> Iterator[tuple[Entry, "Request"]]:
 
 
 def _check_files(entries: list[Entry], source: Path, outputs: list[Path | None]) -> None:
-    reads, writes = [source, *filter(None, [entries[0].flow])], list[Path]()
-    for entry in entries:
-        made = {each.resolve() for each in writes}
-        config = [*filter(Path.is_file, [Path(entry.given.get("config") or "")])]
-        reads += [e for e in (*paths(entry.given, READS), *config) if e.resolve() not in made]
-        writes += entry.written
-        for path in entry.written:
-            with naming(_step(entry)), files.pending(path, overwrite=False):
-                pass
+    """A step may read what an earlier one writes, if that is a file of the kind it needs."""
+    reads = [source, *filter(None, [entries[0].flow])]
+    for at, entry in enumerate(entries):
+        reads += config_files(entry.given.get("config"))
+        for option in READS:
+            made = {path.resolve() for each in entries[:at] for path in _made_for(option, each)}
+            reads += [each for each in paths(entry.given, (option,)) if each.resolve() not in made]
+    writes = [path for entry in entries for path in entry.written]
     files.check_distinct([*reads], [*outputs, *writes])
+
+
+def _made_for(option: str, entry: Entry) -> list[Path]:
+    """The step's files that a later one may be given under that option."""
+    if option in ("like", "sweep"):
+        return [*paths(entry.given, ("removed",)), *filter(None, [entry.save])]
+    writer = {"times": "write_times", "velocity": "write_velocity", "nmo": "write_velocity"}
+    return [*paths(entry.given, (writer.get(option, ""),))]
 
 
 def has_key(entry: Entry, key: str) -> bool:

@@ -4,7 +4,7 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from pathlib import Path
@@ -41,16 +41,20 @@ class _Reporter(FlowObserver):
         self._stack, self._log_path, self._append, self._steps = stack, log_path, append, steps
         self._log: TextIO | None = None
         self._bar: tuple[Progress, TaskID] | None = None
-        self._stage, self._steps_before = [(0, command)], -1
+        self._number = 0  # of the step in its flow
+        self._command = command
+        self._steps_before = -1
         self._shown = time.monotonic()
 
-    def at(self, steps: Sequence[FlowStep]) -> None:
-        self._steps_before = max(self._steps_before + len(self._stage), steps[0].number - 1)
-        self._stage = [(each.number, each.command) for each in steps]
+    def at(self, step: FlowStep) -> None:
+        self._steps_before = max(self._steps_before + 1, step.number - 1)
+        self._number = step.number
+        self._command = step.command
 
     def started(self, plan: Plan, done: int) -> None:
         self._plan, self._resumed, self._done = plan, done, done
-        self._started, self._announced = time.monotonic(), set[int]()
+        self._started = time.monotonic()
+        self._is_announced = False
         if self._log_path and not self._log:
             self._log = self._stack.enter_context(
                 self._log_path.open("a" if self._append else "w", buffering=1)
@@ -66,34 +70,32 @@ class _Reporter(FlowObserver):
 
     def finished(self, task: Task, result: Result) -> None:
         self._done += task.size
-        plans = *self._plan.earlier, self._plan
-        for place, one, done in [*result.earlier, (len(plans) - 1, task, result)]:
-            self._report(place, plans[place], one, done)
+        self._report(task, result)
         self._show(time.monotonic())
 
-    def _report(self, place: int, plan: Plan, task: Task, result: Result) -> None:
-        number, command = self._stage[place]
-        if plan.chosen and task.keys and not (place in self._announced or result.error):
+    def _report(self, task: Task, result: Result) -> None:
+        plan = self._plan
+        if plan.chosen and task.keys and not (self._is_announced or result.error):
             chosen = plan.chosen | _rounded(result.chosen)
             settings = ", ".join(f"{key}={value}" for key, value in chosen.items())
             where = f" (at {task.label})" if task.size != plan.size else ""
-            log.info(f"{_named(number, command)} chose {settings}{where}")
-            self._announced.add(place)
+            log.info(f"{self._title} chose {settings}{where}")
+            self._is_announced = True
         if self._log:
-            step = {"step": number, "command": command} if number else {}
+            step = {"step": self._number, "command": self._command} if self._number else {}
             lines = (line for pair in result.by_key(task) for line in _lines(*pair))
             self._log.writelines(json.dumps(line | step) + "\n" for line in lines)
 
     @property
     def _title(self) -> str:
-        return ", ".join(_named(*each) for each in self._stage)
+        return f"step {self._number} ({self._command})" if self._number else self._command
 
     def _show(self, now: float) -> None:
         if now - self._shown < (0.1 if self._bar else _SECONDS_BETWEEN_LINES):
             return
         self._shown, size = now, self._plan.size
         if self._bar:
-            steps = max(self._steps_before, 0) + len(self._stage) * self._done / (size or 1)
+            steps = max(self._steps_before, 0) + self._done / (size or 1)
             self._bar[0].update(
                 self._bar[1], description=self._title, completed=steps, refresh=True
             )
@@ -103,11 +105,7 @@ class _Reporter(FlowObserver):
             pace = (now - self._started) / max(self._done - self._resumed, 1)
             left = timedelta(seconds=round(pace * (size - self._done)))
             line = f"{self._done:,} of {size:,} traces, {left} left"
-        log.info(f"{self._title}: {line}" if self._stage[0][0] else line)
-
-
-def _named(number: int, command: str) -> str:
-    return f"step {number} ({command})" if number else command
+        log.info(f"{self._title}: {line}" if self._number else line)
 
 
 def _rounded(chosen: dict[str, float | str]) -> dict[str, float | str]:

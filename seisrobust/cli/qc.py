@@ -86,12 +86,12 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
     if given["history"]:
         if any((before, reference, report, figure, source, given["as_json"])):
             raise click.UsageError("--history prints only the flow; ask for the rest separately")
-        from seisrobust.cli.history import as_flow
+        from seisrobust.cli.history import print_flow
 
-        return click.echo(as_flow(options.open_input(path, given)), nl=False)
+        return print_flow(options.open_input(path, given))
 
     from seisrobust.jobs.by_source import by_source
-    from seisrobust.jobs.files import check_distinct, pending_report
+    from seisrobust.jobs.files import check_distinct, pending
     from seisrobust.qc import summary
     from seisrobust.qc.comparison import Comparison
     from seisrobust.segy.index import Selection
@@ -109,7 +109,7 @@ def command(path: Path, before: Path | None, reference: Path | None, **given: An
         keys = keys if given["gather"] else ("tracf", "ep")
     with ExitStack() as stack:
         page, picture = (
-            each and stack.enter_context(pending_report(each, given["overwrite"]))
+            each and stack.enter_context(pending(each, given["overwrite"]))
             for each in (report, figure)
         )
         facts = summary.describe(file)
@@ -161,7 +161,10 @@ def _stack(
 
     # --gather may be there for the pictures, which are often of shots or channels.
     keys = options.keys(given["gather"])
-    is_of_bins = keys and not {*keys} & {"fldr", "tracf", "ep", "offset"}
+    named = {*(keys or ())}
+    is_of_bins = named & {"cdp", "iline", "xline"} or (
+        named and not named & {"fldr", "tracf", "ep", "offset"}
+    )
     has_cdp = not keys or is_of_bins or file.columns(["cdp"])["cdp"].any()
     gathers = stack.cmps(file, keys := keys if is_of_bins or not has_cdp else None)
     field = source.field(gathers)

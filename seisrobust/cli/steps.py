@@ -1,7 +1,7 @@
 """The commands that turn traces into traces, which can also be the steps of a flow."""
 
-import os
-from collections.abc import Iterator
+import hashlib
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from seisrobust.jobs.request import Request, Step
 
 # Options that name what a step reads and writes besides IN and OUT.
-READS = "times", "velocity", "nmo", "like", "sweep", "tables", "sps"
+TABLES = "times", "velocity", "nmo", "tables", "sps"
+READS = *TABLES, "like", "sweep"
 WRITES = "write_times", "write_velocity"
+DIGEST = "tables:"  # begins the word that stands for their content
 # Options that cannot change its output, and those that the settings stand for.
-_NOT_IN_HISTORY = {*WRITES, "removed", "log", "overwrite", "workers", "scheduler", "resume"}
-_NOT_IN_HISTORY |= {"on_error", "trials", "as_json", "print_config", "config", "overrides", "draft"}
+NOT_IN_HISTORY = {*WRITES, "removed", "log", "overwrite", "workers", "scheduler", "resume"}
+NOT_IN_HISTORY |= {"on_error", "trials", "as_json", "print_config", "config", "overrides", "draft"}
 
 
 class StepCommand(Command):
@@ -50,7 +52,11 @@ class StepCommand(Command):
         from seisrobust.jobs.request import Request
         from seisrobust.segy.index import Selection
 
-        config = given.get("config") or ""
+        configs: tuple[Path, ...] = ()
+        if given.get("config"):
+            from seisrobust.settings.load import config_files
+
+            configs = tuple(config_files(given["config"]))
         request = Request(
             step=replace(
                 step,
@@ -62,7 +68,7 @@ class StepCommand(Command):
             output=given["output"],
             removed=given.get("removed"),
             log=given.get("log"),
-            config=Path(config) if os.path.isfile(config) else None,
+            configs=configs,
             reads=paths(given, READS),
             writes=paths(given, WRITES),
             select=tuple(map(Selection.parse, given.get("select", ()))),
@@ -96,12 +102,14 @@ class StepCommand(Command):
             yield from (word for each in overrides for word in ("--set", each))
         for name, option in self.options.items():
             value = given.get(option.name or "")
-            if option.name in _NOT_IN_HISTORY or value is None or value is False:
+            if option.name in NOT_IN_HISTORY or value is None or value is False:
                 continue
             for each in value if option.multiple else [value]:
                 yield f"--{name}"
                 if not option.is_flag:
                     yield from map(_text, each if option.nargs > 1 else [each])
+        if digest := digest_of(paths(given, TABLES)):
+            yield digest
 
 
 def step_commands() -> dict[str, StepCommand]:
@@ -115,6 +123,16 @@ def paths(given: Options, names: tuple[str, ...]) -> tuple[Path, ...]:
     return tuple(
         each for value in values for each in ([value] if isinstance(value, Path) else value)
     )
+
+
+def digest_of(tables: Sequence[Path]) -> str:
+    """A word for the history, which tells whether they are still the same. None for a pipe."""
+    from seisrobust.jobs.files import stamp
+
+    stamps = [stamp(each) for each in tables if str(each) != "auto"]
+    if not stamps or None in stamps:
+        return ""
+    return DIGEST + hashlib.sha256(repr(stamps).encode()).hexdigest()[:8]
 
 
 def _text(value: Any) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energies, long_runs
+from seisrobust.arrays import Array, Mask, energies, long_runs, zero_constant
 
 SHORTEST_RUN = 8  # equal samples in a row that are no wave, but a mute, a null or a stuck recorder
 _BIASED = 0.02, 0.5  # of a trace's RMS for its mean, and of its usual swing for its median
@@ -21,6 +21,13 @@ def stuck(samples: Array) -> Mask:
         held = (np.pad(held, ((0, 0), (1, 0))) | np.pad(held, ((0, 0), (0, 1)))) & (traces != 0)
         found[rows] = held & ((traces != 0) & ~held).any(axis=1, keepdims=True)
     return found
+
+
+def zero_nulls(samples: Array) -> None:
+    """Turn them into mutes, in place: whole traces of one value, and stretches of one."""
+    zero_constant(samples)
+    if (held := stuck(samples)).any():
+        samples[held] = 0
 
 
 def biases(samples: Array, recorded: Mask) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, ramp
+from seisrobust.arrays import Array, Mask, ramp
 from seisrobust.core.gather import Gather
 from seisrobust.core.resampling import resampled
 
@@ -12,20 +12,36 @@ _MUTE_TAPER = 8  # samples
 
 
 def band_passed(traces: Array, dt: float, low: float, high: float) -> Array:
-    """With no change of phase, and half the amplitude at `low` and `high`."""
-    from scipy import signal  # slow to import
+    """With no change of phase, and half the amplitude at `low` and `high`.
 
-    edges = {"highpass": low, "lowpass": high * (high < 0.5 / dt)}
-    parts = [
-        signal.butter(_ORDER, hertz, kind, fs=1 / dt, output="sos")
-        for kind, hertz in edges.items()
-        if hertz
-    ]
-    if not parts:
+    A cosine transform mirrors each trace at its ends, so no step there can ring.
+    """
+    from scipy.fft import dct, idct  # slow to import
+
+    has_high_cut = high < 0.5 / dt
+    if not (low or has_high_cut):
         return traces
-    padding = min(round(2 / ((low or high) * dt)), traces.shape[1] - 1)
-    passed = signal.sosfiltfilt(np.vstack(parts), traces.astype(np.float64), padlen=padding)
-    return np.asarray(passed * _recorded(traces), np.float32)
+    samples = traces.shape[1]
+    warped = np.tan(np.pi / 2 * np.arange(samples) / samples) ** (2 * _ORDER)
+    response = np.ones(samples)
+    if low:
+        response *= warped / (warped + np.tan(np.pi * low * dt) ** (2 * _ORDER) + 1e-300)
+    if has_high_cut:
+        response /= 1 + warped / np.tan(np.pi * high * dt) ** (2 * _ORDER)
+    recorded = _recorded(traces)
+    passed = idct(dct(_unmuted(traces, recorded)) * response.astype(np.float32))
+    return np.asarray(passed * recorded, np.float32)
+
+
+def _unmuted(traces: Array, recorded: Mask) -> Array:
+    """Mirrored into the mutes at their ends, and joined across those within."""
+    filled = traces.copy()
+    time = np.arange(traces.shape[1])
+    for row in np.flatnonzero(recorded.any(axis=1) & ~recorded.all(axis=1)):
+        heard = time[recorded[row]]
+        inside = np.interp(time[heard[0] : heard[-1] + 1], heard, traces[row, heard])
+        filled[row] = np.pad(inside, (heard[0], time[-1] - heard[-1]), "symmetric")
+    return filled
 
 
 def time_gained(traces: Array, times: Array, power: float) -> Array:
@@ -56,6 +72,8 @@ def nmo_corrected(
     arrivals = np.hypot(times, offsets[:, None] / speeds)
     at, last = (arrivals - times[:, :1]) / dt, traces.shape[1] - 1
     heard = np.take_along_axis(_recorded(traces), at.clip(0, last).astype(int), 1)
+    # A fast rise in velocity folds the times over. Only the latest has the sample.
+    heard &= at <= np.minimum.accumulate(at[:, ::-1], axis=1)[:, ::-1]
     return resampled(traces, at) * (heard & (at <= last) & (arrivals <= stretch * times))
 
 

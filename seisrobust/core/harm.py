@@ -13,6 +13,7 @@ from seisrobust.core.gather import Expectation, Gather, Outcome
 from seisrobust.core.leakage import Leakage
 from seisrobust.core.shot import Shot
 from seisrobust.core.spectrum import Spectrum
+from seisrobust.errors import InputError
 
 _MOST = 0.93  # of a typical trace's energy
 _WITH_THE_SHOT, _IN_EVENTS = 0.06, 0.03  # shares of a typical trace's power, under a gain
@@ -31,6 +32,8 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     before, after = gather.samples[gather.live], outcome.samples[gather.live]
     removed, spectrum = before - after, Spectrum.of(gather)
     period, share = spectrum.period / gather.dt, _share(removed, before)
+    if not np.isfinite(removed.sum()):
+        raise InputError("the solution is not finite")
     lost = left = 0.0
     if expects.noise == "shots" and share > _NOTICEABLE:
         # A few strong traces can fake it with no gain, and faint times can with one.

@@ -48,6 +48,11 @@ class SparseRadon(Fista, frozen=True, tag="sparse-radon"):
     def deblends(self) -> bool:
         return True
 
+    def ignored(self, command: str) -> set[str]:
+        if command == "deblend":
+            return {"clip", "focus"}  # its drafts print `passes`, and must load
+        return super().ignored(command) | {"solver.reweight", "solver.check_times"}
+
     def check(self, command: str, domain: Domain, axes: int) -> Domain:
         domain = super().check(command, domain, axes)
         if command == "deblend" and domain.kind is not Linear:

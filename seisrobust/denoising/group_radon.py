@@ -43,6 +43,11 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
     def earlier_gathers(self) -> int:
         return 2 * (self.noise == "erratic" and self.swell)  # one alone may be a weak shot
 
+    def ignored(self, command: str) -> set[str]:
+        erratic = {"solver.hum", "solver.swell", "solver.swell_top"}
+        own = {"erratic": set(), "blending": erratic, "steady": erratic | {"solver.threshold"}}
+        return super().ignored(command) | own[self.noise]
+
     def draft(self, command: str) -> dict[str, object]:
         steps = {"erratic": 3, "blending": 6, "steady": 2}[self.noise]
         return super().draft(command) | {"solver.iterations": steps}

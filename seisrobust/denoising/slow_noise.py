@@ -36,6 +36,9 @@ class SlowNoise(Method, frozen=True):
         cleaned[gather.live] -= found.samples
         return replace(found, samples=cleaned)
 
+    def ignored(self, command: str) -> set[str]:
+        return super().ignored(command) | {"transform.range", "transform.count"}
+
     def reach(self, domain: Domain, axes: int = 1) -> None:
         return None
 

@@ -11,9 +11,11 @@ from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.core.windows import window_size
 from seisrobust.denoising.slow_noise import SlowNoise
+from seisrobust.errors import SettingsError
 from seisrobust.method import Domain
 from seisrobust.sections import Count, given
 
+_CROSSINGS = 50  # record lengths to cross the spread, from which a speed is in the wrong unit
 _NOTHING = 0.002  # of the energy under a gain: a smaller loss gets a notice
 
 
@@ -33,6 +35,11 @@ class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
         low, high = spectrum.band(domain.band)
         is_set = window == "none" or window.seconds != "auto"
         fastest, slowest = (each and each * step / dt for each in self.slownesses())
+        if fastest and fastest * count > _CROSSINGS * samples:
+            raise SettingsError(
+                f"at solver.fastest, {self.fastest:g}, a wave hardly moves during the record; "
+                "give it in the axis's unit a second"
+            )
         limits = Limits(
             fastest,
             slowest,

@@ -9,6 +9,7 @@ The token also shows that the worker sees the same file system.
 import fcntl
 import os
 import secrets
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -19,6 +20,9 @@ from seisrobust.engine.output import naming_faults, sibling
 from seisrobust.engine.rows import Format, Rows, RowWriter
 from seisrobust.engine.task import Result, Task
 from seisrobust.errors import InputError
+
+# A process loses its POSIX locks on a file when any of its threads closes that file.
+_ONE_THREAD = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,11 @@ class Delivery:
 
     def __call__(self, task: Task) -> Result:
         result = self.work(task)
-        if task.targets is None or not result.outputs:
+        # A task that fails when it is run again must not replace what it gave the first time.
+        if task.targets is None or not result.outputs or result.error:
             return result
         try:
-            with ExitStack() as stack:
+            with _ONE_THREAD, ExitStack() as stack:
                 if not (files := self._opened(stack)):
                     return result
                 for file, records in zip(files, result.outputs, strict=True):

@@ -26,8 +26,7 @@ class Entry:
     doubt: float = 0
     removed: float = 0  # share of its energy
     where: dict[str, list[str]] = field(default_factory=dict)  # the labels that each notice is of
-    earlier: list[tuple[int, "Entry"]] = field(default_factory=list)  # as in its result
-    of_shots: dict[str, dict[str, float]] = field(default_factory=dict)  # likewise
+    of_shots: dict[str, dict[str, float]] = field(default_factory=dict)  # as in its result
 
     @classmethod
     def of(cls, task: Task, result: Result, rows: int = 0, checksum: int = 0) -> "Entry":
@@ -39,12 +38,7 @@ class Entry:
         for one, part in result.by_key(task) if result.parts else ():
             for notice in set(part.notices):
                 entry.where.setdefault(notice, []).append(one.label)
-        entry.earlier.extend((place, cls.of(one, done)) for place, one, done in result.earlier)
         return entry
-
-    @property
-    def has_failed(self) -> bool:
-        return bool(self.failure or any(each.failure for _, each in self.earlier))
 
 
 def checksum(parts: Iterable[bytes | memoryview]) -> int:

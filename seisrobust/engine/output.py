@@ -19,6 +19,7 @@ from seisrobust.textfile import PIPE
 log = logging.getLogger(__name__)
 # Whether a file that is there must outlive the one, open at that descriptor, that replaces it.
 Precious = Callable[[Path, int], bool]
+_reserved: set[Path] = set()  # by this process
 
 
 def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
@@ -30,7 +31,7 @@ def check_distinct(inputs: Iterable[Path | None], outputs: Iterable[Path | None]
     for path in (path for path in paths if path != PIPE):
         working = [
             sibling(Path(os.path.realpath(path)), each)
-            for each in ("partial", "journal", "next", "run", "scratch")
+            for each in ("partial", "journal", "next", "run", "scratch", "held")
         ]
         for own, (other, role) in itertools.product([path, *working], taken):
             both_exist = os.path.exists(own) and os.path.exists(other)
@@ -90,6 +91,10 @@ class PendingFile:
             raise InputError(f"{path}: the output must be a regular file")
         if not self.path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist")
+        claim = sibling(self.path, "held")
+        if self.path not in _reserved and sibling(claim, "partial").exists():
+            with PendingFile(claim, name=self.name):  # refused if that job still runs
+                pass
         self.partial = sibling(self.path, "partial")
         with naming_faults(self.name):
             self.descriptor = self._open_locked(self.partial)
@@ -160,3 +165,16 @@ class PendingFile:
             name.replace(self.partial)
         os.close(self.descriptor)
         self.descriptor = fresh
+
+
+@contextmanager
+def reserved(path: Path) -> Iterator[None]:
+    """Keep other jobs from writing a file that this one will write, and may then read."""
+    with PendingFile(path) as probe:
+        real = probe.path
+    with PendingFile(sibling(real, "held"), name=str(path)):
+        _reserved.add(real)
+        try:
+            yield
+        finally:
+            _reserved.remove(real)

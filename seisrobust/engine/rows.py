@@ -4,8 +4,6 @@ import os
 from pathlib import Path
 from typing import Any, Protocol
 
-import numpy as np
-
 from seisrobust.arrays import Array, consecutive
 from seisrobust.engine.output import PendingFile, Precious, naming_faults, write_at
 
@@ -49,7 +47,7 @@ class Rows:
             try:
                 self.library.put(rows, records)
             except OSError:  # the library may not say why, and the same write by us will
-                self._put_bytes(rows, np.zeros((len(rows), self.form.row_bytes), np.uint8))
+                self._put_bytes(rows, self.form.packed(records))
                 raise
 
     def get(self, rows: Array) -> bytes:

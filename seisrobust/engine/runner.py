@@ -71,7 +71,7 @@ def run(
         tasks = ledger.remaining(iter(plan.tasks), execution)
         for writer in writers if plan.size_is_output else ():
             writer.require_space(writer.offset(plan.size))
-        for notice in (notice for each in (*plan.earlier, plan) for notice in each.notices):
+        for notice in plan.notices:
             log.warning(notice)
         observer.started(plan, ledger.size)
         work = partial(plan.job.perform, copy_on_error=execution.copy_on_error)
@@ -95,6 +95,8 @@ def run(
         if not ledger.rows:
             raise InputError(f"{plan.job.name}: it gave nothing to write")
         plan.job.check_input(throughout=True)
+        if execution.scheduler:
+            ledger.verify()
         ledger.commit(plan.job.ends(ledger.rows))
         summarise(plan, ledger.entries)
 
@@ -108,6 +110,7 @@ class _Ledger:
         beside = self._writers[0].path if self._writers else PIPE
         self._journal = Journal(sibling(beside, "journal"), fingerprint or "")
         self.entries: list[Entry] = []
+        self._delivered: list[tuple[Array, Entry]] = []  # what workers wrote themselves
         self.rows = self.size = 0
 
     def remaining(self, tasks: Iterator[Task], execution: Execution) -> Iterator[Task]:
@@ -119,7 +122,7 @@ class _Ledger:
         for entry, task in zip(earlier or [], tasks, strict=False):
             rows = self._rows(task, entry.rows)
             intact = checksum(writer.get(rows) for writer in self._writers) == entry.checksum
-            if not intact or (entry.has_failed and not execution.copy_on_error):
+            if not intact or (entry.failure and not execution.copy_on_error):
                 tasks = itertools.chain([task], tasks)
                 break
             self._count(task, entry)
@@ -141,11 +144,22 @@ class _Ledger:
         if proof is None and self._resumable:
             proof = checksum(writer.get(rows) for writer in self._writers)
         entry = Entry.of(task, result, len(rows), proof or 0)
+        if result.checksum is not None:
+            self._delivered.append((rows, entry))
         if self._resumable:
             for writer in self._writers:
                 writer.keep = True
             self._journal.add(entry)
         self._count(task, entry)
+
+    def verify(self) -> None:
+        """A cluster may run a task again after its result has come."""
+        for rows, entry in self._delivered:
+            if checksum(writer.get(rows) for writer in self._writers) != entry.checksum:
+                raise InputError(
+                    f"{self._writers[0].name}: the traces of {entry.label} changed after a worker "
+                    "had written them; --resume makes them again"
+                )
 
     def commit(self, ends: list[tuple[bytes, bytes]]) -> None:
         for writer, (head, tail) in zip(self._outlets, ends, strict=True):

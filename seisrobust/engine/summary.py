@@ -13,13 +13,6 @@ _NUMBER = re.compile(r"\d[\d.,]*(e[-+]?\d+)?")
 
 
 def summarise(plan: Plan, entries: list[Entry]) -> None:
-    earlier = [pair for entry in entries for pair in entry.earlier]
-    for place, each in enumerate(plan.earlier):
-        _of_one(each, [entry for own, entry in earlier if own == place])
-    _of_one(plan, entries)
-
-
-def _of_one(plan: Plan, entries: list[Entry]) -> None:
     entries = entries + _shots_in_doubt(entries)
     _warn(plan.job.name, entries)
     if plan.ranks:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -29,16 +29,6 @@ class Task:
     def label(self) -> str:
         ends = dict.fromkeys(label(key) for key in self.keys[:1] + self.keys[-1:])
         return " to ".join(ends) + (f" ({self.part})" if self.part else "")
-
-    @property
-    def reads(self) -> Array:
-        """With the rows that it only looks at. A negative one is none."""
-        return self.rows
-
-    @property
-    def sources(self) -> Array:
-        """The row that each target comes from, in a job that keeps its traces."""
-        return self.rows
 
     @property
     def size(self) -> int:
@@ -65,8 +55,6 @@ class Result:
     error: SeisrobustError | None = None
     checksum: int | None = None  # in place of the outputs, if the worker has written those
     parts: list["Result"] = field(default_factory=list)  # for each key, if they were solved apart
-    # Of the plans in `Plan.earlier`, each under its place there, and without their outputs.
-    earlier: list[tuple[int, Task, "Result"]] = field(default_factory=list)
 
     @property
     def has_rows(self) -> bool:
@@ -81,27 +69,6 @@ class Result:
         pairs = zip(task.keys, self.parts, strict=False)
         apart = [(replace(task, keys=(key,)), replace(part, **shared)) for key, part in pairs]
         return apart or [(task, self)]
-
-
-@dataclass(frozen=True, kw_only=True)
-class WrappedTask(Task):
-    """Stands for another, and carries more."""
-
-    task: Task
-    noun = "gather"
-
-    @classmethod
-    def around(cls, task: Task, **more: Any) -> Self:
-        own = {name: getattr(task, name) for name in ("rows", "targets", "keys", "part")}
-        return cls(task=task, **own | more)
-
-    @property
-    def sources(self) -> Array:
-        return self.task.sources
-
-    @property
-    def size(self) -> int:
-        return self.task.size
 
 
 class Job(ABC):
@@ -162,7 +129,6 @@ class Plan:
     notices: list[str] = field(default_factory=list)  # of the whole job
     ranks: bool = False  # whether its last line names the gathers to look at first
     renumbers: bool = False  # whether it adds rows, and so counts them anew
-    earlier: tuple["Plan", ...] = ()  # whose tasks its own run, and take their input from
 
 
 @cache

@@ -70,7 +70,8 @@ class Inversion(Method, frozen=True):
 
     def ignored(self, command: str) -> set[str]:
         if command in ("demultiple", "radon"):  # they work with the model, as the papers do
-            return {"clip", "focus", "passes"}
+            whole = {"window.traces", "window.seconds"} if command == "radon" else set()
+            return {"output", "clip", "focus", "passes"} | whole
         return set() if command == "deblend" else {"passes"}
 
     def usual_detail(self, kind: type[Kind]) -> Detail:

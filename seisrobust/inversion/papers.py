@@ -88,6 +88,9 @@ class Irls(Inversion, frozen=True, tag="irls"):
     def is_robust(self) -> bool:
         return self.p != 2
 
+    def ignored(self, command: str) -> set[str]:
+        return super().ignored(command) | (set() if self.is_robust else {"solver.residual_floor"})
+
     def solve(self, operator: Operator, data: Array, noise: float) -> Solution:
         settings = self.resolved(_IRLS[bool(operator.batch)])
         weight = settings.pop("trade_off") * pull_of_noise(operator, data, self.p, self.q, noise)

@@ -8,7 +8,6 @@ import numpy as np
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Job, Plan, Result, Task
 from seisrobust.segy.encoder import Encoder
-from seisrobust.segy.headers import Headers
 from seisrobust.segy.reader import SeismicFile, Traces
 
 _NON_FINITE = "trace(s) held NaN or infinity, which became zeros"
@@ -38,10 +37,6 @@ class FileJob(Job):
 
     def unchanged(self, task: Task) -> Result:
         return self._copied(self.file.read(task.rows))
-
-    def marked(self, headers: Headers) -> Headers:
-        """The input's, with the changes that it makes whatever the samples are."""
-        return headers
 
     def _copied(self, traces: Traces) -> Result:
         shape = len(traces.records), traces.layout.samples

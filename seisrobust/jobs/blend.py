@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.jobs.base import FileJob, TraceTask, appended, spoiled
 from seisrobust.operators.blending import Blending
@@ -40,6 +41,7 @@ class BlendJob(FileJob):
     def solve(self, task: Task) -> Result:
         assert isinstance(task, BlendTask)
         samples, non_finite = self.file.read(task.rows).live_samples()
+        zero_nulls(samples)
         blending = Blending(task.starts, samples.shape[1])
         recording = blending.forward(samples)[np.isin(blending.segments, task.segments)]
         headers = self.file.read(np.array([task.header_row])).headers.take(0 * task.segments)

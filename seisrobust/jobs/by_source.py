@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisrobust.arrays import Array, spread_over
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.core.gather import between
 from seisrobust.deblending import log_check
 from seisrobust.errors import InputError
@@ -14,6 +15,7 @@ from seisrobust.segy.headers import Headers
 from seisrobust.segy.index import Columns, is_auxiliary
 from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.segy.samples import FORMATS, IEEE
+from seisrobust.survey import positions
 from seisrobust.survey.dithers import Dithers
 
 log = logging.getLogger(__name__)
@@ -23,7 +25,7 @@ _RECORDS, _CHANNELS = 64, 4  # that the log is checked on
 def by_source(file: SeismicFile, dithers: Dithers) -> SeismicFile:
     """The file itself, if its records already have one source each."""
     dithers.check_unit(file.layout.samples * file.require_dt())
-    columns = file.columns(["fldr", "ep", "trid", "offset", "gx", "gy"])
+    columns = file.columns(["ep", *positions.KEYS])
     seismic = ~is_auxiliary(columns["trid"])
     fired = np.unique((columns["fldr"] + 1j * columns["ep"])[seismic])
     if (np.diff(fired.real) == 0).any() and (dithers.rows(fired.real, fired.imag) >= 0).all():
@@ -73,13 +75,26 @@ class BySource(SeismicFile):
         self.traces = len(rows)
         self._is_signed = bool((columns["offset"] < 0).any())
         self._has_receivers = bool(columns["gx"].any() or columns["gy"].any())
+        self._has_receivers &= not positions.is_one_place_a_shot(columns, seismic)
         if not dithers.coordinates:
             log.warning(
                 f"{dithers.name}: it has no sx and sy, so every source keeps its record's "
                 "coordinates and offsets"
             )
         elif not self._has_receivers:
-            log.warning(f"{file.name}: it has no gx and gy, so its offsets stay the record's")
+            log.warning(
+                f"{file.name}: gx and gy do not place its receivers, so its offsets "
+                "stay the record's"
+            )
+        else:
+            self._check_frame()
+
+    def _check_frame(self) -> None:
+        rows = self._rows_from_all_over()
+        stated = np.abs(self._file.headers(self._rows[rows])["offset"]).max()
+        heard = self.layout.samples * self.require_dt()
+        offsets = self.headers(rows[self._firings[rows] >= 0])["offset"]
+        positions.check_frame(self._dithers.name, offsets, heard, stated)
 
     def read(self, rows: Array) -> Traces:
         distinct, slots = np.unique(self._rows[rows], return_inverse=True)
@@ -89,7 +104,9 @@ class BySource(SeismicFile):
         shifts = self._dithers.delays[self._firings[rows]] / self.require_dt()
         moves = (self._firings[rows] >= 0) & (shifts != 0) & (samples != samples[:, :1]).any(axis=1)
         if moves.any():
-            samples[moves] = _advanced(samples[moves], shifts[moves])
+            moving = samples[moves]
+            zero_nulls(moving)
+            samples[moves] = _advanced(moving, shifts[moves])
         records = np.empty(len(rows), self.layout.record)
         records["header"], records["samples"] = self._of_sources(headers, rows).raw, samples
         return Traces(records, self.layout)

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, energy
 from seisrobust.core import conditioning
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, restating, spoiled
@@ -47,9 +48,6 @@ class Condition(Step):
     mute: Curve | None = None
 
     command: ClassVar = "condition"
-    takes_gathers: ClassVar = True
-    keeps_traces: ClassVar = True
-    is_cheap: ClassVar = True
 
     @property
     def needs_whole_input(self) -> bool:
@@ -108,22 +106,18 @@ class ConditionJob(FileJob):
     step: Condition
     field: Field | None
 
-    def marked(self, headers: Headers) -> Headers:
-        headers["trid"] = np.where(self._is_killed(headers), DEAD_CODES[0], headers["trid"])
-        return headers
-
     def unchanged(self, task: Task) -> Result:
-        """A trace that is killed stays so, since the next step has been told that it is."""
+        """A trace that is killed stays so, even in a gather that fails."""
         traces = self.file.read(task.rows)
-        traces.records["samples"][self._is_killed(traces.headers)] = 0
-        self.marked(traces.headers)
+        traces.records["samples"][self._kill(traces.headers)] = 0
         return self._copied(traces)
 
     def solve(self, task: Task) -> Result:
         assert isinstance(task, ConditionTask)
         traces = self.file.read(task.rows)
         before, non_finite = traces.live_samples()
-        killed, headers = self._is_killed(traces.headers), self.marked(traces.headers)
+        headers = traces.headers
+        killed = self._kill(headers)
         after = self._conditioned(np.where(killed[:, None], 0, before), headers, task)
         if not np.isfinite(after).all():
             raise InputError("the gain makes samples too large to store")
@@ -134,16 +128,25 @@ class ConditionJob(FileJob):
         measures = [{"energy_removed": energy(before - after) / (energy(before) or 1)}]
         return Result([raw, *removed], measures=measures, counts=spoiled(non_finite))
 
-    def _is_killed(self, headers: Headers) -> Mask:
+    def _kill(self, headers: Headers) -> Mask:
+        """Mark the traces that are to be killed as dead, and say which they are."""
         killed = np.zeros(len(headers), bool)
         for kill in self.step.kills.values():
             values = {each.key: headers.physical(each.key) for each in kill}
             killed |= all_match(kill, values, len(headers))
-        return killed & ~is_auxiliary(headers["trid"])
+        killed &= ~is_auxiliary(headers["trid"])
+        headers["trid"] = np.where(killed, DEAD_CODES[0], headers["trid"])
+        return killed
 
-    def _conditioned(self, traces: Array, headers: Headers, task: ConditionTask) -> Array:
+    def _conditioned(self, given: Array, headers: Headers, task: ConditionTask) -> Array:
         step, dt = self.step, self.file.require_dt()
-        times = headers.delay[:, None] + dt * np.arange(traces.shape[1])
+        times = headers.delay[:, None] + dt * np.arange(given.shape[1])
+        traces = given.copy()
+        zero_nulls(traces)
+        is_null = traces != given
+        for row in np.flatnonzero(is_null.any(axis=1)) if step.band else ():
+            # A stretch at the trace's own level is a bias with no noise on it, and is filtered out.
+            is_null[row] &= given[row] != np.median(given[row, given[row] != 0])
         if step.band:
             traces = conditioning.band_passed(traces, dt, *step.band)
         if step.tpow:
@@ -153,7 +156,11 @@ class ConditionJob(FileJob):
         if self.field and task.offsets is not None:
             speeds, stretch = _speeds(self.field, headers, times), step.stretch or STACK_STRETCH
             traces = conditioning.nmo_corrected(traces, times, dt, task.offsets, speeds, stretch)
-        return traces if task.mutes is None else conditioning.muted(traces, times, dt, task.mutes)
+            is_null[:] = False  # they have moved, and stay mutes
+        if task.mutes is not None:
+            traces = conditioning.muted(traces, times, dt, task.mutes)
+            is_null &= times > task.mutes[:, None]
+        return np.where(is_null, given, traces)
 
 
 def _speeds(field: Field, headers: Headers, times: Array) -> Array:

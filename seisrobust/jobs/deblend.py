@@ -69,7 +69,6 @@ class Deblending(Solving):
     write_times: Path | None = None
 
     command: ClassVar = "deblend"
-    takes_gathers: ClassVar = False
 
     @property
     def method(self) -> Method:

@@ -42,7 +42,6 @@ class Demultiple(Solving):
     velocities: VelocitySource | None = None
 
     command: ClassVar = "demultiple"
-    keeps_traces: ClassVar = True
 
     @property
     def needs_whole_input(self) -> bool:

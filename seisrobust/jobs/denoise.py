@@ -51,11 +51,6 @@ class DenoiseTask(GatherTask):
     origin: tuple[int, int]
     turn: int
 
-    @property
-    def reads(self) -> Array:
-        views = filter(None, (*self.earlier, self.overview))
-        return np.concatenate([self.rows, *(each.rows for each in views)])
-
 
 @dataclass(frozen=True)
 class DenoiseJob(GatherJob):
@@ -94,7 +89,6 @@ class Denoise(Solving):
 
     command: ClassVar = "denoise"
     ranks: ClassVar = True
-    keeps_traces: ClassVar = True
 
     @property
     def seconds(self) -> dict[str, float | None]:

@@ -13,7 +13,7 @@ from seisrobust.segy.fileset import opened
 from seisrobust.segy.layout import Overrides
 from seisrobust.segy.names import check_outside, is_many
 from seisrobust.segy.reader import SeismicFile
-from seisrobust.segy.replacing import holds_other_data, is_no_report
+from seisrobust.segy.replacing import holds_other_data, is_log
 from seisrobust.survey.gathers import Grouping
 from seisrobust.survey.stream import Stream
 from seisrobust.textfile import PIPE
@@ -59,17 +59,15 @@ def precious(overwrite: bool) -> output.Precious | None:
 
 
 def pending(path: Path, overwrite: bool) -> output.PendingFile:
-    """For a table, which the user may have edited since it was last written."""
+    """For a table, a page or a picture."""
     return output.PendingFile(path, precious(overwrite))
 
 
-def pending_report(path: Path, overwrite: bool) -> output.PendingFile:
-    """For a page or a picture, which simply replaces another."""
-    return output.PendingFile(path, None if overwrite else is_no_report)
-
-
-def make_room_for_log(path: Path | None, overwrite: bool) -> None:
-    if path and not overwrite and is_no_report(path):
+def make_room_for_log(path: Path | None, overwrite: bool, resume: bool) -> None:
+    """A resumed job adds to its log, and any other sets aside what is there."""
+    if overwrite or not (path and path.is_file() and path.stat().st_size):
+        return
+    if not (resume and is_log(path)):
         output.set_aside(path, str(path))
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seisrobust.arrays import Array
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.engine.task import Result, Task
 from seisrobust.interpolation.adjacent import REACH
@@ -22,10 +21,6 @@ _SHOTS, _SAMPLES = 12, 2**22  # in a task, at most
 class LineTask(TraceTask):
     shots: list[InterpolateTask]  # in their order along the line
     own: slice  # those that it writes
-
-    @property
-    def reads(self) -> Array:
-        return np.concatenate([each.reads for each in self.shots])
 
 
 def along_line(tasks: Iterable[Task], samples: int) -> Iterator[Task]:

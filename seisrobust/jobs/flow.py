@@ -1,7 +1,4 @@
-"""Run some steps in turn, as one job.
-
-A stage is a run of steps that pass gathers along in memory. It ends in a file.
-"""
+"""Run some steps in turn, as one job. Each writes a scratch file for the next."""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
@@ -9,19 +6,20 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+
+import numpy as np
 
 from seisrobust._version import __version__
+from seisrobust.engine import runner
 from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan
-from seisrobust.errors import SeisrobustError
+from seisrobust.errors import InputError, SeisrobustError
 from seisrobust.jobs import files
-from seisrobust.jobs.chain import NeedsFile, Unwritten
+from seisrobust.jobs.base import FileJob, appended
 from seisrobust.jobs.launch import Ready
 from seisrobust.jobs.request import Request
 from seisrobust.jobs.scratch import Reached, Scratch, scratch_for
-from seisrobust.segy.encoder import asks_for_su
-from seisrobust.segy.layout import Overrides
+from seisrobust.segy.encoder import Encoder, asks_for_su
 from seisrobust.segy.reader import SeismicFile
 
 log = logging.getLogger(__name__)
@@ -42,19 +40,16 @@ class FlowStep:
         tables = [*map(files.stamp, request.reads)]
         return request.words, tables, request.removed, request.writes, self.save
 
+    @property
+    def written(self) -> list[Path]:
+        """Its files, but for the next step's input."""
+        request = self.request()
+        return [*filter(None, (request.removed, self.save)), *request.writes]
+
 
 class FlowObserver(Observer):
-    def at(self, steps: Sequence[FlowStep]) -> None:
-        """The next plan is of these steps."""
-
-
-class _Stage(NamedTuple):
-    steps: int  # that are done once it is
-    ready: Ready  # the last of them
-    plan: Plan
-
-    def run(self, observer: Observer) -> None:
-        self.ready.run(lambda: self.plan, observer)
+    def at(self, step: FlowStep) -> None:
+        """The next plan is of this step."""
 
 
 def run_flow(
@@ -71,28 +66,65 @@ def run_flow(
     def identity(at: int) -> object:
         return steps[at].identity
 
+    @cache
+    def written(at: int) -> object:
+        return [*map(files.stamp, steps[at].written)]
+
     def proof(count: int) -> object:
-        """A later step may be mended, and the flow resumed."""
-        done = [*map(identity, range(min(count, len(steps))))]
+        """A later step may be mended, and the flow resumed, if the earlier files are whole."""
+        done = [(identity(at), written(at)) for at in range(min(count, len(steps)))]
         return __version__, source.identity, suffix, done, count < len(steps)
 
     with scratch_for(output, may_resume) as scratch, _held_warnings() as warnings:
         reached = _start(scratch, proof, resume)
+        if not reached.steps:  # what was looked at is about to be written again
+            identity.cache_clear()
+            written.cache_clear()
         warnings.extend(reached.warnings)
-        paths = [each.save or scratch.folder / f"{at}{suffix}" for at, each in enumerate(steps, 1)]
-        paths[-1] = output
-        while (done := reached.steps) < len(steps):
-            with ExitStack() as stack:
-                file = None if done else source
-                stage = _stage(steps, done, file, Path(reached.path), paths, stack)
-                proof(stage.steps)  # fixes these steps' identities before they run
-                observer.at(steps[done : stage.steps])
-                with naming(*steps[done : stage.steps]):
-                    stage.run(observer)
-            reached = Reached(stage.steps, str(paths[stage.steps - 1]), tuple(warnings))
-            if stage.steps < len(steps):
+        tables: dict[Path, object] = {}
+        for at, step in list(enumerate(steps))[reached.steps :]:
+            is_last = step is steps[-1]
+            path = output if is_last else scratch.folder / f"{at + 1}{suffix}"
+            if step.save and asks_for_su(step.save) == asks_for_su(path):
+                path = step.save
+            with naming(step), ExitStack() as stack:
+                request = replace(step.request(), output=path)
+                identity(at)
+                _check_tables(request, tables)
+                file = _input_of(step, request, Path(reached.path) if at else source)
+                observer.at(step)
+                ready = Ready(request, file, stack)
+                ready.run(ready.plan, observer)
+                if step.save and step.save != path:
+                    _save_a_copy(request, step.save)
+            reached = Reached(at + 1, str(path), tuple(warnings))
+            if not is_last:
                 scratch.reach(proof, reached)
-        stage.ready.warn_of_history()
+        ready.warn_of_history()
+
+
+def _input_of(step: FlowStep, request: Request, source: SeismicFile | Path) -> SeismicFile:
+    """Under a name that tells messages which step they are of."""
+    if isinstance(source, Path):
+        return SeismicFile(source, request.reading, step.name, quiet=True)
+    return source.named(": ".join(filter(None, [step.name, source.name])))
+
+
+def _check_tables(request: Request, seen: dict[Path, object]) -> None:
+    for path in request.reads:
+        stamp = files.stamp(path)
+        if seen.setdefault(path.resolve(), stamp) != stamp:
+            raise InputError(f"{path} has changed since an earlier step read it")
+
+
+def _save_a_copy(request: Request, path: Path) -> None:
+    """As SU of SEG-Y, or the other way round. The next step must not read it so."""
+    file = SeismicFile(request.output, quiet=True)
+    encoder = Encoder.like(file, path, request.words)
+    tasks = appended(file, np.arange(file.traces))
+    plan = Plan(FileJob(file, (encoder,)), tasks, file.traces)
+    execution = runner.Execution(is_precious=files.precious(request.overwrite))
+    runner.run([(path, encoder)], lambda: plan, execution, Observer())
 
 
 def scratch_suffix(source: SeismicFile, output: Path) -> str:
@@ -106,66 +138,22 @@ def _start(scratch: Scratch, proof: Callable[[int], object], resume: bool) -> Re
         scratch.clear()
         if resume:
             log.warning(
-                "the input or the flow has changed since the interrupted run: starting anew"
+                "the input, the flow or a file that it wrote has changed since the interrupted "
+                "run: starting anew"
             )
     elif reached.steps:
         log.info(f"resuming after {reached.steps} finished step(s)")
     return reached or Reached()
 
 
-def _stage(
-    steps: Sequence[FlowStep],
-    done: int,
-    file: SeismicFile | None,
-    path: Path,
-    outputs: list[Path],
-    stack: ExitStack,
-) -> _Stage:
-    """As many steps as can share their gathers. They read the `file`, or else that at `path`."""
-
-    def request_of(at: int) -> Request:
-        with naming(steps[at]):
-            return replace(steps[at].request(), output=outputs[at])
-
-    def ready_for(at: int, request: Request, source: SeismicFile) -> tuple[Ready, Plan]:
-        with naming(steps[at]):
-            name = ": ".join(filter(None, [steps[at].name, source.name * (source is file)]))
-            ready = Ready(request, source.named(name), stack)
-            return ready, ready.plan()
-
-    request = request_of(done)
-    first = file or SeismicFile(path, request.reading, steps[done].name, quiet=True)
-    stage, is_cheap = _Stage(done + 1, *ready_for(done, request, first)), True
-    for at in range(done + 1, len(steps)):
-        earlier, is_cheap = request, is_cheap and request.step.is_cheap
-        if steps[at - 1].save or earlier.removed or earlier.writes or not earlier.step.keeps_traces:
-            break
-        if not _may_follow(earlier, request := request_of(at)):
-            break
-        stage = stage._replace(plan=replace(stage.plan, tasks=list(stage.plan.tasks)))
-        try:
-            source = Unwritten(stage.plan, stage.ready.identity, is_cheap)
-            ready, plan = ready_for(at, request, source)
-            with naming(steps[at]):
-                stage = _Stage(at + 1, ready, source.feeding(plan))
-        except NeedsFile:
-            break
-    return stage
-
-
-def _may_follow(earlier: Request, later: Request) -> bool:
-    runs_alike = (earlier.workers, earlier.copy_on_error) == (later.workers, later.copy_on_error)
-    return later.step.takes_gathers and runs_alike and later.reading == Overrides()
-
-
 @contextmanager
-def naming(*steps: FlowStep) -> Iterator[None]:
+def naming(step: FlowStep) -> Iterator[None]:
     """Puts the step before a message that does not name one."""
     try:
         yield
     except SeisrobustError as error:
-        if not any(each.name in str(error) for each in steps):
-            error.args = (f"{steps[-1].name}: {error}",)
+        if step.name not in str(error):
+            error.args = (f"{step.name}: {error}",)
         raise
 
 

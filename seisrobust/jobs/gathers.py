@@ -35,10 +35,6 @@ class GatherTask(TraceTask):
     shot_size: float = 0  # the usual number of traces in a shot, if gathers cut across shots
 
     @property
-    def sources(self) -> Array:
-        return self.rows[self.core]
-
-    @property
     def members(self) -> Array:
         """For each trace, its gather's place in `keys`."""
         return np.zeros(len(self.rows), int)

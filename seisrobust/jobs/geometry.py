@@ -14,7 +14,7 @@ from seisrobust.errors import InputError
 from seisrobust.jobs.request import Step, Work
 from seisrobust.jobs.sort import SortJob, SortTask
 from seisrobust.segy.encoder import Encoder
-from seisrobust.segy.headers import COORDINATES, DERIVED, SCALARS
+from seisrobust.segy.headers import COORDINATES, DEGREES, DERIVED, SCALARS, SU_FLOATS
 from seisrobust.segy.index import Columns, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.segy.scalars import scalar_for
@@ -37,7 +37,9 @@ class LoadGeometry(Step):
     copies_samples: ClassVar = True
 
     def read(self, file: SeismicFile) -> list[HeaderTable]:
-        loaded = [read_sps(*self.sps)] if self.sps else []
+        loaded = (
+            [read_sps(self.sps[0], self.sps[1], self.sps[2], file.length_unit)] if self.sps else []
+        )
         return loaded + [read_header_table(each, file.length_unit) for each in self.tables]
 
     def check(self, file: SeismicFile) -> None:
@@ -57,7 +59,7 @@ class Geometry:
     ) -> None:
         self._file, self._to_su, self.notices = file, to_su, list[str]()
         given = {*copies, *(key for table in tables for key in table.values)}
-        for key in sorted(given & {*NOT_IN_SU * to_su}):
+        for key in sorted(given & {*NOT_IN_SU, "sp"} if to_su else ()):
             raise InputError(f"{file.name}: SU has no {key}; write SEG-Y")
         scaled = [key for key, scalar in SCALARS.items() if scalar in self._scalars(given | _ENDS)]
         read = {*positions.KEYS, "tracf", *given, *copies.values(), *scaled, *SCALARS.values()}
@@ -66,12 +68,21 @@ class Geometry:
             columns |= {key: np.zeros(file.traces) for key in NOT_IN_SU if key in columns}
         columns |= {key: self._copied(key, source) for key, source in copies.items()}
         self._changed, self._seismic = given, ~is_auxiliary(columns["trid"])
+        old = {key: columns[key] for key in _ENDS}
         unplaced = np.zeros(file.traces, bool)
         for table in tables:
             absent = self._apply(table)
             unplaced |= absent & bool(_ENDS & table.values.keys())
-        if given >= _ENDS and "counit" not in given and tables:
+        self._check_whole(given)
+        if given >= _ENDS and "counit" not in given and tables and not self._are_still_angles(old):
             self._set("counit", 1, self._seismic & ~unplaced)
+            self._check_lengths(self._seismic & ~unplaced)
+        if given & _ENDS and (columns["counit"] == DEGREES).any():
+            self.notices.append(
+                f"{file.name}: headers hold degrees only to about 10 m; for more, give seconds of "
+                "arc, with counit 2"
+            )
+        self.notices += [each for table in tables for each in table.notices]
         if given & _ENDS or not given or not columns["offset"].any():
             self._work_out(~unplaced, keeps=frozenset(given))
 
@@ -91,6 +102,8 @@ class Geometry:
             )
             for rows in file.batches(np.arange(file.traces))
         )
+        if abs(fields.get("sctrh", [1])[0]) > 1:
+            encoder = encoder.with_time_scalar()
         return Plan(SortJob(file, (encoder,)), tasks, file.traces, notices=self.checked())
 
     def fields(self) -> Columns:
@@ -157,6 +170,42 @@ class Geometry:
             self._set(key, values[rows], (rows >= 0) & ~np.isnan(values[rows]))
         return np.asarray(absent)
 
+    def _check_whole(self, given: set[str]) -> None:
+        """Rounding would merge stations or bins. An offset is a distance, which it only blurs."""
+        for key in sorted(given - {"offset"}):
+            values = self._columns[key]
+            fractions = values[np.abs(values - np.round(values)) > 1e-6]
+            if len(fractions) and not self._scalars({key}) and key not in SU_FLOATS:
+                remedy = "write SEG-Y" if key in SCALARS else "number them twice as finely, or more"
+                raise InputError(
+                    f"{self._file.name}: {key} holds only whole numbers, and would be "
+                    f"{fractions[0]:.10g}; {remedy}"
+                )
+
+    def _are_still_angles(self, old: Columns) -> bool:
+        """New coordinates that lie where the file's angles did are in their unit."""
+        is_near = [np.isclose(self._columns[key], old[key], rtol=0.01) for key in old]
+        return positions.are_angles(self._columns) and bool(np.mean(is_near) > 0.5)
+
+    def _check_lengths(self, among: Mask) -> None:
+        """New coordinates are lengths, unless they or the old offsets speak against it."""
+        columns, name = self._columns, self._file.name
+        ends = np.array([columns[key][among] for key in COORDINATES[:4]])
+        distances = np.hypot(*(ends[2:] - ends[:2]))
+        if not distances.any():
+            return
+        offsets = np.abs(columns["offset"][among])
+        cause = positions.unit_slip(offsets, distances)
+        largest = np.abs(ends).max()
+        is_degrees = largest <= 360 and ("degrees" in cause or distances.max() < 0.5)
+        if is_degrees or (largest <= 360 * 3600 and "seconds" in cause):
+            raise InputError(
+                f"{name}: its new coordinates look like angles; give a column counit, with 3 for "
+                "degrees, 2 for seconds of arc, or 1 if they are lengths"
+            )
+        if "feet" in cause:
+            self.notices.append(f"{name}: {cause}; name the unit in the table, as in sx (ft)")
+
     def _repeats(self) -> Mask:
         columns, repeats = self._columns, np.ones(self._file.traces, bool)
         numbers = np.column_stack([columns[key] for key in ("fldr", "tracf", "trid")])
@@ -164,16 +213,13 @@ class Geometry:
         return np.asarray(repeats & (columns["tracf"] != 0))
 
     def _work_out(self, among: Mask, keeps: frozenset[str]) -> None:
-        """Offsets keep their signs. If none are set, those of a 2D line rise with the channel."""
         columns = self._columns
         found = positions.checked(columns, self._file.metre)
         if not (known := among & (found.placed | found.stray)).any():
             return
         steps = found.receivers - found.sources
         if "offset" not in keeps and steps[known].any():
-            signs = np.where(columns["offset"] < 0, -1, 1)
-            if not columns["offset"].any():
-                signs = _signs(steps, columns["tracf"], found.placed)
+            signs = _signs(columns, found, known)
             self._set("offset", np.round(signs * found.distances), known)
         if not (self._to_su or positions.are_angles(columns)):
             for key, values in (("cdpx", found.midpoints.real), ("cdpy", found.midpoints.imag)):
@@ -181,12 +227,22 @@ class Geometry:
                     self._set(key, values, known)
 
 
-def _signs(steps: Array, channels: Array, placed: Mask) -> Array:
+def _signs(columns: Columns, found: positions.Positions, known: Mask) -> Array:
+    """On a 2D line they change at the source, in the file's own sense or else with the channel."""
+    placed = found.placed
+    old = np.where(columns["offset"] < 0, -1, 1)
+    steps = found.receivers - found.sources
     along = steps / points.heading(steps[placed])
     if along.imag[placed].std() > _NARROW * np.ptp(along.real[placed]):
-        return np.ones(len(steps))
-    rises = along.real[placed] @ (channels[placed] - channels[placed].mean()) >= 0
-    return np.where((along.real >= 0) == rises, 1, -1)
+        return old
+    sides = np.where(along.real >= 0, 1, -1)
+    if not columns["offset"][known].any():
+        channels = columns["tracf"][placed]
+        return sides if along.real[placed] @ (channels - channels.mean()) >= 0 else -sides
+    is_borne_out = np.isclose(np.abs(columns["offset"]), found.distances, rtol=0.15, atol=1)
+    if not np.ptp(old[known]) and is_borne_out[known].mean() > 0.9:  # the file has no signs
+        return old
+    return sides if old[known] @ sides[known] >= 0 else -sides
 
 
 def _resolution(scalars: Array) -> Array:

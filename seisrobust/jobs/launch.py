@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 def launch(request: Request, observer: runner.Observer) -> None:
     grouping = request.grouping
     files.check_distinct(
-        [request.source, request.config, *request.reads],
+        [request.source, *request.configs, *request.reads],
         [*request.outputs, request.log, *request.writes],
     )
     check_pipe(request.source, request.resume, request.scheduler)
@@ -45,7 +45,7 @@ def launch(request: Request, observer: runner.Observer) -> None:
         else:
             ready = Ready(request, files.open_input(request.source, request.reading, stack), stack)
             make_plan = partial(ready.plan)
-        files.make_room_for_log(request.log, request.overwrite)
+        files.make_room_for_log(request.log, request.overwrite, request.resume)
         ready.run(make_plan, observer)
         ready.warn_of_history()
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.deblending.pseudodeblend import cut
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
@@ -20,6 +21,7 @@ from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import blended, stamps
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.gathers import Grouping, Survey
+from seisrobust.survey.positions import check_frame
 from seisrobust.survey.recording import Receiver, Recording
 from seisrobust.survey.shots import shots_of
 
@@ -48,6 +50,7 @@ class CutJob(FileJob):
     def solve(self, task: Task) -> Result:
         assert isinstance(task, CutTask) and task.targets is not None
         pieces, non_finite = self.file.read(task.rows).live_samples()
+        zero_nulls(pieces)
         headers = self.like.read(task.targets).headers if self.like else self._built_headers(task)
         samples = self.encoders[0].layout.samples
         shots, differ = cut(pieces, task.firsts, task.starts, samples, self.pilot)
@@ -74,9 +77,20 @@ class CutJob(FileJob):
         for key, values in task.fields.items():
             headers.set_physical(key, values)
         if "sx" in task.fields:
-            along, across = headers.source_to_receiver(self.file.metre)
-            headers["offset"] = np.copysign(np.hypot(along, across * ("sy" in task.fields)), along)
+            self._set_offsets(headers, "sy" in task.fields)
         return headers
+
+    def _set_offsets(self, headers: Headers, has_y: bool) -> None:
+        along, across = headers.source_to_receiver(self.file.metre)
+        offsets = np.copysign(np.hypot(along, across * has_y), along)
+        seconds = self.encoders[0].layout.samples * self.file.require_dt()
+        try:
+            check_frame("the times table", offsets, seconds)
+        except InputError:
+            if headers["gx"].any() or headers["gy"].any():
+                raise
+            offsets[:] = 0  # the receiver has no position
+        headers["offset"] = offsets
 
 
 class _Wanted(NamedTuple):

@@ -41,9 +41,6 @@ class Step(ABC):
     command: ClassVar[str]
     ranks: ClassVar[bool] = False  # whether it ends by naming the gathers to look at first
     copies_samples: ClassVar[bool] = False  # then they keep their format, and need not be in time
-    takes_gathers: ClassVar[bool] = False  # whether each task may need only one of the input's
-    keeps_traces: ClassVar[bool] = False  # whether the input's headers alone give the output's
-    is_cheap: ClassVar[bool] = False  # whether a gather costs little more to make than to read
 
     @abstractmethod
     def plan(self, work: Work) -> Plan: ...
@@ -91,7 +88,7 @@ class Request:
     output: Path
     removed: Path | None = None
     log: Path | None = None
-    config: Path | None = None  # the file that its settings came from
+    configs: tuple[Path, ...] = ()  # the files that its settings came from
     reads: tuple[Path, ...] = ()  # tables and templates
     writes: tuple[Path, ...] = ()  # tables
     select: tuple[Selection, ...] = ()

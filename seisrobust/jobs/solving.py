@@ -1,7 +1,6 @@
 """What the steps that run a solver share."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from seisrobust.jobs.request import Step
 from seisrobust.method import Domain
@@ -11,8 +10,6 @@ from seisrobust.settings.schema import Settings
 @dataclass(frozen=True, kw_only=True)
 class Solving(Step):
     settings: Settings
-
-    takes_gathers: ClassVar = True
 
     @property
     def domain(self) -> Domain:

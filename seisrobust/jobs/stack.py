@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, zero_constant
-from seisrobust.core.artefacts import stuck
+from seisrobust.arrays import Array, Mask
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.base import FileJob, TraceTask, spoiled
@@ -34,7 +34,6 @@ class Stacking(Step):
     stretch: float | None = None
 
     command: ClassVar = "stack"
-    takes_gathers: ClassVar = True
 
     def check(self, file: SeismicFile) -> None:
         if self.velocities:
@@ -183,9 +182,7 @@ def stacked(
     for some in file.batches(np.arange(len(task.rows))):
         traces = file.read_or_blank(rows_of(task.rows[some]))
         samples, non_finite = traces.live_samples()
-        zero_constant(samples)
-        if (held := stuck(samples)).any():
-            samples[held] = 0
+        zero_nulls(samples)
         stack.add(samples, task.members[some], task.offsets[some], traces.headers.delay)
         spoilt.append(non_finite)
     return stack, np.concatenate(spoilt)

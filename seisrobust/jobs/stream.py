@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from seisrobust.engine.task import NOT_YET, Job, Plan, Result, Task, WrappedTask
+from seisrobust.engine.task import NOT_YET, Job, Plan, Result, Task
 from seisrobust.jobs.base import FileJob
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import NothingSelected
@@ -22,8 +22,16 @@ class SoFar(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PartTask(WrappedTask):
+class PartTask(Task):
+    """Stands for a task of one part, and carries that part's job."""
+
+    task: Task
     job: Job
+    noun = "gather"
+
+    @property
+    def size(self) -> int:
+        return self.task.size
 
 
 @dataclass(frozen=True)
@@ -64,7 +72,14 @@ def plan_stream(
             chosen.update(plan.chosen)
             for task in plan.tasks:
                 targets = None if task.targets is None else task.targets + so_far.written
-                yield PartTask.around(task, targets=targets, job=plan.job)
+                yield PartTask(
+                    rows=task.rows,
+                    targets=targets,
+                    keys=task.keys,
+                    part=task.part,
+                    task=task,
+                    job=plan.job,
+                )
             so_far = SoFar(
                 so_far.parts + 1, so_far.written + plan.size, so_far.has_grown or plan.renumbers
             )

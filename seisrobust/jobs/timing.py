@@ -3,6 +3,7 @@
 import numpy as np
 
 from seisrobust.arrays import GOLDEN, Array
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.deblending import times
 from seisrobust.errors import InputError, NoTimes
 from seisrobust.segy.headers import DEAD_CODES
@@ -77,4 +78,6 @@ class _Records:
             shared = np.array(np.intersect1d(one, other, True, True)[1:])[:, : self._count]
             rows[n, :, : shared.shape[1]] = self._rows[firsts[n, :, None] + shared]
         distinct, slots = np.unique(rows, return_inverse=True)
-        return self._file.read_or_blank(distinct).live_samples()[0][slots.reshape(rows.shape)]
+        samples = self._file.read_or_blank(distinct).live_samples()[0]
+        zero_nulls(samples)
+        return samples[slots.reshape(rows.shape)]

@@ -7,6 +7,7 @@ import msgspec
 import numpy as np
 
 from seisrobust.arrays import Array
+from seisrobust.core.artefacts import zero_nulls
 from seisrobust.core.gather import Outcome, between
 from seisrobust.deblending.projection import Projection
 from seisrobust.engine.task import Plan, Result, Task
@@ -165,6 +166,7 @@ class _Summing(FileJob):
         assert isinstance(task, _Sums)
         traces = self.file.read(task.rows)
         samples, non_finite = traces.live_samples()
+        zero_nulls(samples)
         summed = np.add.reduceat(delayed(samples, task.shifts), task.firsts)
         # A record is dead only if all its shots are.
         run = np.searchsorted(task.firsts, np.arange(len(samples)), "right")

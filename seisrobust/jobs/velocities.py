@@ -46,6 +46,8 @@ class Gathers:
         self.survey = survey
         if needs_offsets and self.geometry.placed.any():
             survey.notices += [f"{survey.file.name}: {each}" for each in self.geometry.notices]
+        statics = positions.unapplied_statics(survey.columns)
+        survey.notices += [f"{survey.file.name}: {each}" for each in statics]
 
     @cached_property
     def geometry(self) -> positions.Positions:

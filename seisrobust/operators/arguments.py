@@ -13,8 +13,8 @@ def finite(values: ArrayLike, name: str, *dimensions: int) -> Array:
     if array.ndim not in dimensions or not array.size:
         allowed = " or ".join(map(str, dimensions))
         raise ShapeError(f"{name} must be a {allowed}-D array with values, not {array.shape}")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} must be finite")
+    if np.ma.is_masked(values) or not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite, with no mask")
     return array
 
 

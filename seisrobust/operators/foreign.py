@@ -32,6 +32,8 @@ def problem(operator: Any, data: ArrayLike) -> tuple[Operator, Array]:
 
     Data with one more axis than the operator's is a batch, with its problems along the last.
     """
+    if np.ma.is_masked(data):
+        raise InputError("the data has a mask; fill it with zeros, and sample the operator alike")
     values = np.asarray(data)
     if not np.isfinite(values).all():
         raise InputError("the data holds NaN or infinity")

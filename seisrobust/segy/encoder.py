@@ -119,6 +119,14 @@ class Encoder:
                     fields[each] = value if value < 2**15 or each != name else 0
         return replace(self, layout=replace(old, preamble=_patched(old, fields)))
 
+    def with_time_scalar(self) -> "Encoder":
+        """Revision 0 has no scalar for times, so other programs would not apply it."""
+        if self.layout.is_su or any(self.layout.preamble[FIELDS["revision"].span]):
+            return self
+        head = bytearray(_patched(self.layout, {"fixed_length": 1}))
+        head[FIELDS["revision"].span] = b"\1\0"
+        return replace(self, layout=replace(self.layout, preamble=bytes(head)))
+
     @property
     def start(self) -> int:
         return self.layout.start

@@ -16,6 +16,7 @@ from seisrobust.segy.names import is_many, members
 from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.segy.samples import FORMATS
 from seisrobust.segy.seg2 import Seg2File, is_seg2
+from seisrobust.segy.seg2_strings import number_in_name
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +48,7 @@ class FileSet(SeismicFile):
             _check_alike(with_unit, member)
             doubts.update(member.doubts)
             first_with = dict.fromkeys(member.doubts, member.name) | first_with
+        _keep_records_apart(source, self._members)
         for member in self._members:
             member.share_layout(self._members[0])
         for doubt, count in doubts.items():
@@ -99,6 +101,22 @@ class FileSet(SeismicFile):
             places = order[first:stop]
             number = numbers[places[0]]
             yield self._members[number], places, rows[places] - self.firsts[number]
+
+
+def _keep_records_apart(source: Path, members: list[SeismicFile]) -> None:
+    """A SEG-2 file is one record, whatever number it states."""
+    records = [each for each in members if isinstance(each, Seg2File)]
+    stated = [each.record_numbers for each in records]
+    if any(len(each) > 1 for each in stated) or len(set().union(*stated)) == len(records):
+        return
+    numbers = [number_in_name(each.path) for each in records]
+    origin = "the number in each file's name"
+    if 0 in numbers or len(set(numbers)) < len(numbers):
+        numbers = list(range(1, len(records) + 1))
+        origin = "counted from 1, in the order of the names"
+    for record, number in zip(records, numbers, strict=True):
+        record.renumber(number)
+    log.warning(f"{source}: some of its records state the same number, so fldr is {origin}")
 
 
 def _traits(file: SeismicFile) -> Iterator[str]:

@@ -30,7 +30,7 @@ _STARTS = sorted(SU_NAMES)
 _SIZES = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_BYTES + 1]).tolist(), strict=True))
 _LAST_COMMON = 180  # of the bytes that SU and SEG-Y use alike
 # Seismic Unix's own fields, and the names that segyio spells otherwise.
-_SU_FLOATS = dict(
+SU_FLOATS = dict(
     zip(("d1", "f1", "d2", "f2", "ungpow", "unscale"), range(181, 205, 4), strict=True)
 )
 _ALIASES = {
@@ -79,7 +79,7 @@ SEGYIO_SWAP = _reversing([*(byte for byte in _STARTS if byte < 233), *range(233,
 @cache
 def canonical(key: str) -> str:
     """The Seismic Unix name for a key given by any name or by byte; else BYTE:SIZE."""
-    if (name := key.strip().lower()) in (*_SU_FLOATS, *DERIVED):
+    if (name := key.strip().lower()) in (*SU_FLOATS, *DERIVED):
         return name
     name = _ALIASES.get(name, name)
     if name in _BYTES:
@@ -233,7 +233,7 @@ class Headers:
         if key in DERIVED:
             return
         scalar = self._scalar(key)
-        if key in _SU_FLOATS:
+        if key in SU_FLOATS:
             self._field(key)[:] = values
         elif (changed := self.physical(key) != values).any():
             self[key] = np.where(
@@ -298,8 +298,8 @@ class Headers:
         return np.where(scalar == 0, 1.0, scalar)
 
     def _field(self, key: str) -> Array:
-        if key in _SU_FLOATS:
-            return self.raw[:, _SU_FLOATS[key] - 1 :][:, :4].view(f"{self.byte_order}f4")[:, 0]
+        if key in SU_FLOATS:
+            return self.raw[:, SU_FLOATS[key] - 1 :][:, :4].view(f"{self.byte_order}f4")[:, 0]
         byte, size = (
             (_BYTES[key], _SIZES[_BYTES[key]]) if key in _BYTES else map(int, key.split(":"))
         )

@@ -14,6 +14,7 @@ from seisrobust.segy.replacing import holds_traces
 
 log = logging.getLogger(__name__)
 _SUFFIXES = ".sgy", ".segy", ".seg", ".su"
+_OF_SEG2 = ".sg2", ".seg2"
 _OF_NO_TRACES = ".csv", ".txt", ".json", ".jsonl", ".log", ".html", ".png", ".pdf"
 _WILD = re.compile(r"[*?[]")
 
@@ -36,11 +37,22 @@ def members(source: Path) -> list[str]:
                 f"{source}: {others[0]} and any like it ({len(others):,} in all) may hold traces, "
                 f"and were left out for not ending in {', '.join(_SUFFIXES)}"
             )
-        found = named or others
+        found = named or _with_damaged(others, found)
     if not found:
         cause = "it holds no SEG-Y, SU or SEG-2 file" if source.is_dir() else "no file matches"
         raise InputError(f"{source}: {cause}")
     return in_natural_order(found)
+
+
+def _with_damaged(records: list[str], found: list[str]) -> list[str]:
+    """A file that is named as the records are is one of them, even if it cannot be read."""
+
+    def pattern(name: str) -> str:
+        is_marked = Path(name).suffix.lower() in _OF_SEG2
+        return "SEG-2" if is_marked else re.sub(r"[0-9]+", "0", name.casefold())
+
+    patterns = {*map(pattern, records)}
+    return [each for each in found if pattern(each) in patterns]
 
 
 def in_natural_order(names: Iterable[str]) -> list[str]:

@@ -36,6 +36,19 @@ def load(default: str, config: str | None = None, overrides: Iterable[str] = ())
     return settings
 
 
+def config_files(config: str | None, folder: Path = Path()) -> list[Path]:
+    """The user's own files that these settings are read from."""
+    found: list[Path] = []
+    while config and config.lower() not in presets() and len(found) <= _MOST_EXTENDS:
+        if not (path := folder / config).is_file():
+            break
+        found.append(path)
+        tree = yamlfile.parse(read_text(path, yamlfile.MOST_BYTES, SettingsError), str(path))
+        config = str(tree.get("extends") or "") if isinstance(tree, dict) else None
+        folder = path.parent
+    return found
+
+
 def to_yaml(settings: Settings) -> str:
     return yaml.safe_dump(msgspec.json.decode(msgspec.json.encode(settings)), sort_keys=False)
 

@@ -30,7 +30,9 @@ class Settings(Section, frozen=True):
     @property
     def domain(self) -> Domain:
         added = self.output, self.clip, self.focus, self.passes
-        return Domain(self.transform, self.window, self.band, *added, self.check_every)
+        return Domain(
+            self.transform, self.window, self.band, *added, self.check_every, self.max_gap
+        )
 
     def in_seconds(self) -> dict[str, float]:
         """The times that were set, by their keys."""

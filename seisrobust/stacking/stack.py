@@ -58,6 +58,7 @@ def _add(
     trace = np.empty(traces.shape[1] + 3, np.float32)
     places, fractions = np.empty(count, np.uint32), np.empty(count, np.float32)
     weights, around = np.empty(count, np.float32), np.empty((4, count), np.float32)
+    arrivals = np.empty(count, np.float32)
     sixth, half, zero, most = np.float32(1 / 6), np.float32(0.5), np.float32(0), np.float32(stretch)
     for x in range(len(traces)):
         total, fold, slowness = sums[0, cmps[x]], sums[1, cmps[x]], slownesses[cmps[x]]
@@ -78,6 +79,8 @@ def _add(
             weights[n] = (place == arrival - start) & ((not moves) | (arrival <= most * taus[n]))
             places[n] = whole = np.int32(place)
             fractions[n] = place - np.float32(whole)
+            arrivals[n] = arrival
+        _once_each(arrivals, weights)
         for n in range(count):
             at = places[n]
             weights[n] *= heard[at]
@@ -89,3 +92,15 @@ def _add(
             value = b + u * (half * (c - a) - twist + u * (bend + u * twist))
             total[n] += value if weights[n] else zero
             fold[n] += weights[n]
+
+
+@kernel
+def _once_each(arrivals: Array, weights: Array) -> None:
+    """A fast rise in velocity folds the times over. Only the latest keeps its weight."""
+    falls = 0
+    for n in range(len(arrivals) - 1):
+        falls += arrivals[n + 1] < arrivals[n]
+    soonest = arrivals[-1]
+    for n in range(len(arrivals) - 1 if falls else -1, -1, -1):
+        soonest = min(soonest, arrivals[n])
+        weights[n] *= arrivals[n] <= soonest

@@ -53,6 +53,11 @@ def check_band(band: tuple[float, float], flag: str, file: SeismicFile) -> None:
         raise InputError(
             f"{file.name}: its frequencies end at {nyquist:g} Hz, and {flag} begins at {band[0]:g}"
         )
+    if band[1] < (lowest := 0.5 / (file.layout.samples * file.require_dt())):
+        raise InputError(
+            f"{file.name}: its traces are too short to hold under {lowest:.3g} Hz, and {flag} ends "
+            f"at {band[1]:g}; it is in hertz"
+        )
 
 
 def _numbers(text: str, between: str) -> list[float]:

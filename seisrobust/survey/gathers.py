@@ -117,9 +117,15 @@ class Survey:
         )
 
     def distances(self, rows: Array) -> Array:
-        """Absolute offsets as the headers give them; or, where those are all 0, the coordinates."""
+        """Absolute offsets. The coordinates give them if the header is 0, or has rounded them."""
         offsets = self.columns["offset"][rows]
-        return np.abs(offsets if offsets.any() else self._by_coordinates(rows, True))
+        if not offsets.any():
+            return np.abs(self._by_coordinates(rows, True))
+        ends = [self.columns[key][rows] for key in COORDINATES[:4]]
+        if not any((each % 1).any() for each in ends):
+            return np.abs(_evened(offsets))
+        exact = np.hypot(*separation(ends, self.columns["counit"][rows], self.file.metre))
+        return np.where(np.abs(exact - np.abs(offsets)) < 1, exact, np.abs(offsets))
 
     def regroup(self, keys: tuple[str, ...]) -> None:
         self.keys = keys

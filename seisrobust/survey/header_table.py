@@ -33,6 +33,7 @@ class HeaderTable:
     name: str
     keys: Columns
     values: Columns  # NaN leaves a header as it is
+    notices: tuple[str, ...] = ()
 
     def rows(self, columns: Columns) -> Array:
         """For each trace, its row, or −1."""

@@ -5,15 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from seisrobust.arrays import Array, Mask
+from seisrobust.errors import InputError
 from seisrobust.points import FOOT
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DEGREES, DMS, SECONDS, separation
 from seisrobust.segy.index import Columns, is_auxiliary
 
-KEYS = (*COORDINATES[:4], "offset", "trid", "counit", "fldr", "cdp")
+KEYS = (*COORDINATES[:4], "offset", "trid", "counit", "fldr", "cdp", "sstat", "gstat", "tstat")
 _MOST, _STRAY = 0.9, 10  # quantile of the places; and times their distance from the middle
 _NOMINAL = 0.15, 0.02  # of an offset and of the longest, that a crooked spread may fall short by
 _SECOND = 30.9  # metres in a second of latitude
 _NAMED = 5
+_FASTEST = 30_000  # feet a second, which no wave reaches in feet or in metres
+_FLEET = 5000  # that one source may lie from another, beyond the length of the spread
 # Ranges of offset over the coordinates' distance, and what would give them.
 _CAUSES = (
     (0.95 / FOOT, 1.05 / FOOT, "offset may be in feet, and the coordinates in metres"),
@@ -53,6 +56,12 @@ def checked(columns: Columns, metre: float = 1) -> Positions:
     ):
         if others.any() and not (places.any() or known.any()):
             notices.append(f"{name} are zero on every trace, so it has no midpoints")
+    if is_one_place_a_shot(columns, known & is_live):
+        known[:] = False
+        notices.append(
+            "each shot has one position for its source and all its receivers, such as the "
+            "boat's, so it has no midpoints"
+        )
     if known.any() and (lost := is_live & ~known).any():
         notices.append(f"{named(lost, columns)} have no coordinates")
     if (stray := _stray(sources, receivers, known)).any():
@@ -73,6 +82,57 @@ def checked(columns: Columns, metre: float = 1) -> Positions:
         )
     sound = placed & ~differs if differs.sum() < placed.sum() / 2 else placed
     return Positions(sources, receivers, distances, placed, stray, sound, notices)
+
+
+def is_one_place_a_shot(columns: Columns, among: Mask) -> bool:
+    """Equal ends are a midpoint, unless they stay the same while a shot's offsets change."""
+    if not among.any() or any((columns[f"s{x}"] != columns[f"g{x}"])[among].any() for x in "xy"):
+        return False
+    _, first, shot = np.unique(columns["fldr"][among], return_index=True, return_inverse=True)
+
+    def varies(key: str) -> bool:
+        values = columns[key][among]
+        return bool((values != values[first][shot]).any())
+
+    is_cmp = columns["cdp"][among].any() and not varies("cdp")
+    return varies("offset") and not (varies("sx") or varies("sy") or is_cmp)
+
+
+def check_frame(log: str, offsets: Array, seconds: float, stated: float = 0) -> None:
+    """Refuse a log's sources if the `offsets` that they give are beyond all reason.
+
+    The records last so many `seconds`, and their headers may have `stated` a longest offset.
+    """
+    most = 2 * stated + _FLEET if stated else _FASTEST * seconds
+    if len(offsets) and (usual := np.median(np.abs(offsets))) > most:
+        raise InputError(
+            f"{log}: its sx and sy lie about {usual:.3g} from the receivers, so they are in other "
+            "coordinates than the traces; convert them, or leave those columns out"
+        )
+
+
+def unapplied_statics(columns: Columns) -> list[str]:
+    """A notice if tstat does not count them. Custom gives them either sign."""
+    stated = columns["sstat"] + columns["gstat"]
+    left = np.abs(np.abs(stated) - np.abs(columns["tstat"]))
+    waiting = (stated != 0) & (left > 1) & ~is_auxiliary(columns["trid"])
+    waiting |= (stated != 0) & (columns["tstat"] == 0)
+    if not waiting.any():
+        return []
+    return [
+        f"{named(waiting, columns)} have statics in sstat and gstat that tstat does not count, "
+        "and they are not applied here"
+    ]
+
+
+def unit_slip(offsets: Array, distances: Array) -> str:
+    """What a steady ratio of the offsets to the coordinates' distances would mean, if anything."""
+    usable = (offsets > 0) & (distances > 0)
+    if not usable.any():
+        return ""
+    low, ratio, high = np.quantile(offsets[usable] / distances[usable], [0.25, 0.5, 0.75])
+    causes = (cause for least, most, cause in _CAUSES if least < ratio < most)
+    return next(causes, "") if high < 1.5 * low else ""
 
 
 def are_angles(columns: Columns) -> bool:

@@ -1,20 +1,23 @@
 import os
 import pickle
 import signal
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
-from support import records, write
+from support import records, shell, write
 from support.batch import GATHERS, hidden_files, logged, midway, survey, wait_until
 
+from seisrobust.engine import workers
 from seisrobust.engine.delivery import delivering, token_beside
 from seisrobust.engine.journal import checksum
-from seisrobust.engine.rows import RowWriter
+from seisrobust.engine.rows import Rows, RowWriter
 from seisrobust.engine.task import Task
 from seisrobust.jobs.base import FileJob
+from seisrobust.segy import through_segyio
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile
 
@@ -68,10 +71,10 @@ def test_a_worker_of_an_earlier_job_cannot_spoil_the_next():
 @pytest.mark.slow
 def test_workers_that_are_killed_as_they_write_lose_nothing(cli, expected):
     with midway() as job:
-        workers, done = psutil.Process(job.pid).children(), len(logged())
+        children, done = psutil.Process(job.pid).children(), len(logged())
         # The command is stopped, so only a worker can have written a later gather.
         wait_until(lambda: records(".out.sgy.partial")[40 * (done + 2) :].any())
-        for worker in workers:
+        for worker in children:
             worker.kill()
         job.send_signal(signal.SIGCONT)
         assert job.wait(60) == 1 and not Path("out.sgy").exists()
@@ -96,6 +99,58 @@ def test_workers_that_are_killed_as_they_write_lose_nothing(cli, expected):
 def test_workers_write_any_layout_as_the_command_does(cli, samples, traits):
     data = np.random.default_rng(0).normal(0, 99, (12, samples))
     write("in.sgy", data, fldr=np.arange(12) % 3 + 1, **traits)
-    for workers in (1, 2):
-        cli(f"condition in.sgy {workers}.sgy --tpow 1 --gather fldr --workers {workers}")
+    for count in (1, 2):
+        cli(f"condition in.sgy {count}.sgy --tpow 1 --gather fldr --workers {count}")
     assert Path("1.sgy").read_bytes() == Path("2.sgy").read_bytes()
+
+
+def test_a_second_run_that_fails_leaves_the_rows_of_the_first(monkeypatch):
+    survey(gathers=3)
+    with ExitStack() as stack:
+        writer, work = begin(stack)
+        first = work(TASK)
+        monkeypatch.setattr(through_segyio.Writer, "put", _fail)
+        assert work(TASK).error
+        assert checksum([writer.get(TASK.targets)]) == first.checksum
+
+
+def _fail(*_):
+    raise OSError(5, "Input/output error")
+
+
+def test_a_worker_keeps_its_lock_while_its_other_threads_deliver(monkeypatch):
+    survey(gathers=3)
+    put, is_locked = Rows.put, []
+    probe = "import fcntl; fcntl.lockf(open('.out.sgy.partial', 'r+b'), 6, 1, 1)"
+
+    def slowly(own, rows, records):
+        if not is_locked:
+            is_locked.append(None)
+            other.start()
+            other.join(0.3)
+            is_locked.append(shell(f'python -c "{probe}"').returncode != 0)
+        put(own, rows, records)
+
+    with ExitStack() as stack:
+        _, work = begin(stack)
+        other = threading.Thread(target=work, args=[TASK])
+        monkeypatch.setattr(Rows, "put", slowly)
+        work(TASK)
+        other.join()
+    assert is_locked == [None, True]
+
+
+def test_rows_that_change_after_a_cluster_wrote_them_are_not_committed(cli, monkeypatch):
+    def on_cluster(work, tasks, address):
+        yield from [(task, work(task)) for task in tasks]
+        with open(".out.sgy.partial", "r+b") as file:
+            file.seek(5000)
+            file.write(bytes(100))
+
+    survey(gathers=3)
+    monkeypatch.setattr(workers, "_on_cluster", on_cluster)
+    said = cli("condition in.sgy out.sgy --tpow 1 --scheduler here", status=1).err
+    assert "fldr=1 changed after" in said and not Path("out.sgy").exists()
+    cli("condition in.sgy out.sgy --tpow 1 --resume")
+    cli("condition in.sgy right.sgy --tpow 1")
+    assert Path("out.sgy").read_bytes() == Path("right.sgy").read_bytes()

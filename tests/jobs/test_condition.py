@@ -35,13 +35,14 @@ def test_a_band_keeps_phase_and_mutes(cli, band, gains):
 
 
 def test_gain_and_mute_go_by_each_traces_own_time(cli):
-    shots(1, delrt=100 * (np.arange(48) % 2))
+    wave = 1 + TONES[1] / 2
+    shots(wave, delrt=100 * (np.arange(48) % 2))
     cli("condition in.sgy out.sgy --tpow 2 --mute 100:0.3,1100:0.8")
     times = TIME + 0.1 * (np.arange(48) % 2)[:, None]
     edge = np.interp(np.tile(OFFSETS, 2), [100, 1100], [0.3, 0.8])[:, None]
     result, clear = read("out.sgy"), times > edge + 8 * DT
     assert not result[times < edge - 1e-9].any()
-    np.testing.assert_allclose(result[clear], times[clear] ** 2, rtol=1e-6)
+    np.testing.assert_allclose(result[clear], (wave * times**2)[clear], rtol=1e-6)
 
 
 def test_agc_evens_a_trace_up_to_its_mute(cli):
@@ -74,5 +75,5 @@ def test_nmo_gives_each_trace_of_a_shot_the_velocity_of_its_cmp(cli):
     ],
 )
 def test_slips_are_refused(refused, options, words, status):
-    shots(1)
+    shots(TONES[1])
     refused(f"condition in.sgy out.sgy {options}", words, status=status)

@@ -8,8 +8,8 @@ import pytest
 from support import ROOT, headers, read, records, shell, snr, write
 from support.batch import hidden_files, logged, survey
 
-from seisrobust.engine.rows import RowWriter
 from seisrobust.jobs.denoise import DenoiseJob
+from seisrobust.segy import reader
 from seisrobust.segy import samples as formats
 
 STEPS = {
@@ -32,14 +32,6 @@ def flow(*steps, path="flow.yaml"):
 
 
 @pytest.fixture
-def written(monkeypatch):
-    """The names of the files of traces that are written."""
-    names, commit = [], RowWriter.commit
-    monkeypatch.setattr(RowWriter, "commit", lambda own: (names.append(own.path.name), commit(own)))
-    return names
-
-
-@pytest.fixture
 def solved(monkeypatch):
     """The gathers that denoise solves."""
     labels, solve = [], DenoiseJob.solve
@@ -50,7 +42,7 @@ def solved(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["ieee", "ibm", "integers", "su"])
-def test_a_flow_gives_the_bytes_of_its_commands_and_few_files(cli, written, solved, kind):
+def test_a_flow_gives_the_bytes_of_its_commands(cli, solved, kind):
     survey(gathers=3)
     data, fields = read("in.sgy"), {key: headers("in.sgy")[key] for key in ("fldr", "offset")}
     options = {
@@ -62,18 +54,41 @@ def test_a_flow_gives_the_bytes_of_its_commands_and_few_files(cli, written, solv
     write(f"0{end}", data * (1000 if kind == "integers" else 1), **fields, **options)
     flow(*STEPS)
     cli(f"run flow.yaml 0{end} out{end}")
-    assert written == [f"5{end}", f"out{end}"]
     assert len(solved) == 6 and not hidden_files()
     for at, line in enumerate(STEPS.values()):
         cli(f"{line} {at}{end} {at + 1}{end}")
     assert Path(f"out{end}").read_bytes() == Path(f"6{end}").read_bytes()
 
 
-def test_a_step_that_would_solve_its_neighbours_again_reads_a_file(cli, written, solved):
-    survey(gathers=4)
-    flow(RANDOM, "denoise", "denoise: {config: random, gather: offset}")
-    cli("run flow.yaml in.sgy out.sgy")
-    assert written == ["1.sgy", "2.sgy", "out.sgy"] and len(solved) == 4 + 4 + 40
+CHOICES = [
+    ("condition: {band: [4, 90]}", "condition --band 4,90"),
+    ("condition: {agc: 0.2, gather: cdp}", "condition --agc 0.2 --gather cdp"),
+    ("condition: {kill: tracf=3, tpow: 1}", "condition --kill tracf=3 --tpow 1"),
+    ("condition: {mute: '0:0.02,900:0.1'}", "condition --mute 0:0.02,900:0.1"),
+    ("sort: {by: 'cdp,offset'}", "sort --by cdp,offset"),
+    ("sort: {by: 'fldr,tracf'}", "sort --by fldr,tracf"),
+    ("denoise: {config: random, draft: true}", "denoise --config random --draft"),
+]
+LAST = [("stack: {velocity: v.csv}", "stack --velocity v.csv"), CHOICES[1]]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_flows_give_the_bytes_of_their_commands(cli, monkeypatch, seed):
+    """On uneven gathers, of more traces than a block and more CMPs than a task holds."""
+    monkeypatch.setattr(reader, "_BLOCK_BYTES", 2**13)
+    rng = np.random.default_rng(seed)
+    shot, channel = np.indices((140, 12)).reshape(2, -1)
+    kept = rng.random(len(shot)) < rng.uniform(0.4, 1, 140)[shot]
+    shot, channel = shot[kept], channel[kept]
+    numbers = {"fldr": shot + 1, "tracf": channel + 1, "cdp": 1 + 2 * shot + channel}
+    write("0.sgy", rng.normal(size=(len(shot), 64)), offset=50 + 25 * channel, **numbers)
+    Path("v.csv").write_text("time,velocity\n0.1,1800\n0.2,2000\n")
+    steps = [CHOICES[at] for at in rng.integers(0, len(CHOICES), 3)] + [LAST[seed % 3 == 2]]
+    flow(*(step for step, _ in steps))
+    cli("run flow.yaml 0.sgy out.sgy")
+    for at, (_, line) in enumerate(steps):
+        cli(f"{line} {at}.sgy {at + 1}.sgy")
+    assert Path("out.sgy").read_bytes() == Path("4.sgy").read_bytes()
 
 
 @pytest.mark.slow
@@ -184,7 +199,7 @@ def test_a_changed_step_is_not_resumed(cli, solved):
     assert len(solved) == 4
 
 
-def test_a_gather_that_fails_in_memory_names_its_step_and_can_be_copied(cli, solved):
+def test_a_gather_that_fails_names_its_step_and_can_be_copied(cli, solved):
     survey(gathers=4, delrt=30000 * (np.arange(160) == 85))
     flow(RANDOM, "condition: {tpow: 1}")
     assert (

@@ -129,3 +129,14 @@ def test_blend_makes_such_records(cli):
     cli("deblend made.sgy back.sgy --times made.csv")
     assert snr(CLEAN, read("back.sgy")) > 17
     np.testing.assert_array_equal(headers("back.sgy")["sy"], SY)
+
+
+def test_a_log_in_other_coordinates_is_refused(refused):
+    write_records(sx=SX[SOURCE == 0] + 450000, gx=GX[SOURCE == 0] + 450000)
+    refused("pseudodeblend in.sgy out.sgy --times log.csv", "log.csv", "other coordinates")
+
+
+def test_the_boats_position_for_both_ends_leaves_the_offsets(cli):
+    write_records(gx=SX[SOURCE == 0])
+    assert "offsets stay" in cli("pseudodeblend in.sgy out.sgy --times log.csv").err
+    assert {*headers("out.sgy")["offset"]} == {-200, -250}

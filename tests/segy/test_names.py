@@ -39,7 +39,7 @@ def test_a_subfolder_that_may_not_be_read_is_named(raw, refused, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "line", ["synth blended b.sgy --write-times", "denoise in.sgy b.sgy --log"]
+    "line", ["synth blended b.sgy --write-times", "denoise in.sgy b.sgy --resume --log"]
 )
 def test_a_table_in_the_way_is_set_aside_but_not_what_is_made_again(cli, line):
     write("in.sgy", DATA)

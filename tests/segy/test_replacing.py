@@ -25,12 +25,20 @@ def test_other_data_is_set_aside_once(cli, line, name):
     assert [each.read_bytes() for each in sorted(Path().glob("*~"))] == [raw, again]
 
 
-def test_a_rerun_with_other_settings_replaces_its_result_but_not_another_shots(cli):
-    write("1.sgy", GATHER, fldr=1)
-    write("2.sgy", GATHER, fldr=2)
-    cli("denoise 1.sgy out.sgy")
-    assert "held other" not in cli("denoise 1.sgy out.sgy --config random").err
-    assert "held other" in cli("denoise 2.sgy out.sgy --config random").err
+def test_a_result_under_the_same_headers_and_history_is_set_aside_too(cli):
+    write("1.sgy", GATHER)
+    write("2.sgy", -GATHER)
+    cli("denoise 1.sgy out.sgy --log log")
+    first = [Path(name).read_bytes() for name in ("out.sgy", "log")]
+    cli("denoise 2.sgy out.sgy --log log")
+    assert [Path(f"{name}.~1~").read_bytes() for name in ("out.sgy", "log")] == first
+
+
+def test_a_users_own_page_is_set_aside(cli):
+    write("in.sgy", GATHER)
+    Path("notes.html").write_text("<!doctype html>mine")
+    cli("qc in.sgy --report notes.html")
+    assert Path("notes.html.~1~").read_text() == "<!doctype html>mine"
 
 
 def test_overwrite_and_an_empty_file_leave_no_backup(cli):
@@ -45,7 +53,7 @@ def test_overwrite_and_an_empty_file_leave_no_backup(cli):
 @pytest.mark.parametrize(
     "line",
     [
-        "denoise in.sgy out.sgy --log",
+        "denoise in.sgy out.sgy --resume --log",
         "denoise in.sgy out.sgy --removed",
         "blend in.sgy out.sgy --write-times",
         "qc in.sgy --report",

@@ -81,3 +81,45 @@ def test_damage_gives_traces_or_one_message(code, changes, length):
         assert len(file.read(np.arange(file.traces)).samples()) == file.traces > 0
     except InputError as error:
         assert str(error).startswith("in.sg2: ")
+
+
+def sorted_folder(cli, *contents):
+    Path("raw").mkdir()
+    for number, content in enumerate(contents, 4):
+        Path(f"raw/rec{number}.dat").write_bytes(content)
+    return cli("sort raw out.sgy --by fldr").err
+
+
+def test_samples_are_of_one_blow_and_one_polarity(cli):
+    sorted_folder(cli, seg2(record=1), seg2(record=2, STACK=4, POLARITY=-1))
+    plain, stacked = np.split(read("out.sgy"), 2)
+    np.testing.assert_allclose(stacked, -plain / 4)
+
+
+@pytest.mark.parametrize(
+    "date", ["03/04/98", "3/APR/1998", "3-apr-98", "1998-04-03", "April 3, 1998", "03.04.1998"]
+)
+def test_dates_have_the_day_first(cli, date):
+    sorted_folder(cli, seg2(ACQUISITION_DATE=date, ACQUISITION_TIME="15:30:07.25"))
+    found = opened(Path("out.sgy"), Overrides()).columns(["year", "day", "hour", "sec"])
+    assert [each[0] for each in found.values()] == [1998, 93, 15, 7]
+
+
+def test_statics_and_the_datum_reach_the_headers(cli):
+    sorted_folder(cli, seg2(STATIC_CORRECTIONS="0.002 -0.0015 0", DATUM=120.5))
+    found = opened(Path("out.sgy"), Overrides()).columns(["sstat", "gstat", "tstat", "gelev"])
+    assert [each[0] for each in found.values()] == [2, -1.5, 0, 120.5]
+
+
+def test_records_that_state_one_number_take_those_of_their_names(cli):
+    assert "same number" in sorted_folder(cli, seg2(), seg2())
+    assert headers("out.sgy")["fldr"].tolist() == [4] * 4 + [5] * 4
+
+
+@pytest.mark.parametrize("damaged", [b"", bytes(512) + seg2()[512:]])
+def test_a_damaged_record_stops_its_folder_and_notes_do_not(cli, refused, damaged):
+    sorted_folder(cli, seg2(record=1), seg2(record=2))
+    Path("raw/notes.dat").write_text("windy")
+    cli("sort raw out.sgy --by fldr")
+    Path("raw/rec6.dat").write_bytes(damaged)
+    refused("sort raw other.sgy --by fldr", "rec6.dat")

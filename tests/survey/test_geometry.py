@@ -164,3 +164,78 @@ def test_one_bad_fix_neither_turns_nor_stretches_the_grid(cli):
     write("in.sgy", DATA, sy=62e5 + 9000 * is_bad, **ends)
     assert "(21)" in cli("sort in.sgy out.sgy --bin 12.5").err
     assert np.array_equal(column("cdp"), (1 + 2 * SHOT + CHANNEL) * ~is_bad)
+
+
+def table(**columns):
+    rows = np.column_stack(np.broadcast_arrays(np.arange(8) + 1, *columns.values()))
+    np.savetxt("t.csv", rows, "%.12g", ",", header=",".join(["tracf", *columns]), comments="")
+    return "geometry in.sgy out.sgy --table t.csv"
+
+
+@pytest.mark.parametrize("nominal", [10 * CHANNEL - 35, 35 - 10 * CHANNEL, 10 * CHANNEL + 50])
+def test_signs_change_where_the_source_now_is(cli, nominal):
+    write("in.sgy", DATA, fldr=SHOT + 1, tracf=CHANNEL + 1, offset=nominal)
+    cli(table(sx=450015, sy=62e5, gx=450000 + 10 * np.arange(8), gy=62e5))
+    assert np.array_equal(column("offset"), np.sign(nominal[7]) * (10 * CHANNEL - 15))
+
+
+@pytest.mark.parametrize(("metres", "counit"), [(111_200, 3), (30.9, 2)])
+def test_angles_need_their_unit(cli, refused, metres, counit):
+    write("in.sgy", DATA, fldr=SHOT + 1, tracf=CHANNEL + 1, offset=100 + 50 * CHANNEL)
+    north = 57 * 111_200 / metres
+    ends = {"sx": 2, "sy": north, "gx": 2, "gy": north + (100 + 50 * np.arange(8)) / metres}
+    refused(table(**ends), "angles", "counit")
+    cli(table(**ends, counit=counit))
+    assert np.abs(column("offset") - (100 + 50 * CHANNEL)).max() <= 1
+
+
+def test_a_fraction_that_a_header_cannot_hold_is_refused(refused):
+    refused(table(ep=100 + np.arange(8) / 2), "ep", "100.5")
+
+
+def test_a_scalar_for_times_makes_the_file_revision_1(cli):
+    write("in.sgy", DATA, fldr=SHOT + 1, tracf=CHANNEL + 1, delrt=40, binary={3501: 0})
+    cli(table(gstat=np.arange(8) / 4))
+    assert Path("out.sgy").read_bytes()[3500:3502] == b"\1\0" and {*column("delrt")} == {40}
+
+
+def test_the_boats_position_for_both_ends_gives_no_bins(refused):
+    boat = {"sx": 450000 + 25 * SHOT, "gx": 450000 + 25 * SHOT, "sy": 62e5, "gy": 62e5}
+    write("in.sgy", DATA, fldr=SHOT + 1, offset=100 + 25 * CHANNEL, **boat)
+    refused("sort in.sgy out.sgy --bin 12.5", "boat")
+
+
+def loaded_sps(cli, texts, head=""):
+    for name, text in zip("srx", texts, strict=True):
+        Path(name).write_text(head + text)
+    return cli("geometry in.sgy out.sgy --sps s r x").err
+
+
+@pytest.mark.parametrize(
+    "head",
+    [f"{'H200Description of grid units':32}Feet;\n", f"{'H201Factor to metre':32}0.30480000;\n"],
+)
+def test_sps_in_feet_becomes_metres(cli, head):
+    loaded_sps(cli, sps(True), head)
+    assert np.allclose(column("sx"), 0.3048 * (4e5 + 10 * SHOT), rtol=0, atol=0.001)
+
+
+def test_a_date_is_no_sps_revision(cli):
+    loaded_sps(cli, sps(False), f"{'H00 SPS format version num.':32}SPS001,02.12.1999;\n")
+    assert np.array_equal(column("ep"), SHOT)
+
+
+def test_sps_half_stations_go_in_sp(cli):
+    texts = [each.replace("100.00      1.00", "100.00      0.50") for each in sps(True)]
+    assert "in sp" in loaded_sps(cli, texts)
+    assert column("sp")[::8].tolist() == [0, 0.5, 2, 3, 4, 5]
+
+
+def test_a_channel_increment_puts_the_components_at_one_point(cli):
+    sources, receivers, _ = sps(True)
+    relations = "".join(
+        f"X{'T':6}{n + 1:8}1 {100:10.2f}{n:10.2f}1{1:5}{8:5}2{100:10.2f}{10:10.2f}{13:10.2f}1\n"
+        for n in range(6)
+    )
+    assert "warning" not in loaded_sps(cli, [sources, receivers, relations])
+    assert np.array_equal(column("gx"), 4e5 + 10 * (10 + CHANNEL // 2) + 0.5)
