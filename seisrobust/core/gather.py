@@ -11,6 +11,7 @@ from seisrobust.arrays import Array, Mask, energies, long_runs, not_silent
 from seisrobust.core.artefacts import SHORTEST_RUN, biases, stuck
 from seisrobust.points import is_one_point
 
+OVERVIEW = 256  # traces: their median holds under 1% of one trace's random noise
 _LARGEST = 1e7  # times the typical amplitude; squares of more would overflow float32
 _FEWEST_SAMPLES = 8
 

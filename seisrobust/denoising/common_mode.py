@@ -5,9 +5,9 @@ A shot is tied to its own place, so it is not the same in distant parts of a gat
 
 import numpy as np
 
-from seisrobust.arrays import Array, ramp
+from seisrobust.arrays import Array, ramp, spread_over
 from seisrobust.core.averages import local_power
-from seisrobust.core.gather import Gather
+from seisrobust.core.gather import OVERVIEW, Gather
 
 _PARTS = 5  # of a gather, that must agree
 _DISAGREE = 0.5, 0.25  # their differences' power over its own, from none of it counting to all
@@ -19,7 +19,10 @@ _TINY = np.float32(1e-20)
 def common_mode(gather: Gather) -> Array:
     """The median of the whole gather's channels, scaled to fit each trace."""
     whole = gather.overview or gather
-    traces = whole.samples[whole.live] / np.float32(gather.unit if gather.overview else 1)
+    some = whole.take(spread_over(len(whole.samples), OVERVIEW))  # those that a tile is shown
+    traces = some.samples[some.live] / np.float32(gather.unit if gather.overview else 1)
+    if not len(traces):
+        return np.zeros_like(gather.samples)
     length = max(traces.shape[1] // _WINDOWS, 8)
     shared = np.median(traces, axis=0)
     parts = np.array_split(traces, min(_PARTS, len(traces)))

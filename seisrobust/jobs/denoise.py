@@ -7,9 +7,9 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, spread_over
 from seisrobust.core import geometry
-from seisrobust.core.gather import Gather, Outcome
+from seisrobust.core.gather import OVERVIEW, Gather, Outcome
 from seisrobust.denoising.denoise import denoise
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError
@@ -22,7 +22,6 @@ from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import Survey
 
-_OVERVIEW = 256  # traces: their median holds under 1% of one trace's random noise
 _REMEMBERED = 64  # gathers, among which those of the same component or line are sought
 
 
@@ -105,7 +104,7 @@ class Denoise(Solving):
             turn = next(self.recent.turns)
             overview, origins = None, [(0, 0)] * len(tiles)
             if len(tiles) > 1 and method.needs_overview:
-                some = np.linspace(0, len(positions) - 1, _OVERVIEW).round().astype(int)
+                some = spread_over(len(positions), OVERVIEW)
                 overview = View(None, group.rows[some], positions[some])
                 origins = geometry.origins(positions, [tile.positions for tile in tiles])
             return [
