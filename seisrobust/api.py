@@ -24,7 +24,7 @@ from seisrobust.deblending import deblend as deblending
 from seisrobust.deblending import pseudodeblend as cutting
 from seisrobust.deblending import times as overlap_times
 from seisrobust.denoising import denoise as denoising
-from seisrobust.errors import InputError
+from seisrobust.errors import InputError, Notice
 from seisrobust.interpolation import interpolate as interpolation
 from seisrobust.inversion import panel
 from seisrobust.inversion.method import Inversion
@@ -179,7 +179,9 @@ def demultiple(
         zone = None if below is None else Zone(np.full(count, below), np.full(count, np.inf))
         outcome = demultipling.demultiple(gather, cut, method, settings.domain, picks, zone)
         if picks is not None and gather.live.sum() > 1:
-            outcome.notices += doubts([(gather, picks)])
+            outcome.notices += [
+                Notice("velocities-off", each) for each in doubts([(gather, picks)])
+            ]
         return outcome
 
     return _run(subtract)
@@ -228,7 +230,7 @@ def radon(
     with threadpool_limits(1):
         solved = panel.radon(gather, cast(Inversion, settings.solver), settings.domain)
     if not len(solved.axis):
-        raise InputError(solved.outcome.notices[0])
+        raise InputError(solved.outcome.notices[0].text)
     moveouts = solved.axis[:, 0] if solved.axis.shape[1] == 1 else solved.axis
     times = start + dt * np.arange(gather.samples.shape[1])
     operator = panel.modelling(solved, settings.transform.kind, gather)
@@ -295,7 +297,7 @@ def _run(process: Callable[[], Outcome]) -> Traces:
     with threadpool_limits(1):  # as in the commands, so that the bits are the same
         outcome = process()
     for notice in outcome.notices:
-        log.warning(notice)
+        log.warning(notice.text)
     if outcome.trust is not None:
         log.info(f"withheld traces were rebuilt at {outcome.trust:.1f} dB")
     return outcome.samples

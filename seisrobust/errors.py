@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import NamedTuple
 
 
 class SeisrobustError(Exception):
@@ -40,3 +41,10 @@ def suggestion(name: str, valid: Iterable[str]) -> str:
     if nearest := difflib.get_close_matches(name.lower(), names, n=1):
         return f"; did you mean '{nearest[0]}'?"
     return f"; choose from {', '.join(names)}" if len(names) <= 20 else ""
+
+
+class Notice(NamedTuple):
+    """Something to know about a gather. Scripts and other code go by its code, not its words."""
+
+    code: str
+    text: str

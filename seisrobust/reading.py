@@ -8,7 +8,7 @@ from pathlib import Path
 
 from seisrobust.arrays import Array
 from seisrobust.errors import SettingsError
-from seisrobust.jobs.gathers import GatherTask, Loaded
+from seisrobust.jobs.gathers import Chosen, Loaded
 from seisrobust.segy.fileset import opened
 from seisrobust.segy.headers import SU_NAMES, Headers, canonical, parse_keys
 from seisrobust.segy.index import Group, Selection, plain
@@ -76,8 +76,7 @@ def _joined(keys: str | Sequence[str]) -> str:
 def _read(survey: Survey, group: Group) -> FileGather:
     survey.file.check_unchanged(throughout=False)
     positions = survey.axis(group).positions
-    task = GatherTask(rows=group.rows, targets=None, positions=positions, core=group.rows >= 0)
-    loaded = Loaded(survey.file, task)
+    loaded = Loaded(survey.file, Chosen.whole(group.rows, positions))
     if spoiled := loaded.non_finite.sum():
         log.warning(
             f"{survey.file.name}: {group.label}: NaN or infinity in {spoiled} trace(s) became zeros"

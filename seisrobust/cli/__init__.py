@@ -1,1 +1,1 @@
-"""One file a subcommand. Numerical modules load inside the commands, so that help is quick."""
+"""The command line: options and help from each struct, progress, and the exit status."""

@@ -1,7 +1,6 @@
 """The command group, and the one place where a fault becomes a message and an exit status."""
 
 import gc
-import importlib
 import io
 import logging
 import os
@@ -14,14 +13,16 @@ from typing import NoReturn
 import click
 
 from seisrobust._version import __version__
-from seisrobust.cli import messages
-from seisrobust.cli.helping import Group
+from seisrobust.cli import compile, completion, messages, presets
+from seisrobust.cli.building import Command, Group, run_step
+from seisrobust.cli.qc import Qc
+from seisrobust.cli.run import Run
+from seisrobust.cli.synth import Synth
+from seisrobust.cli.view import View
+from seisrobust.commands import STEPS
 from seisrobust.errors import PipeClosed, SeisrobustError
 
 log = logging.getLogger(__name__)
-_EVERYDAY = "denoise", "deblend", "interpolate", "demultiple", "run", "view", "qc"
-_OF_FILES = "geometry", "condition", "sort", "stack", "pseudodeblend", "blend", "radon", "synth"
-_COMMANDS = *_EVERYDAY, *_OF_FILES, "presets", "compile", "completion"
 
 
 @click.group(
@@ -37,8 +38,12 @@ def seisrobust() -> None:
     """
 
 
-for _name in _COMMANDS:
-    seisrobust.add_command(importlib.import_module(f"seisrobust.cli.{_name}").command)
+for _step in STEPS.values():
+    seisrobust.add_command(Command(_step, run_step))
+for _tool in (Run, View, Qc, Synth):
+    seisrobust.add_command(Command(_tool, _tool.run))
+for _module in (presets, compile, completion):
+    seisrobust.add_command(_module.command)
 
 
 class _Stopped(BaseException):

@@ -10,9 +10,10 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+from seisrobust.commands.step import Step
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import SettingsError
-from seisrobust.jobs.flow import FlowObserver, FlowStep
+from seisrobust.flows.running import FlowObserver
 from seisrobust.segy.index import plain
 from seisrobust.textfile import PIPE
 
@@ -46,10 +47,10 @@ class _Reporter(FlowObserver):
         self._steps_before = -1
         self._shown = time.monotonic()
 
-    def at(self, step: FlowStep) -> None:
+    def at(self, step: Step) -> None:
         self._steps_before = max(self._steps_before + 1, step.number - 1)
         self._number = step.number
-        self._command = step.command
+        self._command = step.name
 
     def started(self, plan: Plan, done: int) -> None:
         self._plan, self._resumed, self._done = plan, done, done
@@ -116,6 +117,7 @@ def _rounded(chosen: dict[str, float | str]) -> dict[str, float | str]:
 
 
 def _lines(task: Task, result: Result) -> Iterator[dict[str, object]]:
+    notices = sorted(set(result.notices))
     for key, measures in zip(task.keys, result.measures or [{}] * len(task.keys), strict=True):
         yield {
             "key": plain(key),
@@ -125,7 +127,8 @@ def _lines(task: Task, result: Result) -> Iterator[dict[str, object]]:
             "energy_removed": None,
             **measures,
             "chosen": _rounded(result.chosen),
-            "notices": sorted(set(result.notices)),
+            "notices": [each.text for each in notices],
+            "codes": [each.code for each in notices],
             "doubt": round(float(result.doubt), 2),
             "error": str(result.error) if result.error else None,
         }

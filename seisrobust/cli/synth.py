@@ -1,29 +1,17 @@
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import ClassVar
 
 import click
 
-from seisrobust.cli import options
+from seisrobust.commands.common import Writing
+from seisrobust.commands.options import FILE, Role, argument, option
 from seisrobust.textfile import PIPE
 
 
-@click.command("synth")
-@click.argument("name")
-@click.argument("output", metavar="OUT", type=options.FILE)
-@options.value(
-    "--seed N",
-    "Moves the events and the noise.",
-    click.IntRange(min=0),
-    default=0,
-    show_default=True,
-)
-@options.path(
-    "--write-times T.csv",
-    "Write the navigation table: in whole seconds for blended, and else exact.",
-)
-@options.writing
-def command(name: str, output: Path, seed: int, write_times: Path | None, **given: Any) -> None:
+@dataclass(frozen=True, kw_only=True)
+class Synth(Writing):
     """Write a synthetic survey or gather, sampled at 4 ms.
 
     \b
@@ -52,44 +40,60 @@ def command(name: str, output: Path, seed: int, write_times: Path | None, **give
     Example:
       seisrobust synth survey shots.sgy --seed 3
     """
-    import numpy as np
 
-    from seisrobust.engine.pipe import PipeWriter
-    from seisrobust.engine.rows import RowWriter
-    from seisrobust.jobs import synth
-    from seisrobust.jobs.files import check_distinct, pending, precious
-    from seisrobust.segy.encoder import Encoder, new_preamble
-    from seisrobust.segy.layout import Layout
-    from seisrobust.segy.samples import IEEE
-
-    samples, headers = synth.make(name, seed)
-    table = write_times and synth.navigation(name, seed).to_csv().encode()
-    check_distinct([], [None if output.is_dir() else output, write_times])
-    layout = Layout(new_preamble(">", length_unit=1), ">", IEEE, samples.shape[1])
-    encoder = Encoder.create(
-        layout, synth.DT, output, ["synth", name, "--seed", str(seed)], given["out_endian"]
+    survey: str = argument("NAME", click.STRING)
+    output: Path = argument("OUT")
+    seed: int = option(
+        "--seed N", "Moves the events and the noise. Default: 0.", click.IntRange(min=0), default=0
     )
-    if output == PIPE:
-        if write_times:
-            raise click.UsageError("--write-times needs OUT to be a file")
-        with PipeWriter(encoder) as pipe:
-            return pipe.put(np.arange(len(samples)), encoder.encode(headers, samples))
-    files = {output: np.arange(len(samples))}
-    if output.is_dir():
-        shots = headers["fldr"]
-        files = {output / f"shot{n}.sgy": np.flatnonzero(shots == n) for n in np.unique(shots)}
-    with ExitStack() as stack:
-        writers = []
-        for path, rows in files.items():
-            writers.append(
-                stack.enter_context(RowWriter(path, encoder, precious(given["overwrite"])))
-            )
-            writers[-1].begin(afresh=True)
-            writers[-1].put(np.arange(len(rows)), encoder.encode(headers.take(rows), samples[rows]))
-            writers[-1].complete(len(rows), *encoder.ends(len(rows)))
-        if write_times and table:
-            with pending(write_times, given["overwrite"]) as times:
-                times.fill(table)
-                times.commit()
-        for writer in writers:
-            writer.commit()
+    write_times: Path | None = option(
+        "--write-times T.csv",
+        "Write the navigation table: in whole seconds for blended, and else exact.",
+        FILE,
+        Role.WRITTEN,
+    )
+
+    name: ClassVar = "synth"
+
+    def run(self) -> None:
+        import numpy as np
+
+        from seisrobust.engine.pipe import PipeWriter
+        from seisrobust.engine.rows import RowWriter
+        from seisrobust.jobs import synth
+        from seisrobust.jobs.files import check_distinct, pending, precious
+        from seisrobust.segy.encoder import Encoder, new_preamble
+        from seisrobust.segy.layout import Layout
+        from seisrobust.segy.samples import IEEE
+
+        output = self.output
+        samples, headers = synth.make(self.survey, self.seed)
+        table = synth.navigation(self.survey, self.seed).to_csv() if self.write_times else ""
+        check_distinct([], [None if output.is_dir() else output, self.write_times])
+        layout = Layout(new_preamble(">", length_unit=1), ">", IEEE, samples.shape[1])
+        card = ["synth", self.survey, "--seed", str(self.seed)]
+        encoder = Encoder.create(layout, synth.DT, output, card, self.out_endian)
+        if output == PIPE:
+            if self.write_times:
+                raise click.UsageError("--write-times needs OUT to be a file")
+            with PipeWriter(encoder) as pipe:
+                pipe.put(np.arange(len(samples)), encoder.encode(headers, samples))
+            return
+        files = {output: np.arange(len(samples))}
+        if output.is_dir():
+            shots = headers["fldr"]
+            files = {output / f"shot{n}.sgy": np.flatnonzero(shots == n) for n in np.unique(shots)}
+        with ExitStack() as stack:
+            writers = []
+            for path, rows in files.items():
+                writer = stack.enter_context(RowWriter(path, encoder, precious(self.overwrite)))
+                writer.begin(afresh=True)
+                writer.put(np.arange(len(rows)), encoder.encode(headers.take(rows), samples[rows]))
+                writer.complete(len(rows), *encoder.ends(len(rows)))
+                writers.append(writer)
+            if self.write_times:
+                with pending(self.write_times, self.overwrite) as times:
+                    times.fill(table.encode())
+                    times.commit()
+            for writer in writers:
+                writer.commit()

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, energies, long_runs, not_silent
 from seisrobust.core.artefacts import SHORTEST_RUN, biases, stuck
+from seisrobust.errors import Notice
 from seisrobust.points import is_one_point
 
 OVERVIEW = 256  # traces: their median holds under 1% of one trace's random noise
@@ -80,10 +81,10 @@ class Outcome:
     samples: Array
     chosen: dict[str, float | str] = field(default_factory=dict)  # what was set automatically
     iterations: int = 0
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     doubt: float = 0  # how far the worst sign of a poor run went; from 1, there is a notice
     # Notices of shots, with a score for each trace. They hold where a shot's mean is over one.
-    of_shots: dict[str, Array] = field(default_factory=dict)
+    of_shots: dict[Notice, Array] = field(default_factory=dict)
     trust: float | None = None  # S/N, in dB, of traces that were withheld and rebuilt
 
 
@@ -110,16 +111,18 @@ def between(first: Array, stop: Array, samples: int) -> Mask:
     return (time >= first) & (time < stop)
 
 
-def unworkable(gather: Gather, fewest_traces: int = 2) -> str | None:
-    """Why a gather must pass through as it is, if it must."""
+def unworkable(
+    gather: Gather, fewest_traces: int = 2, then: str = "passed through"
+) -> Notice | None:
+    """Why a gather cannot be solved, if it cannot, and what `then` became of it."""
     if not gather.live.any():
-        return "no live traces: passed through"
+        return Notice("no-live-traces", f"no live traces: {then}")
     if gather.live.sum() < fewest_traces:
-        return "only one live trace: passed through"
+        return Notice("one-trace", f"only one live trace: {then}")
     if gather.samples.shape[1] < _FEWEST_SAMPLES:
-        return f"fewer than {_FEWEST_SAMPLES} samples: passed through"
+        return Notice("few-samples", f"fewer than {_FEWEST_SAMPLES} samples: {then}")
     if fewest_traces > 1 and is_one_point(gather.positions[gather.live]):
-        return "all traces at one position: passed through"
+        return Notice("one-position", f"all traces at one position: {then}")
     return None
 
 

@@ -13,7 +13,7 @@ from seisrobust.core.gather import Expectation, Gather, Outcome
 from seisrobust.core.leakage import Leakage
 from seisrobust.core.shot import Shot
 from seisrobust.core.spectrum import Spectrum
-from seisrobust.errors import InputError
+from seisrobust.errors import InputError, Notice
 
 _MOST = 0.93  # of a typical trace's energy
 _WITH_THE_SHOT, _IN_EVENTS = 0.06, 0.03  # shares of a typical trace's power, under a gain
@@ -47,7 +47,8 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
     arrivals = 0.0
     if expects.spares_arrivals and gather.positions.shape[1] <= 2:
         is_lost = lost_arrivals(gather, outcome.samples)
-        outcome.of_shots[f"its own arrivals were removed; {expects.advice}"] = is_lost / _MANY
+        notice = Notice("shot-removed", f"its own arrivals were removed; {expects.advice}")
+        outcome.of_shots[notice] = is_lost / _MANY
         nearest = np.argsort(Shot.of(gather).distances, kind="stable")[:_NEAREST]
         arrivals = max(is_lost.mean() / _MANY, is_lost[gather.live][nearest].mean() / 0.5)
 
@@ -57,17 +58,21 @@ def checked(gather: Gather, outcome: Outcome, expects: Expectation) -> Outcome:
         if expects.noise == "incoherent"
         else _in_events(after, period) <= _in_events(before, period)
     ):
-        outcome.notices.append(f"most of the data was removed; {expects.advice}")
+        outcome.notices.append(
+            Notice("most-removed", f"most of the data was removed; {expects.advice}")
+        )
         outcome.doubt = share / _MOST
     elif arrivals > 1:
-        outcome.notices.append(f"the shot's own arrivals were removed; {expects.advice}")
-    elif lost > 1:
-        outcome.notices.append(f"the removed part looks like signal; {expects.advice}")
-    elif left > 1:  # only where no harm was done, since its remedy takes more
         outcome.notices.append(
-            "some traces are still far stronger than the shot explains; if that is noise, "
-            + expects.remedy
+            Notice("arrivals-removed", f"the shot's own arrivals were removed; {expects.advice}")
         )
+    elif lost > 1:
+        outcome.notices.append(
+            Notice("signal-removed", f"the removed part looks like signal; {expects.advice}")
+        )
+    elif left > 1:  # only where no harm was done, since its remedy takes more
+        text = "some traces are still far stronger than the shot explains; if that is noise, "
+        outcome.notices.append(Notice("noise-left", text + expects.remedy))
     outcome.doubt = max(lost, left, arrivals, outcome.doubt)
     return outcome
 

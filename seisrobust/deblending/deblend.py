@@ -14,12 +14,14 @@ from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.deblending.passes import in_passes
 from seisrobust.deblending.projection import Projection
 from seisrobust.deblending.sparse_radon import SparseRadon
+from seisrobust.errors import Notice
 from seisrobust.method import Domain, Method
 
 _ADVICE = "look at these shots under a gain, since they may not be well separated"
-_UNLIKE = (
+_UNLIKE = Notice(
+    "unlike-neighbours",
     "it came out unlike the shots beside it, so it and those that overlap it are poorly separated; "
-    "check its position and firing time"
+    "check its position and firing time",
 )
 _MOST_TRACES = 0.6  # share of a shot's traces that must be unlike their neighbours
 FEWEST_RECEIVERS = 6
@@ -104,5 +106,7 @@ def _with_dither_notice(outcome: Outcome, times: Array, gather: Gather) -> Outco
     intervals = np.diff(np.unique(times))
     overlapping = len(intervals) > 2 and intervals.max() < gather.samples.shape[1] * gather.dt
     if overlapping and np.ptp(intervals) < gather.dt:
-        outcome.notices.append("the firing times have no dither, so shots cannot be told apart")
+        outcome.notices.append(
+            Notice("no-dither", "the firing times have no dither, so shots cannot be told apart")
+        )
     return outcome

@@ -20,6 +20,7 @@ from seisrobust.deblending.coherency import Shape
 from seisrobust.deblending.iteration import Schedule, solve
 from seisrobust.deblending.recording import Recording
 from seisrobust.deblending.shots import Shots
+from seisrobust.errors import Notice
 from seisrobust.machine import require_memory
 from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.fourier import Fourier
@@ -120,7 +121,9 @@ class Projection(Method, frozen=True, tag="projection"):
         if shots.statics:
             outcome.chosen["statics"] = shots.statics * gather.dt
         if shots.had_spikes:
-            outcome.notices.append("spikes in the recording were left out")
+            outcome.notices.append(
+                Notice("spikes-left-out", "spikes in the recording were left out")
+            )
         return outcome
 
 

@@ -11,6 +11,7 @@ from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.core.windows import cover, tapered
 from seisrobust.denoising.slow_noise import SlowNoise
+from seisrobust.errors import Notice
 from seisrobust.kernels.smoothing import smooth
 from seisrobust.machine import require_memory
 from seisrobust.method import Domain
@@ -56,7 +57,10 @@ class LinearNoise(SlowNoise, frozen=True, tag="linear-noise"):
         waves = spread.waves(least, most, self.waves) if hertz[band].any() and least < most else {}
         chosen = dict[str, float | str]({"solver.fastest": 1 / least, "solver.slowest": 1 / most})
         if not waves:
-            notice = "no linear noise was found; check --gather, or raise solver.fastest"
+            notice = Notice(
+                "no-noise-found",
+                "no linear noise was found; check --gather, or raise solver.fastest",
+            )
             return Outcome(np.zeros_like(gather.samples), chosen, notices=[notice])
 
         fourier.spectrum[:] = 0

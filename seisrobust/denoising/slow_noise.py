@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from seisrobust.core.gather import Expectation, Gather, Outcome
-from seisrobust.errors import SettingsError
+from seisrobust.errors import Notice, SettingsError
 from seisrobust.method import Domain, Method
 from seisrobust.operators.kinds.linear import Linear
 from seisrobust.sections import Auto, Positive
@@ -30,7 +30,9 @@ class SlowNoise(Method, frozen=True):
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         live, cleaned = gather.take(gather.live), gather.samples.copy()
         if len(np.unique(live.positions)) < self.fewest_traces:
-            notice = f"fewer than {self.fewest_traces} live traces: passed through"
+            notice = Notice(
+                "few-traces", f"fewer than {self.fewest_traces} live traces: passed through"
+            )
             return Outcome(cleaned, notices=[notice])
         found = self.noise(live, domain)
         cleaned[gather.live] -= found.samples

@@ -11,7 +11,7 @@ from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.core.windows import window_size
 from seisrobust.denoising.slow_noise import SlowNoise
-from seisrobust.errors import SettingsError
+from seisrobust.errors import Notice, SettingsError
 from seisrobust.method import Domain
 from seisrobust.sections import Count, given
 
@@ -62,7 +62,10 @@ class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
         gain = 1 / (local_power(gather.samples, roll.length) + np.float32(1e-20))
         if np.sum(gain * noise**2) < _NOTHING * np.sum(gain * gather.samples**2):
             outcome.notices.append(
-                "no ground roll was found; check --gather, or set solver.fastest"
+                Notice(
+                    "no-noise-found",
+                    "no ground roll was found; check --gather, or set solver.fastest",
+                )
             )
         return outcome
 

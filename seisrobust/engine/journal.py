@@ -6,11 +6,19 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 
 from seisrobust.engine.task import Result, Task
-from seisrobust.errors import InputError
+from seisrobust.errors import InputError, Notice
+
+
+class Told(NamedTuple):
+    """A notice, and the gathers or shots that it is of, each with its score."""
+
+    notice: Notice
+    scores: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -20,25 +28,31 @@ class Entry:
     label: str
     rows: int
     checksum: int
-    notices: list[str]
     counts: dict[str, int]
     failure: str | None
     doubt: float = 0
     removed: float = 0  # share of its energy
-    where: dict[str, list[str]] = field(default_factory=dict)  # the labels that each notice is of
-    of_shots: dict[str, dict[str, float]] = field(default_factory=dict)  # as in its result
+    of_gathers: list[Told] = field(default_factory=list)
+    of_shots: list[Told] = field(default_factory=list)  # a shot's scores add up over the tasks
 
     @classmethod
     def of(cls, task: Task, result: Result, rows: int = 0, checksum: int = 0) -> "Entry":
-        failure = str(result.error) if result.error else None
-        removed = max((each.get("energy_removed", 0) for each in result.measures), default=0)
-        told = sorted(set(result.notices)), result.counts, failure
-        entry = cls(task.label, rows, checksum, *told, float(result.doubt), removed)
-        entry.of_shots.update(result.of_shots)
-        for one, part in result.by_key(task) if result.parts else ():
-            for notice in set(part.notices):
-                entry.where.setdefault(notice, []).append(one.label)
-        return entry
+        doubt = float(result.doubt)
+        return cls(
+            task.label,
+            rows,
+            checksum,
+            result.counts,
+            failure=str(result.error) if result.error else None,
+            doubt=doubt,
+            removed=max((each.get("energy_removed", 0) for each in result.measures), default=0),
+            of_gathers=[
+                Told(notice, {one.label: doubt})
+                for one, part in result.by_key(task)
+                for notice in sorted(set(part.notices))
+            ],
+            of_shots=[Told(*each) for each in result.of_shots.items()],
+        )
 
 
 def checksum(parts: Iterable[bytes | memoryview]) -> int:

@@ -18,7 +18,7 @@ from seisrobust.engine.output import Precious, sibling
 from seisrobust.engine.pipe import PipeWriter
 from seisrobust.engine.rows import Format, RowWriter
 from seisrobust.engine.summary import summarise
-from seisrobust.engine.task import Plan, Result, Task
+from seisrobust.engine.task import Plan, Result, Task, perform
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.textfile import PIPE
 
@@ -74,14 +74,14 @@ def run(
         for notice in plan.notices:
             log.warning(notice)
         observer.started(plan, ledger.size)
-        work = partial(plan.job.perform, copy_on_error=execution.copy_on_error)
+        work = partial(perform, plan.job, copy_on_error=execution.copy_on_error)
 
         def elsewhere(work: workers.Work) -> workers.Work:
             if not (token and plan.size_is_output and len(writers) == len(outlets)):
                 return work
             return delivering(work, writers, plan.size, token)
 
-        if plan.job.only_copies:
+        if plan.only_copies:
             results = workers.run_ahead(work, tasks)
         else:
             results = workers.run(work, tasks, execution.workers, execution.scheduler, elsewhere)

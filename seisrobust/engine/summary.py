@@ -1,15 +1,14 @@
 """The last words of a job: what its tasks gave notice of, and which gathers to look at first."""
 
 import logging
-import re
 from collections import Counter, defaultdict
 
-from seisrobust.engine.journal import Entry
+from seisrobust.engine.journal import Entry, Told
 from seisrobust.engine.task import Plan
+from seisrobust.errors import Notice
 
 log = logging.getLogger(__name__)
 _MOST_NAMED = 5
-_NUMBER = re.compile(r"\d[\d.,]*(e[-+]?\d+)?")
 
 
 def summarise(plan: Plan, entries: list[Entry]) -> None:
@@ -21,13 +20,13 @@ def summarise(plan: Plan, entries: list[Entry]) -> None:
 
 def _shots_in_doubt(entries: list[Entry]) -> list[Entry]:
     """Shots whose traces lay in many gathers, each as if it had been a task."""
-    scores: defaultdict[tuple[str, str], float] = defaultdict(float)
+    scores: defaultdict[tuple[str, Notice], float] = defaultdict(float)
     for entry in entries:
-        for notice, shots in entry.of_shots.items():
+        for notice, shots in entry.of_shots:
             for shot, part in shots.items():
                 scores[shot, notice] += part
     return [
-        Entry(shot, 0, 0, [notice], {}, None, doubt=score)
+        Entry(shot, 0, 0, {}, None, doubt=score, of_gathers=[Told(notice, {shot: score})])
         for (shot, notice), score in scores.items()
         if score > 1
     ]
@@ -36,14 +35,15 @@ def _shots_in_doubt(entries: list[Entry]) -> list[Entry]:
 def _warn(name: str, entries: list[Entry]) -> None:
     for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
         log.warning(f"{name}: {count:,} {what}")
-    # Notices that differ only in their numbers share a line, in the words of the worst.
-    kinds: dict[str, tuple[str, list[str]]] = {}
+    # Notices of one code share a line, in the words of the worst.
+    texts: dict[str, str] = {}
+    labels: defaultdict[str, list[str]] = defaultdict(list)
     for entry in sorted(entries, key=lambda entry: -entry.doubt):
-        for notice in entry.notices:
-            labels = kinds.setdefault(_NUMBER.sub("", notice), (notice, []))[1]
-            labels += entry.where.get(notice, [entry.label])
-    for notice, labels in kinds.values():
-        log.warning(f"{name}: {_some(labels)}: {notice}")
+        for notice, scores in entry.of_gathers:
+            texts.setdefault(notice.code, notice.text)
+            labels[notice.code] += scores
+    for code, text in texts.items():
+        log.warning(f"{name}: {_some(labels[code])}: {text}")
     if failed := [entry for entry in entries if entry.failure]:
         others = f"; so were {_some([each.label for each in failed[1:]])}" * (len(failed) > 1)
         log.warning(f"copied unprocessed: {failed[0].failure}{others}")

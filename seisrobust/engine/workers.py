@@ -76,7 +76,7 @@ def _in_order(
             yield pending[0][0], result_of(pending[0][1])
             pending.popleft()
     except lost as cause:
-        where = f" at or soon after {pending[0][0].noun} {pending[0][0].label}" if pending else ""
+        where = f" at or soon after gather {pending[0][0].label}" if pending else ""
         raise InputError(
             f"a worker was lost{where} ({type(cause).__name__}); if it ran out of memory, use fewer"
         ) from None

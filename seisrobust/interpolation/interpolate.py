@@ -13,6 +13,7 @@ from seisrobust.core.gather import Gather, Outcome, between, in_order, unworkabl
 from seisrobust.core.harm import checked
 from seisrobust.core.resampling import resampled
 from seisrobust.core.spectrum import Spectrum
+from seisrobust.errors import Notice
 from seisrobust.interpolation.stations import station_terms
 from seisrobust.interpolation.trust import trust
 from seisrobust.method import Domain, Method
@@ -21,9 +22,10 @@ from seisrobust.sections import Auto
 _GAP_IN_STEPS = 8  # of the grid
 _GAP_IN_SPACINGS = 5  # of the live traces
 _LOW_TRUST = 3  # dB: half of the energy of such traces is wrong
-_DISTRUST = (
+_DISTRUST = Notice(
+    "low-trust",
     f"traces that were withheld came back at under {_LOW_TRUST} dB, so the rebuilt ones are not to "
-    "be trusted; check --gather and --axis, or lower max_gap"
+    "be trusted; check --gather and --axis, or lower max_gap",
 )
 
 
@@ -94,7 +96,9 @@ def _fill(
     samples[reached] = outcome.samples * inside_mutes(near)
     outcome = replace(outcome, samples=samples, chosen=outcome.chosen | {"max_gap": limit})
     if not reached.all():
-        outcome.notices.append(f"traces in gaps wider than max_gap ({limit:.4g}) were left dead")
+        outcome.notices.append(
+            Notice("wide-gaps", f"traces in gaps wider than max_gap ({limit:.4g}) were left dead")
+        )
     return outcome
 
 

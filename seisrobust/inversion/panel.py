@@ -28,8 +28,7 @@ class SolvedPanel(NamedTuple):
 
 def radon(gather: Gather, method: Inversion, domain: Domain) -> SolvedPanel:
     """The whole gather is one window, and τ is its own time axis at position zero."""
-    if reason := unworkable(gather):
-        notice = reason.replace("passed through", "no panel")
+    if notice := unworkable(gather, then="no panel"):
         return SolvedPanel(Outcome(gather.samples[:0], notices=[notice]), np.zeros((0, 1)))
     scaled = normalised(gather).take(np.lexsort(gather.positions.T[::-1]))
     fit = method.fit(scaled, Spectrum.despiked(scaled), domain, anchored=True)

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,12 +12,10 @@ from seisrobust.core import conditioning
 from seisrobust.core.artefacts import zero_nulls
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.jobs.base import FileJob, TraceTask, restating, spoiled
-from seisrobust.jobs.request import Step, Work
+from seisrobust.jobs.job import Job, spoiled
 from seisrobust.jobs.velocities import Gathers, VelocitySource
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.index import Selection, all_match, is_auxiliary
-from seisrobust.segy.reader import SeismicFile
 from seisrobust.stacking.moveout import STACK_STRETCH
 from seisrobust.survey import positions
 from seisrobust.survey.curves import Curve, check_band
@@ -32,135 +30,123 @@ def parse_kill(text: str) -> Kill:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConditionTask(TraceTask):
-    offsets: Array | None  # for NMO
-    mutes: Array | None  # in seconds
-
-
-@dataclass(frozen=True, kw_only=True)
-class Condition(Step):
+class Conditioning:
     kills: dict[str, Kill]  # by the user's words
-    band: tuple[float, float] | None = None
-    tpow: float | None = None
-    agc: float | None = None
-    velocities: VelocitySource | None = None
-    stretch: float | None = None
-    mute: Curve | None = None
-
-    command: ClassVar = "condition"
-
-    @property
-    def needs_whole_input(self) -> bool:
-        return bool(self.velocities and not self.velocities.table)
-
-    @property
-    def seconds(self) -> dict[str, float | None]:
-        return {"--mute": min(self.mute.times) if self.mute else None, "--agc": self.agc}
-
-    def check(self, file: SeismicFile) -> None:
-        if self.velocities:
-            self.velocities.read(file)
-        if self.band:
-            check_band(self.band, "--band", file)
-
-    def plan(self, work: Work) -> Plan:
-        file, keys = work.file, [each.key for kill in self.kills.values() for each in kill]
-        for_nmo = (*HEADER_KEYS, *positions.KEYS) if self.velocities else ()
-        survey = Survey(file, work.grouping, [*keys, *OFFSET_KEYS, *for_nmo])
-        if self.band:
-            check_band(self.band, "--band", file)
-        if self.mute:
-            self.mute.check(survey)
-        if not self.velocities:  # no other result depends on what the gathers are
-            survey.notices.clear()
-        survey.notices += [
-            f"{file.name}: --kill {text} matches no trace"
-            for text, kill in self.kills.items()
-            if not (work.is_part or all_match(kill, survey.columns, file.traces).any())
-        ]
-        gathers = Gathers(survey) if self.velocities else None
-        field = self.velocities.field(gathers) if self.velocities and gathers else None
-
-        def tasks() -> Iterator[Task]:
-            yield from survey.auxiliary_tasks()
-            for group in survey.index:
-                offsets = gathers.offsets(group) if gathers else None
-                mutes = self.mute.at(survey.distances(group.rows)) if self.mute else None
-                parts = list(file.batches(np.arange(len(group.rows))))
-                for number, some in enumerate(parts, 1):
-                    yield ConditionTask(
-                        rows=group.rows[some],
-                        targets=survey.output_rows(group.rows[some]),
-                        keys=(group.key,),
-                        part=f"part {number} of {len(parts)}" * (len(parts) > 1),
-                        offsets=None if offsets is None else offsets[some],
-                        mutes=None if mutes is None else mutes[some],
-                    )
-
-        job = ConditionJob(file, restating(work.encoders, survey.restated), self, field)
-        return Plan(job, tasks(), survey.traces, notices=survey.notices)
+    band: tuple[float, float] | None
+    tpow: float | None
+    agc: float | None
+    stretch: float | None
+    mute: Curve | None
 
 
-@dataclass(frozen=True)
-class ConditionJob(FileJob):
-    step: Condition
-    field: Field | None
+def plan_condition(job: Job, how: Conditioning, velocities: VelocitySource | None) -> Plan:
+    file = job.file
+    keys = [each.key for kill in how.kills.values() for each in kill]
+    for_nmo = (*HEADER_KEYS, *positions.KEYS) if velocities else ()
+    survey = Survey(file, job.grouping, [*keys, *OFFSET_KEYS, *for_nmo])
+    if how.band:
+        check_band(how.band, "--band", file)
+    if how.mute:
+        how.mute.check(survey)
+    if not velocities:  # no other result depends on what the gathers are
+        survey.notices.clear()
+    survey.notices += [
+        f"{file.name}: --kill {text} matches no trace"
+        for text, kill in how.kills.items()
+        if job.pipe is None and not all_match(kill, survey.columns, file.traces).any()
+    ]
+    gathers = Gathers(survey) if velocities else None
+    field = velocities.field(gathers) if velocities and gathers else None
 
-    def unchanged(self, task: Task) -> Result:
-        """A trace that is killed stays so, even in a gather that fails."""
-        traces = self.file.read(task.rows)
-        traces.records["samples"][self._kill(traces.headers)] = 0
-        return self._copied(traces)
+    def tasks() -> Iterator[Task]:
+        yield from survey.auxiliary_tasks()
+        for group in survey.index:
+            offsets = gathers.offsets(group) if gathers else None
+            mutes = how.mute.at(survey.distances(group.rows)) if how.mute else None
+            parts = list(file.batches(np.arange(len(group.rows))))
+            for number, some in enumerate(parts, 1):
+                rows = group.rows[some]
+                own_offsets = None if offsets is None else offsets[some]
+                own_mutes = None if mutes is None else mutes[some]
+                yield Task(
+                    rows=rows,
+                    solve=partial(_solved, how, rows, own_offsets, own_mutes),
+                    targets=survey.output_rows(rows),
+                    keys=(group.key,),
+                    part=f"part {number} of {len(parts)}" * (len(parts) > 1),
+                    fallback=partial(_only_killed, how, rows),
+                )
 
-    def solve(self, task: Task) -> Result:
-        assert isinstance(task, ConditionTask)
-        traces = self.file.read(task.rows)
-        before, non_finite = traces.live_samples()
-        headers = traces.headers
-        killed = self._kill(headers)
-        after = self._conditioned(np.where(killed[:, None], 0, before), headers, task)
-        if not np.isfinite(after).all():
-            raise InputError("the gain makes samples too large to store")
-        changed = (after != before).any(axis=1) | non_finite | killed
-        raw = self.encoders[0].copy(traces)
-        raw["samples"][changed] = after[changed]
-        removed = [each.encode(headers, before - after) for each in self.encoders[1:]]
-        measures = [{"energy_removed": energy(before - after) / (energy(before) or 1)}]
-        return Result([raw, *removed], measures=measures, counts=spoiled(non_finite))
+    job = replace(job.restating(survey.restated), shared=field)
+    return Plan(job, tasks(), survey.traces, notices=survey.notices)
 
-    def _kill(self, headers: Headers) -> Mask:
-        """Mark the traces that are to be killed as dead, and say which they are."""
-        killed = np.zeros(len(headers), bool)
-        for kill in self.step.kills.values():
-            values = {each.key: headers.physical(each.key) for each in kill}
-            killed |= all_match(kill, values, len(headers))
-        killed &= ~is_auxiliary(headers["trid"])
-        headers["trid"] = np.where(killed, DEAD_CODES[0], headers["trid"])
-        return killed
 
-    def _conditioned(self, given: Array, headers: Headers, task: ConditionTask) -> Array:
-        step, dt = self.step, self.file.require_dt()
-        times = headers.delay[:, None] + dt * np.arange(given.shape[1])
-        traces = given.copy()
-        zero_nulls(traces)
-        is_null = traces != given
-        for row in np.flatnonzero(is_null.any(axis=1)) if step.band else ():
-            # A stretch at the trace's own level is a bias with no noise on it, and is filtered out.
-            is_null[row] &= given[row] != np.median(given[row, given[row] != 0])
-        if step.band:
-            traces = conditioning.band_passed(traces, dt, *step.band)
-        if step.tpow:
-            traces = conditioning.time_gained(traces, times, step.tpow)
-        if step.agc:
-            traces = (traces * conditioning.agc_gain(traces, dt, step.agc)).astype(np.float32)
-        if self.field and task.offsets is not None:
-            speeds, stretch = _speeds(self.field, headers, times), step.stretch or STACK_STRETCH
-            traces = conditioning.nmo_corrected(traces, times, dt, task.offsets, speeds, stretch)
-            is_null[:] = False  # they have moved, and stay mutes
-        if task.mutes is not None:
-            traces = conditioning.muted(traces, times, dt, task.mutes)
-            is_null &= times > task.mutes[:, None]
-        return np.where(is_null, given, traces)
+def _solved(
+    how: Conditioning, rows: Array, offsets: Array | None, mutes: Array | None, job: Job
+) -> Result:
+    """`offsets` are for NMO, with the velocities that the job shares. `mutes` are in seconds."""
+    traces = job.file.read(rows)
+    before, non_finite = traces.live_samples()
+    headers = traces.headers
+    killed = _kill(how, headers)
+    given = np.where(killed[:, None], 0, before)
+    dt = job.file.require_dt()
+    times = headers.delay[:, None] + dt * np.arange(given.shape[1])
+
+    after = given.copy()
+    zero_nulls(after)
+    is_null = _nulls(given, after, is_filtered=bool(how.band))
+    if how.band:
+        after = conditioning.band_passed(after, dt, *how.band)
+    if how.tpow:
+        after = conditioning.time_gained(after, times, how.tpow)
+    if how.agc:
+        after = (after * conditioning.agc_gain(after, dt, how.agc)).astype(np.float32)
+    if offsets is not None:
+        speeds = _speeds(job.shared, headers, times)
+        stretch = how.stretch or STACK_STRETCH
+        after = conditioning.nmo_corrected(after, times, dt, offsets, speeds, stretch)
+        is_null[:] = False  # they have moved, and stay mutes
+    if mutes is not None:
+        after = conditioning.muted(after, times, dt, mutes)
+        is_null &= times > mutes[:, None]
+    after = np.where(is_null, given, after)
+    if not np.isfinite(after).all():
+        raise InputError("the gain makes samples too large to store")
+
+    changed = (after != before).any(axis=1) | non_finite | killed
+    records = job.encoder.copy(traces)
+    records["samples"][changed] = after[changed]
+    removed = [each.encode(headers, before - after) for each in job.encoders[1:]]
+    measures = [{"energy_removed": energy(before - after) / (energy(before) or 1)}]
+    return Result([records, *removed], measures=measures, counts=spoiled(non_finite))
+
+
+def _nulls(given: Array, zeroed: Array, is_filtered: bool) -> Mask:
+    """The samples that are to be written as they came."""
+    is_null: Mask = zeroed != given
+    for row in np.flatnonzero(is_null.any(axis=1)) if is_filtered else ():
+        # A stretch at the trace's own level is a bias with no noise on it, and is filtered out.
+        is_null[row] &= given[row] != np.median(given[row, given[row] != 0])
+    return is_null
+
+
+def _only_killed(how: Conditioning, rows: Array, job: Job) -> Result:
+    """A trace that is killed stays so, even in a gather that fails."""
+    traces = job.file.read(rows)
+    traces.records["samples"][_kill(how, traces.headers)] = 0
+    return job.as_they_are(traces)
+
+
+def _kill(how: Conditioning, headers: Headers) -> Mask:
+    """Mark the traces that are to be killed as dead, and say which they are."""
+    killed = np.zeros(len(headers), bool)
+    for kill in how.kills.values():
+        values = {each.key: headers.physical(each.key) for each in kill}
+        killed |= all_match(kill, values, len(headers))
+    killed &= ~is_auxiliary(headers["trid"])
+    headers["trid"] = np.where(killed, DEAD_CODES[0], headers["trid"])
+    return killed
 
 
 def _speeds(field: Field, headers: Headers, times: Array) -> Array:

@@ -2,9 +2,8 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import ClassVar
 
 import numpy as np
 
@@ -16,17 +15,15 @@ from seisrobust.deblending.projection import Projection
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import NoTimes
 from seisrobust.jobs import timing
-from seisrobust.jobs.base import restating
-from seisrobust.jobs.denoise import Denoise
-from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, shot_size
-from seisrobust.jobs.request import Work
-from seisrobust.jobs.solving import Solving
+from seisrobust.jobs.denoise import Recent, plan_denoise
+from seisrobust.jobs.gathers import Chosen, Loaded, shot_size
+from seisrobust.jobs.job import Job
+from seisrobust.jobs.zoning import Zoning
 from seisrobust.method import Domain, Method
 from seisrobust.segy.headers import DEAD_CODES
 from seisrobust.segy.index import GatherIndex, Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import blended, lines, shots, stamps, tiles
-from seisrobust.survey.dithers import Dithers
 from seisrobust.survey.firing import FiringTimes
 from seisrobust.survey.gathers import Grouping, Survey
 from seisrobust.survey.guess import LINE
@@ -38,110 +35,70 @@ _NEARLY_ALL = 0.75  # of the shots
 _grid = remembered(2)(carpet.grid)  # nodes record the same shots
 
 
-@dataclass(frozen=True, kw_only=True)
-class DeblendTask(GatherTask):
-    times: Array  # of each trace's shot, and of the cut that made it
-    receivers: Array  # places in `keys`; those of the halo lie outside it
-    turn: int
-
-    @property
-    def members(self) -> Array:
-        return self.receivers
+Separate = Callable[[Method, Domain, Array, Job, Loaded], Outcome]
 
 
-@dataclass(frozen=True)
-class DeblendJob(GatherJob):
-    method: Method
-    domain: Domain
-
-    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
-        assert isinstance(task, DeblendTask)
-        times = task.times + loaded.misalignment[:, None]
-        domain = self.domain.at_turn(task.turn)
-        return deblend(loaded.gather, times, self.method, domain, task.receivers, task.core)
+def separated(method: Method, domain: Domain, times: Array, _: Job, loaded: Loaded) -> Outcome:
+    """`times` are those of each trace's shot, and of the cut that made it."""
+    chosen = loaded.chosen
+    assert chosen.members is not None
+    times = times + loaded.misalignment[:, None]
+    return deblend(loaded.gather, times, method, domain, chosen.members, chosen.core)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Deblending(Solving):
-    """What the steps share that deblend either kind of record."""
-
-    table: FiringTimes | Dithers | None
-    write_times: Path | None = None
-
-    command: ClassVar = "deblend"
-
-    @property
-    def method(self) -> Method:
-        return self.settings.solver
-
-    @property
-    def receivers(self) -> int | str:
-        """The most that are solved together."""
-        return self.method.receivers if isinstance(self.method, Projection) else 1
-
-    @property
-    def usual_gather(self) -> tuple[str, ...]:
-        return ("tracf",)
-
-    def content(self) -> bytes:
-        return self.table.to_bytes() if self.table else b""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Deblend(Deblending):
+def plan_deblend(
+    job: Job, method: Method, domain: Domain, table: FiringTimes | None, write_times: Path | None
+) -> Plan:
     """Of pseudo-deblended records. With no table, the firing times are found."""
+    file = job.file
+    axis = job.grouping.axis
+    keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
+    survey = receiver_survey(file, job.grouping, keys)
+    blended.refuse_continuous(survey, table)
+    try:
+        settled, early, notices = timing.settled(
+            survey, table, checks_times(method), needs_overlaps=not needs_times(method)
+        )
+    except NoTimes:
+        if needs_times(method) or write_times:
+            raise
+        log.warning(f"{file.name}: no firing times were found, so blending is taken as noise")
+        return plan_denoise(job, method, domain, Zoning(), Recent())
+    times = settled.seconds(settled.shots)[:, None] - np.column_stack([0 * early, early])
+    where = shots.coordinates(survey, settled)
+    is_fixed = not axis and all(_is_fixed(survey, group) for group in survey.index)
+    is_areal = shots.cover_an_area(where) if is_fixed else len(axis) == 2
+    is_placed = survey.columns["gx"].any() or survey.columns["gy"].any()
+    places, sources = shots.along_line(where, is_fixed and bool(is_placed))
 
-    table: FiringTimes | None = None
+    def nodes(group: Group) -> tuple[Array, Array, Array]:
+        """Rows, positions and times. Shots of a line that left no trace here come in dead."""
+        fired = settled.rows(survey.columns["fldr"][group.rows])
+        if is_areal:
+            is_source = set(axis) <= {"sx", "sy"}
+            points = where[fired] if is_source else survey.axis(group).positions
+            return group.rows, _grid(points, times[fired, 0]), times[fired]
+        if axis:
+            return group.rows, survey.axis(group).positions, times[fired]
+        absent = np.setdiff1d(np.arange(fired.min(), fired.max()), fired)
+        if len(absent) < len(fired):
+            fired = np.concatenate([fired, absent])
+        rows = np.pad(group.rows, (0, len(fired) - len(group.rows)), constant_values=-1)
+        return rows, places[fired, None], times[fired]
 
-    def plan(self, work: Work) -> Plan:
-        file, grouping, domain, method = work.file, work.grouping, self.domain, self.method
-        keys = ["fldr", "delrt", "sx", "sy", "gx", "gy", blended.MARK_KEY, *stamps.KEYS]
-        survey = receiver_survey(file, grouping, keys)
-        blended.refuse_continuous(survey, self.table)
-        try:
-            table, early, notices = timing.settled(
-                survey, self.table, checks_times(method), needs_overlaps=not needs_times(method)
-            )
-        except NoTimes:
-            if needs_times(method) or self.write_times:
-                raise
-            log.warning(f"{file.name}: no firing times were found, so blending is taken as noise")
-            return Denoise(settings=self.settings, axis=self.axis).plan(work)
-        if self.write_times:
-            work.keep(self.write_times, table.to_csv())
-        times = table.seconds(table.shots)[:, None] - np.column_stack([0 * early, early])
-        where = shots.coordinates(survey, table)
-        is_fixed = not grouping.axis and all(_is_fixed(survey, group) for group in survey.index)
-        is_areal = shots.cover_an_area(where) if is_fixed else len(grouping.axis) == 2
-        is_placed = survey.columns["gx"].any() or survey.columns["gy"].any()
-        places, sources = shots.along_line(where, is_fixed and bool(is_placed))
+    def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
+        length = file.layout.samples * file.require_dt()
+        return _shot_tiles(positions, fired[:, 0], length, method.reach(domain))
 
-        def nodes(group: Group) -> tuple[Array, Array, Array]:
-            """Rows, positions and times. Shots of a line that left no trace here come in dead."""
-            fired = table.rows(survey.columns["fldr"][group.rows])
-            if is_areal:
-                is_source = set(grouping.axis) <= {"sx", "sy"}
-                points = where[fired] if is_source else survey.axis(group).positions
-                return group.rows, _grid(points, times[fired, 0]), times[fired]
-            if grouping.axis:
-                return group.rows, survey.axis(group).positions, times[fired]
-            absent = np.setdiff1d(np.arange(fired.min(), fired.max()), fired)
-            if len(absent) < len(fired):
-                fired = np.concatenate([fired, absent])
-            rows = np.pad(group.rows, (0, len(fired) - len(group.rows)), constant_values=-1)
-            return rows, places[fired, None], times[fired]
-
-        by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
-        length, reach = file.layout.samples * file.require_dt(), method.reach(domain)
-
-        def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
-            return _shot_tiles(positions, fired[:, 0], length, reach)
-
-        job = DeblendJob(file, restating(work.encoders, survey.restated), method, domain)
-        tasks = receiver_tasks(survey, 1 if is_areal else self.receivers, nodes, cut)
-        chosen = survey.describe() | {"axis": ",".join(grouping.axis) or by_shot}
-        notices = survey.idle() + notices + survey.notices
-        return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
+    by_shot = "sx,sy" if is_areal else "fldr" + f" as {sources} sources in turn" * (sources > 1)
+    return Plan(
+        job.restating(survey.restated),
+        receiver_tasks(survey, method, domain, nodes, cut, alone=is_areal),
+        survey.traces,
+        chosen=survey.describe() | {"axis": ",".join(axis) or by_shot},
+        notices=survey.idle() + notices + survey.notices,
+        tables={write_times: settled.to_csv()} if write_times else {},
+    )
 
 
 def receiver_survey(file: SeismicFile, grouping: Grouping, keys: Sequence[str]) -> Survey:
@@ -162,11 +119,18 @@ def receiver_survey(file: SeismicFile, grouping: Grouping, keys: Sequence[str]) 
 
 def receiver_tasks(
     survey: Survey,
-    most: int | str,
+    method: Method,
+    domain: Domain,
     nodes: Callable[[Group], tuple[Array, Array, Array]],
     cut: Callable[[Array, Array, Array], Iterator[tiles.Tile]],
+    alone: bool = False,
+    separate: Separate = separated,
 ) -> Iterator[Task]:
-    """For up to `most` receivers at once. `nodes` gives each one's rows, positions and times."""
+    """For adjacent receivers at once, or each `alone`.
+
+    `nodes` gives each one's rows, positions and times, and `cut` gives the tiles of those.
+    """
+    most = method.receivers if isinstance(method, Projection) and not alone else 1
     yield from survey.auxiliary_tasks()
     size = shot_size(survey)
     for turn, (together, kept) in enumerate(_adjacent(survey, most)):
@@ -177,18 +141,17 @@ def receiver_tasks(
         for members, core, name in cut(rows, positions, fired):
             if not (core := core & written[members]).any():
                 continue
-            yield DeblendTask(
+            chosen = Chosen(
                 rows=rows[members],
                 targets=survey.output_rows(rows[members][core]),
                 keys=tuple(group.key for group in together[kept]),
                 part=name,
                 positions=positions[members],
                 core=core,
-                times=fired[members],
-                receivers=receivers[members] - kept.start,
-                turn=turn,
+                members=receivers[members] - kept.start,  # those of the halo lie outside the keys
                 shot_size=size,
             )
+            yield chosen.processing(partial(separate, method, domain.at_turn(turn), fired[members]))
 
 
 def _is_fixed(survey: Survey, group: Group) -> bool:

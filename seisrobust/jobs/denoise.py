@@ -2,8 +2,9 @@
 
 import itertools
 from collections import deque
-from dataclasses import dataclass, field, replace
-from typing import ClassVar, NamedTuple
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,8 @@ from seisrobust.core.gather import OVERVIEW, Gather, Outcome
 from seisrobust.denoising.denoise import denoise
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError
-from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded, plan_gathers, shot_size
-from seisrobust.jobs.request import Work
-from seisrobust.jobs.solving import Solving
+from seisrobust.jobs.gathers import Chosen, Loaded, plan_gathers, selections, shot_size
+from seisrobust.jobs.job import Job
 from seisrobust.jobs.zoning import Zoning
 from seisrobust.method import Domain, Method
 from seisrobust.segy.index import Group
@@ -34,36 +34,11 @@ class View(NamedTuple):
 
     def gather(self, own: SeismicFile) -> Gather | None:
         """None if they make no gather, which is for their own task to report."""
-        core = np.ones(len(self.rows), bool)
-        task = GatherTask(rows=self.rows, targets=None, positions=self.positions, core=core)
         try:
-            gather = Loaded(self.file or own, task).gather
+            gather = Loaded(self.file or own, Chosen.whole(self.rows, self.positions)).gather
         except InputError:
             return None
         return gather if gather.live.any() else None
-
-
-@dataclass(frozen=True, kw_only=True)
-class DenoiseTask(GatherTask):
-    earlier: tuple[View, ...]
-    overview: View | None
-    origin: tuple[int, int]
-    turn: int
-
-
-@dataclass(frozen=True)
-class DenoiseJob(GatherJob):
-    method: Method
-    domain: Domain
-
-    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
-        assert isinstance(task, DenoiseTask)
-        earlier = tuple(filter(None, (view.gather(self.file) for view in task.earlier)))
-        overview = task.overview.gather(self.file) if task.overview else None
-        if overview and not overview.is_aligned_with(loaded.gather):
-            overview = None
-        gather = replace(loaded.gather, earlier=earlier, overview=overview, origin=task.origin)
-        return denoise(gather, self.method, self.domain.at_turn(task.turn), task.zone)
 
 
 class Recent:
@@ -81,50 +56,53 @@ class Recent:
         return alike[:count]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Denoise(Solving):
-    zoning: Zoning = field(default_factory=Zoning)
-    recent: Recent = field(default_factory=Recent, init=False)
+def plan_denoise(job: Job, method: Method, domain: Domain, zoning: Zoning, recent: Recent) -> Plan:
+    file = job.file
+    survey = Survey(file, job.grouping, ["fldr", *zoning.keys])
+    zoning.check(survey, is_part=job.pipe is not None)
+    if domain.kind.fewest_traces > 1:
+        survey.notices += survey.idle()
+    reach = method.reach(domain, len(job.grouping.axis) or 1)
+    size = shot_size(survey)
 
-    command: ClassVar = "denoise"
-    ranks: ClassVar = True
+    def tasks_of(group: Group, positions: Array) -> list[Task]:
+        tiles = selections(survey, group, positions, reach, zoning)
+        before = recent.before(group, View(file, group.rows, positions), method.earlier_gathers)
+        before = [view._replace(file=None) if view.file is file else view for view in before]
+        own_domain = domain.at_turn(next(recent.turns))
+        overview = None
+        origins = [(0, 0)] * len(tiles)
+        if len(tiles) > 1 and method.needs_overview:
+            some = spread_over(len(positions), OVERVIEW)
+            overview = View(None, group.rows[some], positions[some])
+            origins = geometry.origins(positions, [tile.positions for tile in tiles])
+        tasks = []
+        for tile, origin in zip(tiles, origins, strict=True):
+            earlier = [*filter(None, (_around(view, tile.positions) for view in before))]
+            process = partial(_denoised, method, own_domain, earlier, overview, origin)
+            tasks.append(replace(tile, shot_size=size).processing(process))
+        return tasks
 
-    @property
-    def seconds(self) -> dict[str, float | None]:
-        return super().seconds | self.zoning.seconds
+    return plan_gathers(job, survey, tasks_of, domain.kind.is_curved)
 
-    def plan(self, work: Work) -> Plan:
-        file, domain, method = work.file, self.domain, self.settings.solver
 
-        def surrounded(group: Group, positions: Array, tiles: list[GatherTask]) -> list[Task]:
-            before = self.recent.before(
-                group, View(file, group.rows, positions), method.earlier_gathers
-            )
-            before = [view._replace(file=None) if view.file is file else view for view in before]
-            turn = next(self.recent.turns)
-            overview, origins = None, [(0, 0)] * len(tiles)
-            if len(tiles) > 1 and method.needs_overview:
-                some = spread_over(len(positions), OVERVIEW)
-                overview = View(None, group.rows[some], positions[some])
-                origins = geometry.origins(positions, [tile.positions for tile in tiles])
-            return [
-                DenoiseTask(
-                    **vars(replace(tile, shot_size=size)),
-                    earlier=tuple(filter(None, (_around(view, tile.positions) for view in before))),
-                    overview=overview,
-                    origin=origin,
-                    turn=turn,
-                )
-                for tile, origin in zip(tiles, origins, strict=True)
-            ]
-
-        job = DenoiseJob(file, work.encoders, method, domain)
-        survey = Survey(file, work.grouping, ["fldr", *self.zoning.keys])
-        size = shot_size(survey)
-        self.zoning.check(survey, work.is_part)
-        survey.notices += survey.idle() if domain.kind.fewest_traces > 1 else []
-        reach = method.reach(domain, len(self.axis) or 1)
-        return plan_gathers(job, survey, reach, domain.kind.is_curved, surrounded, self.zoning)
+def _denoised(
+    method: Method,
+    domain: Domain,
+    earlier: list[View],
+    overview: View | None,
+    origin: tuple[int, int],
+    job: Job,
+    loaded: Loaded,
+) -> Outcome:
+    whole = overview.gather(job.file) if overview else None
+    gather = replace(
+        loaded.gather,
+        earlier=tuple(filter(None, (view.gather(job.file) for view in earlier))),
+        overview=whole if whole and whole.is_aligned_with(loaded.gather) else None,
+        origin=origin,
+    )
+    return denoise(gather, method, domain, loaded.chosen.zone)
 
 
 def _around(view: View, positions: Array) -> View | None:
@@ -134,6 +112,7 @@ def _around(view: View, positions: Array) -> View | None:
     if np.array_equal(view.positions, positions):
         return view
     step = geometry.spacings(positions)
-    low, high = positions.min(axis=0) - step, positions.max(axis=0) + step
+    low = positions.min(axis=0) - step
+    high = positions.max(axis=0) + step
     inside = ((view.positions > low) & (view.positions < high)).all(axis=1)
     return View(view.file, view.rows[inside], view.positions[inside]) if inside.any() else None

@@ -2,22 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, not_silent
 from seisrobust.core.gather import Outcome
 from seisrobust.engine.task import Result, Task
-from seisrobust.jobs.gathers import GatherJob, GatherTask, Loaded
+from seisrobust.jobs.gathers import Chosen, Loaded, encoded
+from seisrobust.jobs.job import Job
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, HEADER_BYTES, REBUILT, Headers
-from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import new_headers
 
 _LEFT_DEAD = "trace(s) lie too far from recorded ones, and were left dead"
+Fill = Callable[..., Outcome]  # of a gather, and whether to `test` it
 
 
 @dataclass(frozen=True, kw_only=True)
-class InterpolateTask(GatherTask):
+class Gapped(Chosen):
     """For each new trace of the core: rows whose headers mix into its own, nearest first."""
 
     anchors: Array
@@ -25,88 +27,105 @@ class InterpolateTask(GatherTask):
     fields: dict[str, Array]  # values for every trace of the core
     test: bool = False
 
+    def filling(self, fill: Fill) -> Task:
+        return self.task(partial(_solved, gapped=self, fill=fill), partial(unfilled, gapped=self))
 
-@dataclass(frozen=True)
-class InterpolateJob(GatherJob):
-    process: Callable[..., Outcome]
-    like: SeismicFile | None  # whose rows are those of the output
 
-    def unchanged(self, task: Task) -> Result:
-        if not isinstance(task, InterpolateTask):
-            return super().unchanged(task) if self.like is None else self._of_template(task)
-        traces = self.file.read_or_blank(task.rows[task.core])
-        self._place(traces.headers, task)
-        return self._copied(traces)
+def _solved(job: Job, gapped: Gapped, fill: Fill) -> Result:
+    return filled(job, gapped, Loaded(job.file, gapped), fill)
 
-    def _of_template(self, task: Task) -> Result:
-        assert self.like
-        traces = self.file.read_or_blank(np.full(len(task.rows), -1))
-        traces.headers.raw[:] = self._template(task.rows).raw
-        return self._copied(traces)
 
-    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
-        assert isinstance(task, InterpolateTask)
-        return self.process(replace(loaded.gather, ends=self._ends(loaded, task)), test=task.test)
+def filled(job: Job, gapped: Gapped, loaded: Loaded, fill: Fill) -> Result:
+    gather = replace(loaded.gather, ends=_ends(job, gapped, loaded))
+    return with_new_headers(job, gapped, loaded, fill(gather, test=gapped.test))
 
-    def _ends(self, loaded: Loaded, task: InterpolateTask) -> Array | None:
-        """Along one axis no station is met twice. Only a template gives new traces stations."""
-        if task.positions.shape[1] == 1:
-            return None
-        ends = _coordinates(loaded.traces.headers)
-        if self.like and task.targets is not None:
-            ends[task.core] = _coordinates(self.like.read(task.targets).headers)
-        else:
-            ends[task.rows < 0] = np.nan
-        return ends
 
-    def _complete_headers(
-        self, headers: Headers, task: GatherTask, live: Mask, loaded: Loaded
-    ) -> dict[str, int]:
-        assert isinstance(task, InterpolateTask)
-        self._place(headers, task)
-        was_live = loaded.gather.live
-        filled, recorded = live & ~was_live[task.core], loaded.traces.headers.take(was_live)
-        revived = live & np.isin(headers["trid"], DEAD_CODES) | filled & (self.like is None)
-        headers["trid"] = np.where(revived, recorded["trid"].max(initial=1), headers["trid"])
-        if self.like:
-            headers["trid"] = np.where(live, headers["trid"], DEAD_CODES[0])
-        elif filled.any():
-            headers["nvs"] = np.where(filled, REBUILT, headers["nvs"])
-        if filled.any() and was_live.any() and not self.like:
-            mix = new_headers.anchoring(task.positions[was_live], task.positions[task.core][filled])
-            new_headers.restore(headers, filled, recorded, *mix)
-        if filled.any():  # a trace that was killed may have lost its delay too
-            earliest = recorded.physical("delrt").min(initial=np.inf)
-            earliest = earliest if was_live.any() else round(1000 * loaded.gather.start, 3)
-            lost = filled & (headers.physical("delrt") < earliest) & (headers["delrt"] == 0)
-            headers.set_physical("delrt", np.where(lost, earliest, headers.physical("delrt")))
-        return {_LEFT_DEAD: int((~live).sum())}
+def with_new_headers(job: Job, gapped: Gapped, loaded: Loaded, outcome: Outcome) -> Result:
+    traces = loaded.core_traces()
+    live = not_silent(outcome.samples)[gapped.core]
+    _place(job, gapped, traces.headers)
+    _revive(job, gapped, loaded, traces.headers, live)
+    result = encoded(job, loaded, outcome, traces)
+    result.counts[_LEFT_DEAD] = int((~live).sum())
+    return result
 
-    def _place(self, headers: Headers, task: InterpolateTask) -> None:
-        """Give new traces headers, as dead traces, and every trace its position and number."""
-        if len(task.anchors):
-            new = task.rows[task.core] < 0
-            headers.raw[new] = new_headers.mixed(self.file, task.anchors, task.weights).raw
-        if self.like and task.targets is not None:
-            own = {key: headers.physical(key) for key in ("delrt", "trwf")}  # as the samples are
-            headers.raw[:] = self._template(task.targets).raw
-            task = replace(task, fields=own)
-        for key, values in task.fields.items():
-            headers.set_physical(key, values)
 
-    def _template(self, rows: Array) -> Headers:
-        assert self.like
-        headers = self.like.read(rows).headers.in_byte_order(
-            self.file.layout.byte_order, self.file.layout.opposite_tail
-        )
-        headers = headers.converted(self.file.layout.is_su)
-        first = self.file.read(np.zeros(len(rows), int)).headers
-        kept = first.raw.shape[1] if first.raw.shape == headers.raw.shape else HEADER_BYTES
-        sizes = {key: first[key] for key in ("ns", "dt")}
-        first.raw[:, :kept], first.raw[:, kept:] = headers.raw[:, :kept], 0
-        for key, values in sizes.items():
-            first[key] = values
-        return first
+def unfilled(job: Job, gapped: Gapped) -> Result:
+    """The new traces are dead."""
+    traces = job.file.read_or_blank(gapped.rows[gapped.core])
+    _place(job, gapped, traces.headers)
+    return job.as_they_are(traces)
+
+
+def silent_as_template(job: Job, rows: Array) -> Result:
+    traces = job.file.read_or_blank(np.full(len(rows), -1))
+    traces.headers.raw[:] = _template(job, rows).raw
+    return job.as_they_are(traces)
+
+
+def _ends(job: Job, gapped: Gapped, loaded: Loaded) -> Array | None:
+    """Along one axis no station is met twice. Only a template gives new traces stations."""
+    if gapped.positions.shape[1] == 1:
+        return None
+    ends = _coordinates(loaded.traces.headers)
+    if job.template and gapped.targets is not None:
+        ends[gapped.core] = _coordinates(job.template.read(gapped.targets).headers)
+    else:
+        ends[gapped.rows < 0] = np.nan
+    return ends
+
+
+def _revive(job: Job, gapped: Gapped, loaded: Loaded, headers: Headers, live: Mask) -> None:
+    """Mark the traces that are now `live`, and give them what they lost when they were killed."""
+    was_live = loaded.gather.live
+    rebuilt = live & ~was_live[gapped.core]
+    recorded = loaded.traces.headers.take(was_live)
+    revived = live & np.isin(headers["trid"], DEAD_CODES) | rebuilt & (job.template is None)
+    headers["trid"] = np.where(revived, recorded["trid"].max(initial=1), headers["trid"])
+    if job.template:
+        headers["trid"] = np.where(live, headers["trid"], DEAD_CODES[0])
+    if not rebuilt.any():
+        return
+    if not job.template:
+        headers["nvs"] = np.where(rebuilt, REBUILT, headers["nvs"])
+    if was_live.any() and not job.template:
+        places = gapped.positions[gapped.core][rebuilt]
+        anchors, weights = new_headers.anchoring(gapped.positions[was_live], places)
+        new_headers.restore(headers, rebuilt, recorded, anchors, weights)
+    earliest = round(1000 * loaded.gather.start, 3)
+    if was_live.any():
+        earliest = recorded.physical("delrt").min()
+    lost_delay = rebuilt & (headers.physical("delrt") < earliest) & (headers["delrt"] == 0)
+    headers.set_physical("delrt", np.where(lost_delay, earliest, headers.physical("delrt")))
+
+
+def _place(job: Job, gapped: Gapped, headers: Headers) -> None:
+    """Give new traces headers, as dead traces, and every trace its position and number."""
+    if len(gapped.anchors):
+        is_new = gapped.rows[gapped.core] < 0
+        headers.raw[is_new] = new_headers.mixed(job.file, gapped.anchors, gapped.weights).raw
+    fields = gapped.fields
+    if job.template and gapped.targets is not None:
+        fields = {key: headers.physical(key) for key in ("delrt", "trwf")}  # as the samples are
+        headers.raw[:] = _template(job, gapped.targets).raw
+    for key, values in fields.items():
+        headers.set_physical(key, values)
+
+
+def _template(job: Job, rows: Array) -> Headers:
+    """Those headers of the template, in the layout of the input."""
+    assert job.template
+    layout = job.file.layout
+    headers = job.template.read(rows).headers.in_byte_order(layout.byte_order, layout.opposite_tail)
+    headers = headers.converted(layout.is_su)
+    ours = job.file.read(np.zeros(len(rows), int)).headers
+    kept = ours.raw.shape[1] if ours.raw.shape == headers.raw.shape else HEADER_BYTES
+    sizes = {key: ours[key] for key in ("ns", "dt")}
+    ours.raw[:, :kept] = headers.raw[:, :kept]
+    ours.raw[:, kept:] = 0
+    for key, values in sizes.items():
+        ours[key] = values
+    return ours
 
 
 def _coordinates(headers: Headers) -> Array:

@@ -2,7 +2,8 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,91 +11,87 @@ from seisrobust.core.gather import Gather, Outcome
 from seisrobust.engine.task import Result, Task
 from seisrobust.interpolation.adjacent import REACH
 from seisrobust.interpolation.line import has_help
-from seisrobust.jobs.base import TraceTask
-from seisrobust.jobs.filling import InterpolateJob, InterpolateTask
+from seisrobust.jobs.filling import Fill, Gapped, filled, unfilled, with_new_headers
 from seisrobust.jobs.gathers import Loaded
+from seisrobust.jobs.job import Job
 
-_SHOTS, _SAMPLES = 12, 2**22  # in a task, at most
-
-
-@dataclass(frozen=True, kw_only=True)
-class LineTask(TraceTask):
-    shots: list[InterpolateTask]  # in their order along the line
-    own: slice  # those that it writes
+_SHOTS = 12  # in a task, at most
+_SAMPLES = 2**22  # likewise
+FillLine = Callable[[Gather], Outcome]
 
 
-def along_line(tasks: Iterable[Task], samples: int) -> Iterator[Task]:
+def along_line(
+    planned: Iterable[Task | Gapped], samples: int, fill: Fill, fill_line: FillLine
+) -> Iterator[Task]:
     """Runs of shots whose other keys agree, such as a streamer's. Tiles stay as they are."""
-    waiting = dict[tuple[float, ...], tuple[list[InterpolateTask], int]]()
-    for task in tasks:
-        if not isinstance(task, InterpolateTask) or task.part:
-            yield task
+
+    def joined(shots: list[Gapped], own: slice) -> Task:
+        return Task(
+            rows=np.concatenate([each.rows for each in shots[own]]),
+            solve=partial(_solved, shots=[*shots], own=own, fill=fill, fill_line=fill_line),
+            targets=np.concatenate([e.targets for e in shots[own] if e.targets is not None]),
+            keys=tuple(each.keys[0] for each in shots[own]),
+            fallback=partial(_unsolved, shots=shots[own]),
+        )
+
+    waiting: dict[tuple[float, ...], tuple[list[Gapped], int]] = {}
+    for shot in planned:
+        if isinstance(shot, Task) or shot.part:
+            yield shot if isinstance(shot, Task) else shot.filling(fill)
             continue
-        line = tuple(task.keys[0].values())[1:]
+        line = tuple(shot.keys[0].values())[1:]
         shots, first = waiting.get(line, ([], 0))
-        shots.append(task)
-        size = int(np.clip(_SAMPLES / samples / len(task.rows), REACH, _SHOTS))
+        shots.append(shot)
+        size = int(np.clip(_SAMPLES / samples / len(shot.rows), REACH, _SHOTS))
         if len(shots) >= first + size + REACH:
-            yield _joined(shots, slice(first, len(shots) - REACH))
-            shots, first = shots[-2 * REACH :], REACH
+            yield joined(shots, slice(first, len(shots) - REACH))
+            shots = shots[-2 * REACH :]
+            first = REACH
         waiting[line] = shots, first
     for shots, first in waiting.values():
-        yield _joined(shots, slice(first, len(shots))) if len(shots) > 1 else shots[0]
+        yield joined(shots, slice(first, len(shots))) if len(shots) > 1 else shots[0].filling(fill)
 
 
-def _joined(shots: list[InterpolateTask], own: slice) -> LineTask:
-    return LineTask(
-        rows=np.concatenate([each.rows for each in shots[own]]),
-        targets=np.concatenate([each.targets for each in shots[own] if each.targets is not None]),
-        keys=tuple(each.keys[0] for each in shots[own]),
-        shots=list(shots),
-        own=own,
-    )
+def _solved(job: Job, shots: list[Gapped], own: slice, fill: Fill, fill_line: FillLine) -> Result:
+    """The `shots` are in their order along the line, and only its `own` are written."""
+    loaded = [Loaded(job.file, shot) for shot in shots]
+    pairs = list(zip(shots, loaded, strict=True))[own]
+    line = _line(loaded, own)
+    if line is None or not has_help(line):
+        return _merged([filled(job, shot, each, fill) for shot, each in pairs])
+    whole = fill_line(line)
+    for each in loaded:  # a dead shot has no time axis of its own
+        each.gather = replace(each.gather, start=line.start)
+    parts = np.split(whole.samples, np.cumsum([len(shot.rows) for shot in shots]))
+    results = [
+        with_new_headers(job, shot, each, replace(whole, samples=samples))
+        for (shot, each), samples in zip(pairs, parts[own], strict=True)
+    ]
+    return _merged(results)
 
 
-@dataclass(frozen=True)
-class LineJob(InterpolateJob):
-    process_line: Callable[[Gather], Outcome]
-
-    def solve(self, task: Task) -> Result:
-        if not isinstance(task, LineTask):
-            return super().solve(task)
-        loaded = [Loaded(self.file, shot) for shot in task.shots]
-        pairs, line = list(zip(task.shots, loaded, strict=True))[task.own], _line(task, loaded)
-        if line is None or not has_help(line):
-            return _merged([self.encoded(*pair, self._outcome(*pair[::-1])) for pair in pairs])
-        whole = self.process_line(line)
-        for each in loaded:  # a dead shot has no time axis of its own
-            each.gather = replace(each.gather, start=line.start)
-        parts = np.split(whole.samples, np.cumsum([len(shot.rows) for shot in task.shots]))
-        results = [
-            self.encoded(shot, each, replace(whole, samples=samples))
-            for (shot, each), samples in zip(pairs, parts[task.own], strict=True)
-        ]
-        return _merged(results)
-
-    def unchanged(self, task: Task) -> Result:
-        if not isinstance(task, LineTask):
-            return super().unchanged(task)
-        return _merged([InterpolateJob.unchanged(self, shot) for shot in task.shots[task.own]])
+def _unsolved(job: Job, shots: list[Gapped]) -> Result:
+    return _merged([unfilled(job, shot) for shot in shots])
 
 
-def _line(task: LineTask, loaded: list[Loaded]) -> Gather | None:
+def _line(loaded: list[Loaded], own: slice) -> Gather | None:
     """None if the live shots differ in their time axes."""
     live = [each.gather for each in loaded if each.gather.live.any()]
     if not (live and all(each.is_aligned_with(live[0]) for each in live)):
         return None
-    samples, positions = [], []
-    for number, (shot, each) in enumerate(zip(task.shots, loaded, strict=True)):
-        offsets, own = shot.positions[:, 0], each.gather.samples
+    samples = []
+    positions = []
+    for number, each in enumerate(loaded):
+        offsets = each.chosen.positions[:, 0]
+        traces = each.gather.samples
         if not each.gather.live.any():
-            own = np.zeros((len(own), live[0].samples.shape[1]), np.float32)
-            if not each.traces.headers["offset"].any() and len(own) == len(live[0].samples):
+            traces = np.zeros((len(traces), live[0].samples.shape[1]), np.float32)
+            if not each.traces.headers["offset"].any() and len(traces) == len(live[0].samples):
                 offsets = live[0].positions[:, 0]  # it lost its headers too
-        samples.append(own)
-        positions.append(np.column_stack([np.full(len(own), number), offsets]))
+        samples.append(traces)
+        positions.append(np.column_stack([np.full(len(traces), number), offsets]))
     where = np.concatenate(positions)
-    wanted = (where[:, 0] >= task.own.start) & (where[:, 0] < task.own.stop)
+    wanted = (where[:, 0] >= own.start) & (where[:, 0] < own.stop)
     return replace(live[0], samples=np.concatenate(samples), positions=where, wanted=wanted)
 
 

@@ -1,9 +1,8 @@
 """Set a file's headers from tables and from its own bytes, and work out what follows from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import ClassVar
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from seisrobust import points
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine.task import Plan
 from seisrobust.errors import InputError
-from seisrobust.jobs.request import Step, Work
-from seisrobust.jobs.sort import SortJob, SortTask
-from seisrobust.segy.encoder import Encoder
+from seisrobust.jobs.job import Job
+from seisrobust.jobs.sort import plan_copy
 from seisrobust.segy.headers import COORDINATES, DEGREES, DERIVED, SCALARS, SU_FLOATS
 from seisrobust.segy.index import Columns, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
@@ -27,31 +25,13 @@ _ENDS = frozenset(COORDINATES[:4])
 _NARROW = 0.1  # of its length, the most that a line's stations scatter across it
 
 
-@dataclass(frozen=True, kw_only=True)
-class LoadGeometry(Step):
-    tables: tuple[Path, ...]
-    sps: tuple[Path, ...]
-    copies: dict[str, str]
-
-    command: ClassVar = "geometry"
-    copies_samples: ClassVar = True
-
-    def read(self, file: SeismicFile) -> list[HeaderTable]:
-        loaded = (
-            [read_sps(self.sps[0], self.sps[1], self.sps[2], file.length_unit)] if self.sps else []
-        )
-        return loaded + [read_header_table(each, file.length_unit) for each in self.tables]
-
-    def check(self, file: SeismicFile) -> None:
-        self.read(file)
-
-    def plan(self, work: Work) -> Plan:
-        encoder = work.encoders[0]
-        geometry = Geometry(work.file, self.read(work.file), self.copies, encoder.layout.is_su)
-        return geometry.plan(encoder)
+def read_tables(tables: Sequence[Path], sps: Sequence[Path], length_unit: str) -> list[HeaderTable]:
+    """In the order in which they apply."""
+    loaded = [read_sps(sps[0], sps[1], sps[2], length_unit)] if sps else []
+    return loaded + [read_header_table(each, length_unit) for each in tables]
 
 
-class Geometry:
+class NewGeometry:
     """Copies come first, so that tables can go by the numbers that they bring. Later tables win."""
 
     def __init__(
@@ -94,17 +74,11 @@ class Geometry:
             notices.append("it has no coordinates; give them with --table, --sps or --copy")
         return self.notices + [f"{self._file.name}: {each}" for each in notices]
 
-    def plan(self, encoder: Encoder) -> Plan:
-        file, fields = self._file, self.fields()
-        tasks = (
-            SortTask(
-                rows=rows, targets=None, fields={key: each[rows] for key, each in fields.items()}
-            )
-            for rows in file.batches(np.arange(file.traces))
-        )
+    def plan(self, job: Job) -> Plan:
+        fields = self.fields()
         if abs(fields.get("sctrh", [1])[0]) > 1:
-            encoder = encoder.with_time_scalar()
-        return Plan(SortJob(file, (encoder,)), tasks, file.traces, notices=self.checked())
+            job = replace(job, encoders=(job.encoder.with_time_scalar(),))
+        return plan_copy(job, np.arange(job.file.traces), fields, self.checked())
 
     def fields(self) -> Columns:
         """The new values. A scalar that changes comes first, and all that it governs after it."""
@@ -195,15 +169,16 @@ class Geometry:
         if not distances.any():
             return
         offsets = np.abs(columns["offset"][among])
-        cause = positions.unit_slip(offsets, distances)
+        slip = positions.unit_slip(offsets, distances)
         largest = np.abs(ends).max()
-        is_degrees = largest <= 360 and ("degrees" in cause or distances.max() < 0.5)
-        if is_degrees or (largest <= 360 * 3600 and "seconds" in cause):
+        is_degrees = largest <= 360 and (slip == "degrees" or distances.max() < 0.5)
+        if is_degrees or (largest <= 360 * 3600 and slip == "seconds"):
             raise InputError(
                 f"{name}: its new coordinates look like angles; give a column counit, with 3 for "
                 "degrees, 2 for seconds of arc, or 1 if they are lengths"
             )
-        if "feet" in cause:
+        if slip in ("feet", "metres"):
+            cause = positions.SLIPS[slip][2]
             self.notices.append(f"{name}: {cause}; name the unit in the table, as in sx (ft)")
 
     def _repeats(self) -> Mask:

@@ -3,24 +3,21 @@
 import itertools
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.denoising.group_radon import GroupRadon
 from seisrobust.engine.task import Plan, Task
 from seisrobust.errors import InputError, SettingsError
 from seisrobust.interpolation.interpolate import interpolate
 from seisrobust.interpolation.line import interpolate_line
-from seisrobust.jobs.base import restating
-from seisrobust.jobs.filling import InterpolateJob, InterpolateTask
-from seisrobust.jobs.filling_line import LineJob, along_line
-from seisrobust.jobs.request import Work
-from seisrobust.jobs.solving import Solving
-from seisrobust.jobs.stream import SoFar
+from seisrobust.jobs.filling import Gapped, silent_as_template
+from seisrobust.jobs.filling_line import along_line
+from seisrobust.jobs.job import Job, Progress
+from seisrobust.method import Domain, Method
 from seisrobust.sections import given
 from seisrobust.segy.encoder import ensembles, statements
 from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DERIVED
@@ -44,91 +41,81 @@ class Grid(NamedTuple):
     to_zero: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Interpolate(Solving):
-    denoise: bool = False
-    upsample: int | None = None
-    spacing: tuple[float, ...] | None = None
-    near_offsets: bool = False
+Planned = Iterator[Task | Gapped]  # the tasks are those of auxiliary traces
 
-    command: ClassVar = "interpolate"
 
-    @property
-    def _may_take_a_line(self) -> bool:
-        """Whether adjacent shots may help, if the gathers turn out to be shots."""
-        method, asked = self.settings.solver, (self.denoise, self.like, self.near_offsets)
-        is_default = isinstance(method, GroupRadon) and method.noise == "steady"
-        is_plain = not any([*asked, self.upsample, self.spacing, self.axis])
-        return is_default and is_plain and self.gather is None
-
-    @property
-    def needs_whole_input(self) -> bool:
-        return super().needs_whole_input or self._may_take_a_line
-
-    def plan(self, work: Work) -> Plan:
-        file, like, domain, so_far = work.file, work.template, self.domain, work.so_far
-        method, max_gap = self.settings.solver, self.settings.max_gap
-        grid = Grid(self.upsample or 1, self.spacing, self.near_offsets)
-        on_map = positions.KEYS * bool({*self.axis} & {*COORDINATES[:4], *DERIVED})
-        survey = Survey(file, work.grouping, ["cdp", *new_headers.COUNTERS.values(), *on_map])
-        if on_map and (found := positions.checked(survey.columns, file.metre)).placed.any():
-            survey.notices += [f"{file.name}: {each}" for each in found.notices]
-            if (self.spacing or like) and not found.placed.all():  # they would stretch the grid
-                is_lost = ~found.placed & ~is_auxiliary(survey.columns["trid"])
-                survey.columns["trid"] = np.where(is_lost, DEAD_CODES[0], survey.columns["trid"])
-        true_offsets, reach = domain.kind.is_curved, method.reach(domain)
+def plan_interpolate(
+    job: Job, method: Method, domain: Domain, grid: Grid, denoise: bool, may_take_a_line: bool
+) -> Plan:
+    """With `may_take_a_line`, adjacent shots help if the gathers turn out to be shots."""
+    file = job.file
+    axis = job.grouping.axis
+    so_far = job.pipe or Progress()
+    survey = _surveyed(job, has_own_grid=bool(grid.spacing or job.template))
+    true_offsets = domain.kind.is_curved
+    reach = method.reach(domain)
+    if job.template:
+        size = job.template.traces
+        planned = _onto_template(survey, job.template, true_offsets, reach)
+        changes = statements(job.template.layout)
         renumbers = False
-        if like:
-            changes = statements(like.layout)
-            size, tasks = like.traces, _onto_template(survey, like, true_offsets, reach)
-        elif grid.spacing and len(self.axis) > 2:
-            gap = None if max_gap == "auto" else max_gap / 2
-            size, tasks = _onto_cells(survey, grid.spacing, gap, so_far)
-            changes, renumbers = (ensembles([0], {"mx": "cdp", "sx": "sx"}.get(self.axis[0])), True)
-        else:
-            size, changes, renumbers, tasks = _onto_grid(survey, grid, true_offsets, reach, so_far)
-        if renumbers and so_far.parts and not so_far.has_grown:
-            survey.notices.append(
-                f"{file.name}: tracl and tracr are counted anew only from where traces are "
-                "first added"
-            )
+    elif grid.spacing and len(axis) > 2:
+        radius = None if domain.max_gap == "auto" else domain.max_gap / 2
+        size, planned = _onto_cells(survey, grid.spacing, radius, so_far)
+        changes = ensembles([0], {"mx": "cdp", "sx": "sx"}.get(axis[0]))
+        renumbers = True
+    else:
+        size, changes, renumbers, planned = _onto_grid(survey, grid, true_offsets, reach, so_far)
+    if renumbers and so_far.parts and not so_far.has_grown:
+        survey.notices.append(
+            f"{file.name}: tracl and tracr are counted anew only from where traces are first added"
+        )
 
-        def sampled() -> Iterator[Task]:
-            turns = itertools.count(so_far.parts)
-            for task in tasks:
-                if isinstance(task, InterpolateTask):
-                    task = replace(
-                        task, test=next(turns) % given(domain.check_every, _TEST_EVERY) == 0
-                    )
-                yield task
+    planned = _some_tested(planned, so_far.parts, given(domain.check_every, _TEST_EVERY))
+    fill = partial(
+        interpolate,
+        method=method,
+        domain=domain,
+        max_gap=domain.max_gap,
+        denoise=denoise,
+        near=grid.to_zero,
+    )
+    if may_take_a_line and survey.keys[:1] == ("fldr",):
+        fills_gaps = domain.max_gap == "auto"
+        fill_line = partial(interpolate_line, alone=fill, domain=domain, fills_gaps=fills_gaps)
+        tasks = along_line(planned, file.layout.samples, fill, fill_line)
+    else:
+        tasks = (each if isinstance(each, Task) else each.filling(fill) for each in planned)
+    return Plan(
+        job.restating(changes),
+        tasks,
+        size,
+        chosen=survey.describe(true_offsets),
+        notices=survey.notices + survey.idle(),
+        renumbers=renumbers,
+    )
 
-        process = partial(
-            interpolate, method=method, domain=domain, max_gap=max_gap, denoise=self.denoise
-        )
-        job = InterpolateJob(
-            file, restating(work.encoders, changes), partial(process, near=grid.to_zero), like
-        )
-        planned = sampled()
-        if self._may_take_a_line and survey.keys[:1] == ("fldr",):
-            fills_gaps = max_gap == "auto"
-            by_line = partial(interpolate_line, alone=process, domain=domain, fills_gaps=fills_gaps)
-            job, planned = (
-                LineJob(file, job.encoders, process, None, by_line),
-                along_line(planned, file.layout.samples),
-            )
-        return Plan(
-            job,
-            planned,
-            size,
-            chosen=survey.describe(true_offsets),
-            notices=survey.notices + survey.idle(),
-            renumbers=renumbers,
-        )
+
+def _surveyed(job: Job, has_own_grid: bool) -> Survey:
+    on_map = positions.KEYS if {*job.grouping.axis} & {*COORDINATES[:4], *DERIVED} else ()
+    survey = Survey(job.file, job.grouping, ["cdp", *new_headers.COUNTERS.values(), *on_map])
+    if on_map and (found := positions.checked(survey.columns, job.file.metre)).placed.any():
+        survey.notices += [f"{job.name}: {each}" for each in found.notices]
+        if has_own_grid and not found.placed.all():  # they would stretch the grid
+            is_lost = ~found.placed & ~is_auxiliary(survey.columns["trid"])
+            survey.columns["trid"] = np.where(is_lost, DEAD_CODES[0], survey.columns["trid"])
+    return survey
+
+
+def _some_tested(planned: Planned, first: int, every: int) -> Planned:
+    turns = itertools.count(first)
+    for each in planned:
+        yield each if isinstance(each, Task) else replace(each, test=next(turns) % every == 0)
 
 
 def _onto_template(
     survey: Survey, like: SeismicFile, true_offsets: bool, reach: int | None
-) -> Iterator[Task]:
+) -> Planned:
     template = Survey(like, Grouping(survey.keys, survey.axis_keys))
     recorded = {tuple(group.key.values()): group for group in survey.index}
     if not any(tuple(group.key.values()) in recorded for group in template.index):
@@ -147,8 +134,9 @@ def _onto_template(
             )
         return of.columns["offset"][group.rows, None]
 
-    def tasks() -> Iterator[Task]:
-        yield from template.auxiliary_tasks()
+    def tasks() -> Planned:
+        for task in template.auxiliary_tasks():
+            yield replace(task, solve=partial(silent_as_template, rows=task.rows))
         for wanted in template.index:
             group = recorded.get(tuple(wanted.key.values()), Group(wanted.key, np.zeros(0, int)))
             group, where = (
@@ -158,14 +146,14 @@ def _onto_template(
             own = places(survey, group) if len(group.rows) else where[:0]
             nodes = onto(own, where)
             targets = np.pad(wanted.rows, (0, len(nodes.source) - len(where)))
-            yield from _tasks(survey, group, own, nodes, targets, {}, reach)
+            yield from _gapped(survey, group, own, nodes, targets, {}, reach)
 
     return tasks()
 
 
 def _onto_grid(
-    survey: Survey, grid: Grid, true_offsets: bool, reach: int | None, so_far: SoFar
-) -> tuple[int, dict[str, int], bool, Iterator[Task]]:
+    survey: Survey, grid: Grid, true_offsets: bool, reach: int | None, so_far: Progress
+) -> tuple[int, dict[str, int], bool, Planned]:
     file = survey.file
 
     def laid_out(group: Group) -> tuple[Axis, Nodes]:
@@ -191,7 +179,7 @@ def _onto_grid(
         sizes.append(int(nodes.written.sum()))
         in_place &= len(nodes.source) == len(group.rows) and bool(nodes.written.all())
 
-    def tasks() -> Iterator[Task]:
+    def tasks() -> Planned:
         done, auxiliary = 0, survey.index.auxiliary
         if in_place:
             yield from survey.auxiliary_tasks()
@@ -215,15 +203,15 @@ def _onto_grid(
                 fields |= new_headers.whole_numbers(axis, nodes, grid.upsample)
                 fields |= dict.fromkeys(("tracl", "tracr"), so_far.written + targets + 1)
                 done += int(nodes.written.sum())
-            yield from _tasks(survey, group, axis.positions, nodes, targets, fields, reach)
+            yield from _gapped(survey, group, axis.positions, nodes, targets, fields, reach)
 
     changes = survey.restated if in_place else ensembles(sizes, next(iter(survey.keys), None))
     return sum(sizes) + len(survey.index.auxiliary), changes, not in_place, tasks()
 
 
 def _onto_cells(
-    survey: Survey, spacing: tuple[float, ...], reach: float | None, so_far: SoFar
-) -> tuple[int, Iterator[Task]]:
+    survey: Survey, spacing: tuple[float, ...], reach: float | None, so_far: Progress
+) -> tuple[int, Planned]:
     file, keys = survey.file, survey.axis_keys
     steps, header = np.broadcast_to(spacing, len(keys)), file.read(np.zeros(1, int)).headers
     if set(keys) & set(DERIVED) and set(keys) != MIDPOINT_AND_OFFSET:
@@ -245,7 +233,7 @@ def _onto_cells(
     if left_out:
         log.info(f"{file.name}: {left_out:,} cells far from any live trace are left out")
 
-    def tasks() -> Iterator[Task]:
+    def tasks() -> Planned:
         done = 0
         for rows in file.batches(survey.index.auxiliary):
             yield Task(rows=rows, targets=done + np.arange(len(rows)))
@@ -261,13 +249,13 @@ def _onto_cells(
                 fields |= dict.fromkeys(("tracl", "tracr"), so_far.written + done + rows + 1)
                 for key in new_headers.NOT_IN_SU * file.layout.is_su:
                     fields.pop(key, None)
-                yield from _tasks(survey, group, recorded, nodes, done + rows, fields, 0)
+                yield from _gapped(survey, group, recorded, nodes, done + rows, fields, 0)
             done += cells.count
 
     return size + len(survey.index.auxiliary), tasks()
 
 
-def _tasks(
+def _gapped(
     survey: Survey,
     group: Group,
     recorded: Array,
@@ -275,7 +263,7 @@ def _tasks(
     targets: Array,
     fields: dict[str, Array],
     reach: int | None,
-) -> Iterator[Task]:
+) -> Planned:
     rows, new = np.append(group.rows, -1)[nodes.source], nodes.source < 0
     for members, core, name in tiles(nodes.positions, reach, ~new & survey.live(rows)):
         if not (core := core & nodes.written[members]).any():
@@ -285,7 +273,7 @@ def _tasks(
         around = nodes.source[members[~new[members]]]
         around = around if len(around) > 1 else np.arange(len(recorded))
         anchors, weights = new_headers.anchoring(recorded[around], added)
-        yield InterpolateTask(
+        yield Gapped(
             rows=rows[members],
             targets=targets[kept],
             keys=(group.key,),

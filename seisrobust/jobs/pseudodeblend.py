@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,10 @@ from seisrobust.arrays import Array
 from seisrobust.core.artefacts import zero_nulls
 from seisrobust.deblending.pseudodeblend import cut
 from seisrobust.engine.task import Plan, Result, Task
-from seisrobust.errors import InputError
-from seisrobust.jobs.base import FileJob, TraceTask, appended, spoiled
+from seisrobust.errors import InputError, Notice
+from seisrobust.jobs.job import Job, appended, spoiled
 from seisrobust.operators.blending import REACH
-from seisrobust.segy.encoder import Encoder, ensembles
+from seisrobust.segy.encoder import ensembles
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.index import is_auxiliary
 from seisrobust.segy.reader import SeismicFile
@@ -33,64 +34,65 @@ _ROUNDED_SHOTS = 8  # so many on whole seconds are no accident
 
 
 @dataclass(frozen=True, kw_only=True)
-class CutTask(TraceTask):
+class _Cuts:
     """`rows` are the traces of one receiver's recording that some shots reach."""
 
+    rows: Array
+    targets: Array
     firsts: Array  # of those traces, in samples
     starts: Array  # of the shots, likewise
     header_row: int  # of the recording
     fields: dict[str, Array]  # for headers that are built from that one
 
 
-@dataclass(frozen=True)
-class CutJob(FileJob):
-    like: SeismicFile | None
-    pilot: Array | None
+def _cut(job: Job, cuts: _Cuts) -> Result:
+    """The job shares the pilot sweep, if there is one."""
+    pieces, non_finite = job.file.read(cuts.rows).live_samples()
+    zero_nulls(pieces)
+    headers = job.template.read(cuts.targets).headers if job.template else _built_headers(job, cuts)
+    shots, differ = cut(pieces, cuts.firsts, cuts.starts, job.encoder.layout.samples, job.shared)
+    if job.shared is not None:
+        headers["corr"] = _CORRELATED
+    shots[np.isin(headers["trid"], DEAD_CODES)] = 0
+    result = Result([job.encoder.encode(headers, shots)], counts=spoiled(non_finite))
+    if differ:
+        text = "traces that overlap in time differ there; the later was used"
+        result.notices.append(Notice("overlap-differs", text))
+    return result
 
-    def solve(self, task: Task) -> Result:
-        assert isinstance(task, CutTask) and task.targets is not None
-        pieces, non_finite = self.file.read(task.rows).live_samples()
-        zero_nulls(pieces)
-        headers = self.like.read(task.targets).headers if self.like else self._built_headers(task)
-        samples = self.encoders[0].layout.samples
-        shots, differ = cut(pieces, task.firsts, task.starts, samples, self.pilot)
-        if self.pilot is not None:
-            headers["corr"] = _CORRELATED
-        shots[np.isin(headers["trid"], DEAD_CODES)] = 0
-        result = Result([self.encoders[0].encode(headers, shots)], counts=spoiled(non_finite))
-        if differ:
-            result.notices.append("traces that overlap in time differ there; the later was used")
-        return result
 
-    def unchanged(self, task: Task) -> Result:
-        traces, encoder = (self.like or self.file).read(task.rows), self.encoders[0]
-        if traces.layout.samples == encoder.layout.samples:
-            return Result([encoder.copy(traces)])
-        padded = np.pad(traces.samples(), ((0, 0), (0, encoder.layout.samples)))
-        return Result([encoder.encode(traces.headers, padded[:, : encoder.layout.samples])])
+def _resized(job: Job, rows: Array) -> Result:
+    """Auxiliary traces, cut or padded to the length of the records."""
+    traces = (job.template or job.file).read(rows)
+    samples = job.encoder.layout.samples
+    if traces.layout.samples == samples:
+        return Result([job.encoder.copy(traces)])
+    padded = np.pad(traces.samples(), ((0, 0), (0, samples)))
+    return Result([job.encoder.encode(traces.headers, padded[:, :samples])])
 
-    def _built_headers(self, task: CutTask) -> Headers:
-        receiver = self.file.read(np.array([task.header_row])).headers
-        headers = receiver.take(np.zeros(len(task.starts), int))
-        if (headers[blended.MARK_KEY] == blended.MARK).all():
-            blended.unmark(headers)
-        for key, values in task.fields.items():
-            headers.set_physical(key, values)
-        if "sx" in task.fields:
-            self._set_offsets(headers, "sy" in task.fields)
-        return headers
 
-    def _set_offsets(self, headers: Headers, has_y: bool) -> None:
-        along, across = headers.source_to_receiver(self.file.metre)
-        offsets = np.copysign(np.hypot(along, across * has_y), along)
-        seconds = self.encoders[0].layout.samples * self.file.require_dt()
-        try:
-            check_frame("the times table", offsets, seconds)
-        except InputError:
-            if headers["gx"].any() or headers["gy"].any():
-                raise
-            offsets[:] = 0  # the receiver has no position
-        headers["offset"] = offsets
+def _built_headers(job: Job, cuts: _Cuts) -> Headers:
+    receiver = job.file.read(np.array([cuts.header_row])).headers
+    headers = receiver.take(np.zeros(len(cuts.starts), int))
+    if (headers[blended.MARK_KEY] == blended.MARK).all():
+        blended.unmark(headers)
+    for key, values in cuts.fields.items():
+        headers.set_physical(key, values)
+    if "sx" in cuts.fields:
+        headers["offset"] = _offsets(job, headers, "sy" in cuts.fields)
+    return headers
+
+
+def _offsets(job: Job, headers: Headers, has_y: bool) -> Array:
+    along, across = headers.source_to_receiver(job.file.metre)
+    offsets: Array = np.copysign(np.hypot(along, across * has_y), along)
+    try:
+        check_frame("the times table", offsets, job.encoder.layout.samples * job.file.require_dt())
+    except InputError:
+        if headers["gx"].any() or headers["gy"].any():
+            raise
+        offsets[:] = 0  # the receiver has no position
+    return offsets
 
 
 class _Wanted(NamedTuple):
@@ -133,17 +135,15 @@ def read_pilot(sweep: SeismicFile, recording: SeismicFile) -> Pilot:
     return Pilot(samples, float(trace.headers.delay[0]))
 
 
-def plan_cut(
-    file: SeismicFile,
-    encoder: Encoder,
-    keys: tuple[str, ...] | None,
-    table: FiringTimes,
-    like: SeismicFile | None,
-    sweep: Pilot | None,
-) -> Plan:
-    """With `like`, its traces in its order; else every shot of the table at every receiver."""
-    recording, dt = Recording(file, keys), file.require_dt()
-    table, (pilot, pilot_delay) = recording.dated(table), sweep or (None, 0)
+def plan_cut(job: Job, keys: tuple[str, ...] | None, table: FiringTimes) -> Plan:
+    """With a template, its traces in its order; else every shot of the table at every receiver."""
+    file = job.file
+    like = job.template
+    encoder = job.encoder
+    pilot, pilot_delay = read_pilot(job.sweep, file) if job.sweep else (None, 0)
+    recording = Recording(file, keys)
+    dt = file.require_dt()
+    table = recording.dated(table)
     table.check_unit(encoder.layout.samples * dt)
     listened = encoder.layout.samples + (0 if pilot is None else len(pilot) - 1)
     template = like and Survey(like, Grouping(recording.keys), ["fldr", "delrt"])
@@ -156,23 +156,31 @@ def plan_cut(
     def starts(each: _Wanted) -> Array:
         return (table.seconds(each.shots, each.receiver.origin_us) + each.delays + pilot_delay) / dt
 
+    def resizing(task: Task) -> Task:
+        return replace(task, solve=partial(_resized, rows=task.rows))
+
     def tasks() -> Iterator[Task]:
-        yield from template.auxiliary_tasks() if template else ()
+        yield from map(resizing, template.auxiliary_tasks() if template else ())
         for each in wanted():
             receiver, fired = each.receiver, starts(each)
             fields = {} if template else _fields(recording, table, each, fired, listened)
             for batch in file.batches(np.argsort(fired), listened):
                 needed = receiver.reached(fired[batch] - REACH, listened + 2 * REACH + 1)
-                yield CutTask(
+                cuts = _Cuts(
                     rows=receiver.rows[needed],
                     targets=each.targets[batch],
-                    keys=(receiver.group.key,),
                     firsts=receiver.firsts[needed],
                     starts=fired[batch],
                     header_row=[*receiver.rows[:1], receiver.group.rows[0]][0],
                     fields={key: values[batch] for key, values in fields.items()},
                 )
-        yield from () if template else appended(file, recording.auxiliary)
+                yield Task(
+                    rows=cuts.rows,
+                    solve=partial(_cut, cuts=cuts),
+                    targets=cuts.targets,
+                    keys=(receiver.group.key,),
+                )
+        yield from map(resizing, () if template else appended(file, recording.auxiliary))
 
     counts = np.zeros(3, int)  # of records that are absent, partial and whole
     for each in wanted():
@@ -188,7 +196,7 @@ def plan_cut(
     if not (like or recording.is_blended or recording.is_local):
         changes["time_basis"] = stamps.UTC
     changes |= {} if pilot is None else {"correlated": _CORRELATED}
-    job = CutJob(file, (encoder.restating(changes),), like, pilot)
+    job = replace(job.restating(changes), shared=pilot)
     return Plan(job, tasks(), size, notices=notices)
 
 

@@ -48,7 +48,10 @@ def _troubles(comparison: Comparison) -> list[Finding]:
 def _doubts(comparison: Comparison) -> list[Finding]:
     """With no log, the test that the job made of each gather is made again."""
     found = sorted(_checks(comparison), key=lambda pair: -pair[1].doubt)
-    return [Finding(page.key, "warning", "; ".join(outcome.notices)) for page, outcome in found]
+    return [
+        Finding(page.key, "warning", "; ".join(each.text for each in outcome.notices))
+        for page, outcome in found
+    ]
 
 
 def _checks(comparison: Comparison) -> Iterator[tuple[Page, Outcome]]:

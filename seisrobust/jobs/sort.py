@@ -1,66 +1,57 @@
 """Sort a file by header keys, holding only the keys in memory."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from functools import partial
 
 import numpy as np
 
+from seisrobust.arrays import Array
 from seisrobust.engine.task import Plan, Result, Task
-from seisrobust.jobs.base import FileJob
-from seisrobust.jobs.request import Step, Work
-from seisrobust.segy.encoder import Encoder, ensembles
+from seisrobust.jobs.job import Job
+from seisrobust.segy.encoder import ensembles
 from seisrobust.segy.index import Columns
-from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.bins import binned
 
 
-@dataclass(frozen=True, kw_only=True)
-class SortTask(Task):
-    fields: Columns  # new header values
+def plan_copy(job: Job, order: Array, fields: Columns, notices: list[str]) -> Plan:
+    """The input's traces in that order, with new header values for each of its rows."""
+
+    def task(rows: Array) -> Task:
+        own = {key: values[rows] for key, values in fields.items()}
+        return Task(rows=rows, solve=partial(_with_fields, rows=rows, fields=own), targets=None)
+
+    tasks = map(task, job.file.batches(order))
+    return Plan(job, tasks, len(order), notices=notices, only_copies=True)
 
 
-class SortJob(FileJob):
-    only_copies = True
-
-    def unchanged(self, task: Task) -> Result:
-        assert isinstance(task, SortTask)
-        if (encoder := self.encoders[0]).is_like(self.file.layout):
-            encoder.stamp(output := self.file.read_bytes(task.rows))
-            headers = encoder.layout.headers(output)
-        else:
-            output = super().unchanged(task).outputs[0]
-            headers = encoder.layout.headers(output["header"])
-        for key, values in task.fields.items():
-            headers.set_physical(key, values)
-        return Result([output])
+def _with_fields(job: Job, rows: Array, fields: Columns) -> Result:
+    encoder = job.encoder
+    if encoder.is_like(job.file.layout):
+        output = job.file.read_bytes(rows)
+        encoder.stamp(output)
+        headers = encoder.layout.headers(output)
+    else:
+        output = job.copied(rows).outputs[0]
+        headers = encoder.layout.headers(output["header"])
+    for key, values in fields.items():
+        headers.set_physical(key, values)
+    return Result([output])
 
 
-@dataclass(frozen=True, kw_only=True)
-class Sort(Step):
-    """Ties keep their order."""
-
-    keys: Sequence[tuple[str, bool]]  # with whether each descends, the slowest first
-    sizes: tuple[float, ...] | None  # of CMP bins, in which the traces are first put
-    azimuth: float | None
-
-    command: ClassVar = "sort"
-    copies_samples: ClassVar = True
-
-    def plan(self, work: Work) -> Plan:
-        return _plan(work.file, work.encoders[0], self.keys, self.sizes, self.azimuth)
-
-
-def _plan(
-    file: SeismicFile,
-    encoder: Encoder,
+def plan_sort(
+    job: Job,
     keys: Sequence[tuple[str, bool]],
     sizes: tuple[float, ...] | None,
     azimuth: float | None,
 ) -> Plan:
+    """Each key says whether it descends, and the slowest is first. Ties keep their order.
+
+    With `sizes`, the traces are first put in CMP bins.
+    """
+    file = job.file
     bins, notices = binned(file, sizes, azimuth) if sizes else ({}, [])
     columns = file.columns(key for key, _ in keys if key not in bins) | bins
-    if encoder.layout.is_su and bins:
+    if job.encoder.layout.is_su and bins:
         if "iline" in bins:
             notices.append(f"{file.name}: SU has no iline and xline, so only cdp is written")
         bins = {"cdp": bins["cdp"]}
@@ -70,17 +61,13 @@ def _plan(
         values, counts = np.unique(columns[key := keys[0][0]], return_counts=True)
         counts = counts[(values != 0) | (key != "cdp") | (len(values) == 1)]  # 0 is no bin
         stated = ensembles(counts.tolist(), key) | {"auxiliary": 0}
-        encoder = encoder.restating(stated, always=key == "cdp" and bool(values.any()))
+        job = job.restating(stated, always=key == "cdp" and bool(values.any()))
     elif bins:
         folds = np.unique(bins["cdp"][bins["cdp"] > 0], return_counts=True)[1]
-        encoder = encoder.restating({"fold": int(folds.max())}, always=True)
+        job = job.restating({"fold": int(folds.max())}, always=True)
     notices += [
         f"{file.name}: {key} is 0 on every trace, so sorting by it does nothing"
         for key, _ in keys
         if not columns[key].any()
     ]
-    tasks = (
-        SortTask(rows=rows, targets=None, fields={key: each[rows] for key, each in bins.items()})
-        for rows in file.batches(order)
-    )
-    return Plan(SortJob(file, (encoder,)), tasks, file.traces, notices=notices)
+    return plan_copy(job, order, bins, notices)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import partial
 
 import numpy as np
 
@@ -10,10 +10,9 @@ from seisrobust.arrays import Array, Mask
 from seisrobust.core.artefacts import zero_nulls
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.jobs.base import FileJob, TraceTask, spoiled
-from seisrobust.jobs.request import Step, Work
-from seisrobust.jobs.velocities import Gathers, VelocitySource
-from seisrobust.segy.encoder import STACKED, Encoder
+from seisrobust.jobs.job import Job, spoiled
+from seisrobust.jobs.velocities import Gathers
+from seisrobust.segy.encoder import STACKED
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.index import Selection, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
@@ -26,24 +25,6 @@ from seisrobust.survey.velocities import HEADER_KEYS, Field
 
 _TOGETHER, _IN_A_ROW = 256, 32  # CMPs in a task, if their traces are scattered and if they are not
 _OF_A_TRACE = "cdp", "offset", "fldr", "tracf", "trid"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stacking(Step):
-    velocities: VelocitySource | None  # none for gathers that have NMO
-    stretch: float | None = None
-
-    command: ClassVar = "stack"
-
-    def check(self, file: SeismicFile) -> None:
-        if self.velocities:
-            self.velocities.read(file)
-
-    def plan(self, work: Work) -> Plan:
-        source = self.velocities
-        gathers = cmps(work.file, self.gather, work.grouping.select, needs_offsets=bool(source))
-        field = source.field(gathers) if source else None
-        return plan_stack(gathers, field, work.encoders[0], self.stretch)
 
 
 def cmps(
@@ -90,9 +71,12 @@ def _tell_bins_apart(survey: Survey) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StackTask(TraceTask):
-    """Several CMPs, so that the traces of shot-ordered files are read in runs."""
+class Cmps:
+    """Several for one task, so that the traces of shot-ordered files are read in runs."""
 
+    rows: Array
+    targets: Array
+    keys: tuple[dict[str, float], ...]
     members: Array  # for each row, its CMP
     offsets: Array
     live: Mask
@@ -101,40 +85,41 @@ class StackTask(TraceTask):
     stretch: float
 
 
-@dataclass(frozen=True)
-class StackJob(FileJob):
-    def solve(self, task: Task) -> Result:
-        assert isinstance(task, StackTask)
-        stack, non_finite = stacked(self.file, task, lambda rows: rows)
-        return Result([self._encoded(task, stack.traces, stack.folds)], counts=spoiled(non_finite))
-
-    def unchanged(self, task: Task) -> Result:
-        """A stack has no trace to pass through, so CMPs that failed come out dead."""
-        assert isinstance(task, StackTask)
-        traces = np.zeros((len(task.starts), self.file.layout.samples), np.float32)
-        return Result([self._encoded(task, traces, np.zeros(len(traces)))])
-
-    def _encoded(self, task: StackTask, traces: Array, folds: Array) -> Array:
-        order = np.lexsort([task.offsets, ~task.live, task.members])
-        nearest = order[np.unique(task.members[order], return_index=True)[1]]
-        _describe(headers := self.file.headers(task.rows[nearest]), task, folds)
-        return self.encoders[0].encode(headers, traces)
-
-
-def plan_stack(
-    gathers: Gathers, field: Field | None, encoder: Encoder, stretch: float | None = None
-) -> Plan:
+def plan_stack(job: Job, gathers: Gathers, field: Field | None, stretch: float | None) -> Plan:
     """With no `field`, the gathers already have NMO."""
-    groups, survey = in_key_order(gathers), gathers.survey
-    stated = {"ensemble": 1, "auxiliary": 0, "fold": 1, "sorting": STACKED}
-    job = StackJob(survey.file, (encoder.restating(stated, always=True),))
-    notices = survey.notices + ([] if field else gathers.lack_of_nmo())
-    return Plan(
-        job,
-        stack_tasks(gathers, field, groups, stretch or STACK_STRETCH),
-        len(groups),
-        notices=notices,
+    groups = in_key_order(gathers)
+    tasks = (
+        Task(
+            rows=each.rows,
+            solve=partial(_solved, batch=each),
+            targets=each.targets,
+            keys=each.keys,
+            fallback=partial(_dead, batch=each),
+        )
+        for each in in_batches(gathers, field, groups, stretch or STACK_STRETCH)
     )
+    stated = {"ensemble": 1, "auxiliary": 0, "fold": 1, "sorting": STACKED}
+    notices = gathers.survey.notices + ([] if field else gathers.lack_of_nmo())
+    return Plan(job.restating(stated, always=True), tasks, len(groups), notices=notices)
+
+
+def _solved(job: Job, batch: Cmps) -> Result:
+    stack, non_finite = stacked(job.file, batch, lambda rows: rows)
+    return Result([_encoded(job, batch, stack.traces, stack.folds)], counts=spoiled(non_finite))
+
+
+def _dead(job: Job, batch: Cmps) -> Result:
+    """A stack has no trace to pass through."""
+    traces = np.zeros((len(batch.starts), job.file.layout.samples), np.float32)
+    return Result([_encoded(job, batch, traces, np.zeros(len(traces)))])
+
+
+def _encoded(job: Job, batch: Cmps, traces: Array, folds: Array) -> Array:
+    order = np.lexsort([batch.offsets, ~batch.live, batch.members])
+    nearest = order[np.unique(batch.members[order], return_index=True)[1]]
+    headers = job.file.headers(batch.rows[nearest])
+    _describe(headers, batch, folds)
+    return job.encoder.encode(headers, traces)
 
 
 def in_key_order(gathers: Gathers) -> Array:
@@ -146,9 +131,9 @@ def in_key_order(gathers: Gathers) -> Array:
     return order[keys[order, names.index("cdp")] != 0]
 
 
-def stack_tasks(
+def in_batches(
     gathers: Gathers, field: Field | None, groups: Array, stretch: float
-) -> Iterator[StackTask]:
+) -> Iterator[Cmps]:
     survey = gathers.survey
 
     def start(rows: Array) -> float:
@@ -159,7 +144,7 @@ def stack_tasks(
     for first in range(0, len(groups), count):
         some = [survey.index[at] for at in groups[first : first + count]]
         order = np.argsort(rows := np.concatenate([each.rows for each in some]))
-        yield StackTask(
+        yield Cmps(
             rows=rows[order],
             targets=first + np.arange(len(some)),
             keys=tuple(each.key for each in some),
@@ -173,24 +158,23 @@ def stack_tasks(
 
 
 def stacked(
-    file: SeismicFile, task: StackTask, rows_of: Callable[[Array], Array]
+    file: SeismicFile, batch: Cmps, rows_of: Callable[[Array], Array]
 ) -> tuple[Stack, Array]:
     stack, spoilt = (
-        Stack(file.layout.samples, file.require_dt(), task.starts, task.picks, task.stretch),
+        Stack(file.layout.samples, file.require_dt(), batch.starts, batch.picks, batch.stretch),
         [],
     )
-    for some in file.batches(np.arange(len(task.rows))):
-        traces = file.read_or_blank(rows_of(task.rows[some]))
+    for some in file.batches(np.arange(len(batch.rows))):
+        traces = file.read_or_blank(rows_of(batch.rows[some]))
         samples, non_finite = traces.live_samples()
         zero_nulls(samples)
-        stack.add(samples, task.members[some], task.offsets[some], traces.headers.delay)
+        stack.add(samples, batch.members[some], batch.offsets[some], traces.headers.delay)
         spoilt.append(non_finite)
     return stack, np.concatenate(spoilt)
 
 
-def _describe(headers: Headers, task: StackTask, folds: Array) -> None:
+def _describe(headers: Headers, batch: Cmps, folds: Array) -> None:
     """Make the header of a trace from each CMP that of its stack."""
-    assert task.targets is not None
     is_binned = (headers["cdpx"] != 0) | (headers["cdpy"] != 0)
     for axis in "xy":
         middle = headers.physical(f"m{axis}")
@@ -199,7 +183,7 @@ def _describe(headers: Headers, task: StackTask, folds: Array) -> None:
         if not headers.is_su:
             key = f"cdp{axis}"
             headers.set_along_ground(key, np.where(is_binned, headers.along_ground(key), middle))
-    headers.set_physical("delrt", (1000 * task.starts).round(6))
-    headers["tracl"] = headers["tracr"] = task.targets + 1
+    headers.set_physical("delrt", (1000 * batch.starts).round(6))
+    headers["tracl"] = headers["tracr"] = batch.targets + 1
     headers["offset"], headers["cdpt"], headers["nhs"] = 0, 1, folds.clip(max=2**15 - 1)
     headers["trid"] = np.where(folds > 0, headers["trid"].clip(1), DEAD_CODES[0])

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from seisrobust.arrays import Array
-from seisrobust.jobs.stack import in_key_order, stack_tasks, stacked
+from seisrobust.jobs.stack import in_batches, in_key_order, stacked
 from seisrobust.jobs.velocities import Gathers
 from seisrobust.qc.comparison import Comparison
 from seisrobust.qc.stacks import Analysis, Stacks
@@ -35,7 +35,7 @@ def for_report(gathers: Gathers, field: Field, comparison: Comparison) -> Stacks
         line = np.quantile(lines, 0.5, method="lower")
         groups, label = groups[lines == line], f"Stack of iline {line:g}"
     groups = groups[:: 1 + len(groups) // _MOST_SHOWN]
-    tasks = list(stack_tasks(gathers, field, groups, STACK_STRETCH))
+    tasks = list(in_batches(gathers, field, groups, STACK_STRETCH))
     start = min(float(task.starts.min()) for task in tasks)
     tasks = [replace(task, starts=np.full_like(task.starts, start)) for task in tasks]
 

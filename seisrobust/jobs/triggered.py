@@ -1,7 +1,9 @@
 """Jobs on triggered records: part them by source, deblend them, and make them from shots."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import msgspec
 import numpy as np
@@ -12,108 +14,94 @@ from seisrobust.core.gather import Outcome, between
 from seisrobust.deblending.projection import Projection
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
-from seisrobust.jobs.base import FileJob, TraceTask, appended, restating, spoiled
-from seisrobust.jobs.by_source import by_source
-from seisrobust.jobs.deblend import (
-    Deblending,
-    DeblendJob,
-    DeblendTask,
-    receiver_survey,
-    receiver_tasks,
-)
-from seisrobust.jobs.gathers import GatherTask, Loaded
-from seisrobust.jobs.request import Work
+from seisrobust.jobs.deblend import receiver_survey, receiver_tasks, separated
+from seisrobust.jobs.gathers import Loaded
+from seisrobust.jobs.job import Job, appended, spoiled
+from seisrobust.method import Domain, Method
 from seisrobust.operators.blending import delayed
-from seisrobust.segy.encoder import Encoder, ensembles
+from seisrobust.segy.encoder import ensembles
 from seisrobust.segy.index import Group, grouped
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey import tiles
 from seisrobust.survey.dithers import Dithers
-from seisrobust.survey.gathers import Grouping, Survey
+from seisrobust.survey.gathers import Survey
 
 _APART = 8  # record lengths between records, which share no sample
 
 
-class _Parting(FileJob):
-    def unchanged(self, task: Task) -> Result:
-        traces = self.file.read(task.rows)
-        samples, non_finite = traces.live_samples()
-        raw = self.encoders[0].encode(traces.headers, samples)
-        return Result([raw], counts=spoiled(non_finite))
+def plan_parting(job: Job) -> Plan:
+    """Its file already reads by source."""
+    tasks = (
+        Task(rows=rows, solve=partial(_parted, rows=rows), targets=None)
+        for rows in job.file.batches(np.arange(job.file.traces))
+    )
+    return Plan(job, tasks, job.file.traces)
 
 
-def plan_parting(file: SeismicFile, encoder: Encoder) -> Plan:
-    """`file` already reads by source."""
-    tasks = (Task(rows=rows, targets=None) for rows in file.batches(np.arange(file.traces)))
-    return Plan(_Parting(file, (encoder,)), tasks, file.traces)
+def _parted(job: Job, rows: Array) -> Result:
+    traces = job.file.read(rows)
+    samples, non_finite = traces.live_samples()
+    return Result([job.encoder.encode(traces.headers, samples)], counts=spoiled(non_finite))
 
 
-@dataclass(frozen=True)
-class _Separating(DeblendJob):
-    span: float  # seconds from each record's start to the next's
+def plan_triggered(
+    job: Job, method: Method, domain: Domain, dithers: Dithers, write_times: Path | None
+) -> Plan:
+    """Deblend records of several sources. Each has a line of its own in a channel's gather."""
+    file = job.file
+    survey = receiver_survey(file, job.grouping, ["fldr", "ep"])
+    firings = dithers.rows(survey.columns["fldr"], survey.columns["ep"])
+    for group in survey.index:
+        _check_once(survey, group, firings[group.rows])
+    records = np.unique(dithers.shots, return_inverse=True)[1]
+    times = np.column_stack([records * _span(file) + dithers.delays] * 2)
+    places = _along_lines(records, dithers.sources)
+    # An early source is heard for longer than its record lasts.
+    if isinstance(method, Projection) and method.tail == "auto":
+        method = msgspec.structs.replace(method, tail=max(-float(dithers.delays.min()), 0.0))
 
-    def _outcome(self, loaded: Loaded, task: GatherTask) -> Outcome:
-        assert isinstance(task, DeblendTask)
-        gather, length = loaded.gather, self.file.layout.samples
-        delays = (task.times[:, 0] + self.span / 2) % self.span - self.span / 2
-        first = (loaded.delays - gather.start - delays) / gather.dt - 0.5
-        heard = between(first, first + length, gather.samples.shape[1])
-        loaded.gather = replace(gather, unheard=~heard)
-        return super()._outcome(loaded, task)
+    def nodes(group: Group) -> tuple[Array, Array, Array]:
+        fired = firings[group.rows]
+        return group.rows, places[fired, None], times[fired]
 
+    def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
+        distinct, record = np.unique(records[firings[rows]], return_inverse=True)
+        for members, core, name in tiles.tiles(distinct[:, None] * 1.0, method.reach(domain)):
+            inside = np.flatnonzero(np.isin(record, members))
+            yield tiles.Tile(inside, np.isin(record[inside], members[core]), name)
 
-@dataclass(frozen=True, kw_only=True)
-class DeblendTriggered(Deblending):
-    """Of records that hold several sources. Each has a line of its own in a channel's gather."""
-
-    table: Dithers
-
-    def view(self, file: SeismicFile) -> SeismicFile:
-        return by_source(file, self.table)
-
-    def plan(self, work: Work) -> Plan:
-        file, domain, method, dithers = work.file, self.domain, self.method, self.table
-        if self.write_times:
-            work.keep(self.write_times, dithers.to_csv())
-        survey = receiver_survey(file, work.grouping, ["fldr", "ep"])
-        firings = dithers.rows(survey.columns["fldr"], survey.columns["ep"])
-        for group in survey.index:
-            _check_once(survey, group, firings[group.rows])
-        dt, records = file.require_dt(), np.unique(dithers.shots, return_inverse=True)[1]
-        span = _APART * file.layout.samples * dt
-        times = np.column_stack([records * span + dithers.delays] * 2)
-        places = _along_lines(records, dithers.sources)
-        # An early source is heard for longer than its record lasts.
-        if isinstance(method, Projection) and method.tail == "auto":
-            method = msgspec.structs.replace(method, tail=max(-float(dithers.delays.min()), 0.0))
-
-        def nodes(group: Group) -> tuple[Array, Array, Array]:
-            fired = firings[group.rows]
-            return group.rows, places[fired, None], times[fired]
-
-        def cut(rows: Array, positions: Array, fired: Array) -> Iterator[tiles.Tile]:
-            distinct, record = np.unique(records[firings[rows]], return_inverse=True)
-            for members, core, name in tiles.tiles(distinct[:, None] * 1.0, method.reach(domain)):
-                inside = np.flatnonzero(np.isin(record, members))
-                yield tiles.Tile(inside, np.isin(record[inside], members[core]), name)
-
-        job = _Separating(file, restating(work.encoders, survey.restated), method, domain, span)
-        chosen = survey.describe() | {
-            "axis": f"fldr, for each of {len({*dithers.sources})} sources"
-        }
-        notices = survey.idle() + survey.notices + _undithered(dithers, dt)
-        chosen_rows = np.unique(
-            firings[np.concatenate([[], *(each.rows for each in survey.index)]).astype(int)]
+    notices = survey.idle() + survey.notices + _undithered(dithers, file.require_dt())
+    chosen_rows = np.concatenate([np.zeros(0, int), *(each.rows for each in survey.index)])
+    chosen = np.unique(firings[chosen_rows])
+    if job.grouping.select and np.isin(dithers.shots, dithers.shots[chosen]).sum() > len(chosen):
+        notices.append(
+            f"{file.name}: --select leaves out sources that fired in the same records, so "
+            "their energy stays in the result; deblend them all, and select afterwards"
         )
-        if work.grouping.select and np.isin(dithers.shots, dithers.shots[chosen_rows]).sum() > len(
-            chosen_rows
-        ):
-            notices.append(
-                f"{file.name}: --select leaves out sources that fired in the same records, so "
-                "their energy stays in the result; deblend them all, and select afterwards"
-            )
-        tasks = receiver_tasks(survey, self.receivers, nodes, cut)
-        return Plan(job, tasks, survey.traces, chosen=chosen, notices=notices)
+    return Plan(
+        job.restating(survey.restated),
+        receiver_tasks(survey, method, domain, nodes, cut, separate=_separated),
+        survey.traces,
+        chosen=survey.describe() | {"axis": f"fldr, for each of {len({*dithers.sources})} sources"},
+        notices=notices,
+        tables={write_times: dithers.to_csv()} if write_times else {},
+    )
+
+
+def _span(file: SeismicFile) -> float:
+    """Seconds from each record's start to the next's."""
+    return _APART * file.layout.samples * file.require_dt()
+
+
+def _separated(method: Method, domain: Domain, times: Array, job: Job, loaded: Loaded) -> Outcome:
+    """What a source sent outside its record is for the solve to fill."""
+    gather = loaded.gather
+    span = _span(job.file)
+    delays = (times[:, 0] + span / 2) % span - span / 2
+    first = (loaded.delays - gather.start - delays) / gather.dt - 0.5
+    heard = between(first, first + job.file.layout.samples, gather.samples.shape[1])
+    loaded.gather = replace(gather, unheard=~heard)
+    return separated(method, domain, times, job, loaded)
 
 
 def _check_once(survey: Survey, group: Group, firings: Array) -> None:
@@ -148,41 +136,26 @@ def _undithered(dithers: Dithers, dt: float) -> list[str]:
     ]
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Sums(TraceTask):
-    """`rows` are shots, in runs that each make one trace."""
-
-    firsts: Array
-    shifts: Array  # in samples
-    records: Array  # of each run
-
-    @property
-    def size(self) -> int:
-        return len(self.rows)
-
-
-class _Summing(FileJob):
-    def solve(self, task: Task) -> Result:
-        assert isinstance(task, _Sums)
-        traces = self.file.read(task.rows)
-        samples, non_finite = traces.live_samples()
-        zero_nulls(samples)
-        summed = np.add.reduceat(delayed(samples, task.shifts), task.firsts)
-        # A record is dead only if all its shots are.
-        run = np.searchsorted(task.firsts, np.arange(len(samples)), "right")
-        headers = traces.headers.take(np.lexsort((~samples.any(axis=1), run))[task.firsts])
-        headers["fldr"], headers["ep"] = task.records, 0
-        return Result([self.encoders[0].encode(headers, summed)], counts=spoiled(non_finite))
+def _summed(job: Job, rows: Array, firsts: Array, shifts: Array, records: Array) -> Result:
+    """`rows` are shots, in runs that each make one trace of the `records`. Shifts are samples."""
+    traces = job.file.read(rows)
+    samples, non_finite = traces.live_samples()
+    zero_nulls(samples)
+    summed = np.add.reduceat(delayed(samples, shifts), firsts)
+    # A record is dead only if all its shots are.
+    run = np.searchsorted(firsts, np.arange(len(samples)), "right")
+    headers = traces.headers.take(np.lexsort((~samples.any(axis=1), run))[firsts])
+    headers["fldr"] = records
+    headers["ep"] = 0
+    return Result([job.encoder.encode(headers, summed)], counts=spoiled(non_finite))
 
 
 def plan_summing(
-    file: SeismicFile,
-    encoder: Encoder,
-    grouping: Grouping,
-    log_for: Callable[[Array, dict[str, Array]], Dithers],
+    job: Job, log_for: Callable[[Array, dict[str, Array]], Dithers], write_times: Path | None
 ) -> Plan:
     """`log_for` is given each shot's fldr and coordinates, and gives the log."""
-    survey = Survey(file, grouping, ["fldr", "ep", "sx", "sy"])
+    file = job.file
+    survey = Survey(file, job.grouping, ["fldr", "ep", "sx", "sy"])
     columns, seismic = survey.columns, np.delete(np.arange(file.traces), survey.index.auxiliary)
     seismic = seismic[np.argsort(~survey.live(seismic), kind="stable")]
     fired = (columns["fldr"] + 1j * columns["ep"])[seismic]
@@ -202,18 +175,24 @@ def plan_summing(
         for batch in file.batches(np.sort(spans, axis=0)):
             rows = order[batch[0, 0] : batch[-1, 1]]
             records = dithers.shots[firings[order[batch[:, 0]]]]
-            yield _Sums(
+            firsts = batch[:, 0] - batch[0, 0]
+            shifts = dithers.delays[firings[rows]] / file.require_dt()
+            yield Task(
                 rows=rows,
+                solve=partial(_summed, rows=rows, firsts=firsts, shifts=shifts, records=records),
                 targets=None,
                 keys=({"fldr": float(records[0])},),
-                firsts=batch[:, 0] - batch[0, 0],
-                shifts=dithers.delays[firings[rows]] / file.require_dt(),
-                records=records,
             )
         yield from appended(file, survey.index.auxiliary)
 
-    job = _Summing(file, (encoder.restating(ensembles([len(survey.index)], "fldr")),))
-    return Plan(job, tasks(), file.traces, size_is_output=False, notices=survey.notices)
+    return Plan(
+        job.restating(ensembles([len(survey.index)], "fldr")),
+        tasks(),
+        file.traces,
+        size_is_output=False,
+        notices=survey.notices,
+        tables={write_times: dithers.to_csv()} if write_times else {},
+    )
 
 
 def _firings_of(shots: Array, dithers: Dithers, name: str) -> Array:

@@ -14,7 +14,7 @@ from seisrobust.core.artefacts import stuck
 from seisrobust.core.gather import Gather
 from seisrobust.errors import InputError
 from seisrobust.jobs.files import pending
-from seisrobust.jobs.gathers import GatherTask, Loaded
+from seisrobust.jobs.gathers import Chosen, Loaded
 from seisrobust.segy.index import Group
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.stacking import semblance
@@ -123,10 +123,7 @@ class Gathers:
             np.concatenate([*map(self.offsets, groups)]),
         )
         some = slice(None, None, 1 + len(rows) // (4 * _TRACES))
-        task = GatherTask(
-            rows=rows[some], targets=None, positions=offsets[some, None], core=rows[some] >= 0
-        )
-        gather = Loaded(survey.file, task).gather
+        gather = Loaded(survey.file, Chosen.whole(rows[some], offsets[some, None])).gather
         gather.samples[stuck(gather.samples)] = 0
         is_enough = gather.live.sum() >= 4 and gather.samples.shape[1] >= 32
         return gather if is_enough and np.ptp(gather.positions[gather.live]) else None

@@ -11,6 +11,7 @@ from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unwor
 from seisrobust.core.harm import checked
 from seisrobust.core.spectrum import Spectrum
 from seisrobust.core.zone import Zone
+from seisrobust.errors import Notice
 from seisrobust.inversion.method import Fit, Inversion
 from seisrobust.method import Domain
 from seisrobust.multiples.gain import slow_gain
@@ -71,7 +72,8 @@ def demultiple(
 
 def _multiples(gather: Gather, cut: float, method: Inversion, domain: Domain) -> Outcome:
     if unworkable(gather):
-        notice = "NMO leaves nothing of it: passed through; check the velocities and their unit"
+        text = "NMO leaves nothing of it: passed through; check the velocities and their unit"
+        notice = Notice("nothing-after-nmo", text)
         return Outcome(np.zeros_like(gather.samples), notices=[notice])
     near = float(gather.positions[gather.live].min())
     far = float(gather.positions.max())

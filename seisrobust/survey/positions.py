@@ -18,12 +18,20 @@ _NAMED = 5
 _FASTEST = 30_000  # feet a second, which no wave reaches in feet or in metres
 _FLEET = 5000  # that one source may lie from another, beyond the length of the spread
 # Ranges of offset over the coordinates' distance, and what would give them.
-_CAUSES = (
-    (0.95 / FOOT, 1.05 / FOOT, "offset may be in feet, and the coordinates in metres"),
-    (0.95 * FOOT, 1.05 * FOOT, "offset may be in metres, and the coordinates in feet"),
-    (0.4 * _SECOND, 1.05 * _SECOND, "the coordinates may be seconds of arc, with counit unset"),
-    (1500 * _SECOND, 3800 * _SECOND, "the coordinates may be degrees, with counit unset"),
-)
+SLIPS = {
+    "metres": (0.95 / FOOT, 1.05 / FOOT, "offset may be in feet, and the coordinates in metres"),
+    "feet": (0.95 * FOOT, 1.05 * FOOT, "offset may be in metres, and the coordinates in feet"),
+    "seconds": (
+        0.4 * _SECOND,
+        1.05 * _SECOND,
+        "the coordinates may be seconds of arc, with counit unset",
+    ),
+    "degrees": (
+        1500 * _SECOND,
+        3800 * _SECOND,
+        "the coordinates may be degrees, with counit unset",
+    ),
+}
 
 
 class Positions(NamedTuple):
@@ -126,13 +134,13 @@ def unapplied_statics(columns: Columns) -> list[str]:
 
 
 def unit_slip(offsets: Array, distances: Array) -> str:
-    """What a steady ratio of the offsets to the coordinates' distances would mean, if anything."""
+    """The coordinates' unit, if the offsets' steady ratio to their distances shows another."""
     usable = (offsets > 0) & (distances > 0)
     if not usable.any():
         return ""
     low, ratio, high = np.quantile(offsets[usable] / distances[usable], [0.25, 0.5, 0.75])
-    causes = (cause for least, most, cause in _CAUSES if least < ratio < most)
-    return next(causes, "") if high < 1.5 * low else ""
+    units = (unit for unit, (least, most, _) in SLIPS.items() if least < ratio < most)
+    return next(units, "") if high < 1.5 * low else ""
 
 
 def are_angles(columns: Columns) -> bool:
@@ -210,7 +218,7 @@ def _cause(ratios: Array) -> str:
     if ratio > 0 and high < 1.5 * low:
         if abs(power := np.log10(ratio)) > 0.5 and abs(power - round(power)) < 0.03:
             return f"it is {10.0 ** round(power):g} times that; offset takes no scalar"
-        for least, most, cause in _CAUSES:
+        for least, most, cause in SLIPS.values():
             if least < ratio < most:
                 return cause
     return "one or the other is wrong, or belongs to another trace"

@@ -11,7 +11,7 @@ from support.batch import survey
 from support.shots import write_shot
 
 from seisrobust.cli.main import seisrobust as group
-from seisrobust.cli.options import FORMAT_NAMES
+from seisrobust.commands.common import FORMAT_NAMES
 from seisrobust.segy.samples import FORMATS
 
 

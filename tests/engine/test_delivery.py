@@ -3,6 +3,7 @@ import pickle
 import signal
 import threading
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,8 @@ from seisrobust.engine import workers
 from seisrobust.engine.delivery import delivering, token_beside
 from seisrobust.engine.journal import checksum
 from seisrobust.engine.rows import Rows, RowWriter
-from seisrobust.engine.task import Task
-from seisrobust.jobs.base import FileJob
+from seisrobust.engine.task import Task, perform
+from seisrobust.jobs.job import Job
 from seisrobust.segy import through_segyio
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile
@@ -27,11 +28,11 @@ TASK = Task(rows=np.arange(40, 80), targets=np.arange(40, 80))
 def begin(stack, name="out.sgy"):
     """The output of a job that copies its input, and that job's work as a worker gets it."""
     file = SeismicFile(Path("in.sgy"))
-    job = FileJob(file, (encoder := Encoder.like(file, Path(name), ["sort"]),))
+    job = Job(file, (encoder := Encoder.like(file, Path(name), ["sort"]),))
     writer = stack.enter_context(RowWriter(Path(name), encoder))
     token = stack.enter_context(token_beside(writer.path))
     writer.begin(afresh=True)
-    work = delivering(job.unchanged, [writer], 120, token)
+    work = delivering(partial(perform, job, copy_on_error=False), [writer], 120, token)
     return writer, pickle.loads(pickle.dumps(work))
 
 

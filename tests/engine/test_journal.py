@@ -8,7 +8,7 @@ from seisrobust.engine.journal import Entry, Journal
 
 
 def test_a_failure_while_restarting_leaves_the_old_journal(monkeypatch):
-    journal, entry = Journal(Path(".a.journal"), "job"), Entry("fldr=1", 3, 7, [], {}, None)
+    journal, entry = Journal(Path(".a.journal"), "job"), Entry("fldr=1", 3, 7, {}, None)
     journal.restart([entry, entry])
 
     def full(_):

@@ -12,8 +12,8 @@ import pytest
 from support import shell
 from support.batch import GATHERS, logged, midway, running, survey, wait_until
 
-from seisrobust.engine.task import Task
-from seisrobust.jobs.sort import SortJob
+from seisrobust.engine.task import Task, perform
+from seisrobust.jobs.job import Job
 from seisrobust.segy.reader import SeismicFile
 
 
@@ -112,9 +112,9 @@ def test_a_worker_without_the_package_is_named():
 
 def test_a_worker_that_sees_another_file_says_so():
     survey(gathers=2)
-    job = SortJob(SeismicFile(Path("in.sgy")), ())
+    job = Job(SeismicFile(Path("in.sgy")), ())
     survey(gathers=3)
-    assert "another file" in str(job.perform(Task(rows=np.arange(2), targets=None), True).error)
+    assert "another file" in str(perform(job, Task(rows=np.arange(2), targets=None), True).error)
 
 
 @pytest.mark.slow

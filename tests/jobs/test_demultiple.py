@@ -44,7 +44,7 @@ def test_raw_gathers_lose_their_multiples(cli, table):
 
 
 def test_nothing_changes_above_the_start(cli):
-    result = demultipled(cli, PICKS, "--start 1.3")[0]
+    result = demultipled(cli, PICKS, "--after 1.3")[0]
     np.testing.assert_array_equal(result[:, :325], read("in.sgy")[:, :325])
     assert snr(PRIMARIES[:, 340:], result[:, 340:]) > 10
 

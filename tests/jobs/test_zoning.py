@@ -1,6 +1,8 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
-from support import DT, read, records, shot, snr, swell, write
+from support import DT, read, shot, snr, swell, write
 from support.batch import logged, survey
 
 OFFSETS, TIME = 20 * np.arange(40), DT * np.arange(400)
@@ -45,11 +47,12 @@ def test_only_the_band_changes(cli):
     assert (change > 0.7 * given)[(hertz > 75) & (hertz < 80)].all()
 
 
-def test_start_is_after(cli):
+def test_a_stored_flow_that_says_start_means_after(cli):
     survey(gathers=1)
-    for name in ("start", "after"):
-        cli(f"demultiple in.sgy {name}.sgy --cut 0.02 --{name} 0.5")
-    assert (records("start.sgy") == records("after.sgy")).all()
+    Path("flow.yaml").write_text("steps: [demultiple: {cut: 0.02, start: 0.5}]")
+    cli("run flow.yaml in.sgy start.sgy")
+    cli("demultiple in.sgy after.sgy --cut 0.02 --after 0.5")
+    assert Path("start.sgy").read_bytes() == Path("after.sgy").read_bytes()
 
 
 @pytest.mark.parametrize(

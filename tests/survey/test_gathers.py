@@ -124,7 +124,7 @@ def test_cmps_that_sort_made_are_gathered_by_cdp(cli):
         ("denoise in.sgy out.sgy --gather cdp", "cdp is 0 on every trace"),
         ("sort in.sgy out.sgy --by cdp,offset", "cdp is 0 on every trace"),
         ("demultiple in.sgy out.sgy --cut 80", "--cut is in seconds"),
-        ("demultiple in.sgy out.sgy --cut 0.1 --start 300", "--start is in seconds"),
+        ("demultiple in.sgy out.sgy --cut 0.1 --after 300", "--after is in seconds"),
         ("denoise in.sgy out.sgy --set window.seconds=200", "window.seconds is in seconds"),
         ("blend in.sgy out.sgy --write-times t.csv --dither 500", "--dither is in seconds"),
         ("qc in.sgy --dt 4", "--dt is in seconds"),

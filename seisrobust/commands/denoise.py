@@ -1,19 +1,19 @@
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
 
-import click
-
-from seisrobust.cli import solving
-from seisrobust.cli.steps import StepCommand
+from seisrobust.commands import common, solving
+from seisrobust.commands.solving import Zoned
 
 if TYPE_CHECKING:
-    from seisrobust.jobs.request import Step
+    from seisrobust.engine.task import Plan
+    from seisrobust.jobs.denoise import Recent
+    from seisrobust.jobs.job import Job
 
 
-@click.command("denoise", cls=StepCommand)
-@solving.zones
-@solving.drafting
-@solving.options("erratic")
-def command(**given: Any) -> "Step":
+@dataclass(frozen=True, kw_only=True)
+class Denoise(Zoned):
     """Remove erratic, blending, random or coherent noise.
 
     \b
@@ -35,8 +35,21 @@ def command(**given: Any) -> "Step":
       seisrobust denoise shots.sgy clean.sgy --after 0:0.4,3000:2.2 --hertz 0,20
       seisrobust denoise shots.sgy t.sgy --config random --select fldr=1:5 --try solver.strength=1,2
     """
-    settings = solving.resolve("denoise", "erratic", given)
 
-    from seisrobust.jobs.denoise import Denoise
+    draft: bool = solving.draft()
+    removed: Path | None = common.removed()
 
-    return Denoise(settings=settings, zoning=solving.zoning(given))
+    name: ClassVar = "denoise"
+    preset: ClassVar = "erratic"
+    ranks: ClassVar = True
+
+    @cached_property
+    def _recent(self) -> "Recent":
+        from seisrobust.jobs.denoise import Recent
+
+        return Recent()
+
+    def plan(self, job: "Job") -> "Plan":
+        from seisrobust.jobs.denoise import plan_denoise
+
+        return plan_denoise(job, self.settings.solver, self.domain, self.zoning(), self._recent)

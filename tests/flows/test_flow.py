@@ -8,7 +8,8 @@ import pytest
 from support import ROOT, headers, read, records, shell, snr, write
 from support.batch import hidden_files, logged, survey
 
-from seisrobust.jobs.denoise import DenoiseJob
+from seisrobust.arrays import label
+from seisrobust.jobs import denoise, gathers
 from seisrobust.segy import reader
 from seisrobust.segy import samples as formats
 
@@ -34,10 +35,14 @@ def flow(*steps, path="flow.yaml"):
 @pytest.fixture
 def solved(monkeypatch):
     """The gathers that denoise solves."""
-    labels, solve = [], DenoiseJob.solve
-    monkeypatch.setattr(
-        DenoiseJob, "solve", lambda own, task: (labels.append(task.label), solve(own, task))[1]
-    )
+    labels, process = [], gathers._processed
+
+    def noting(job, chosen, **given):
+        if given["process"].func is denoise._denoised:
+            labels.append(label(chosen.keys[0]))
+        return process(job, chosen, **given)
+
+    monkeypatch.setattr(gathers, "_processed", noting)
     return labels
 
 

@@ -3,57 +3,37 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from seisrobust._version import __version__
+from seisrobust.commands.step import Step
 from seisrobust.engine import runner
 from seisrobust.engine.runner import Observer
 from seisrobust.engine.task import Plan
-from seisrobust.errors import InputError, SeisrobustError
+from seisrobust.errors import InputError
+from seisrobust.flows import launch
+from seisrobust.flows.history import card_of
+from seisrobust.flows.naming import naming
+from seisrobust.flows.scratch import Reached, Scratch, scratch_for
 from seisrobust.jobs import files
-from seisrobust.jobs.base import FileJob, appended
-from seisrobust.jobs.launch import Ready
-from seisrobust.jobs.request import Request
-from seisrobust.jobs.scratch import Reached, Scratch, scratch_for
+from seisrobust.jobs.job import Job, appended
 from seisrobust.segy.encoder import Encoder, asks_for_su
 from seisrobust.segy.reader import SeismicFile
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class FlowStep:
-    number: int  # in its flow, from 1; or 0 for a command that stands alone
-    command: str
-    name: str  # for messages
-    request: Callable[[], Request]  # made when it is needed, since a step before may write a table
-    save: Path | None = None
-
-    @property
-    def identity(self) -> object:
-        """All that decides what it writes, but for its input."""
-        request = self.request()
-        tables = [*map(files.stamp, request.reads)]
-        return request.words, tables, request.removed, request.writes, self.save
-
-    @property
-    def written(self) -> list[Path]:
-        """Its files, but for the next step's input."""
-        request = self.request()
-        return [*filter(None, (request.removed, self.save)), *request.writes]
-
-
 class FlowObserver(Observer):
-    def at(self, step: FlowStep) -> None:
+    def at(self, step: Step) -> None:
         """The next plan is of this step."""
 
 
 def run_flow(
-    steps: Sequence[FlowStep],
+    steps: Sequence[Step],
     source: SeismicFile,
     output: Path,
     observer: FlowObserver,
@@ -64,11 +44,12 @@ def run_flow(
 
     @cache  # as it was when the step began, since a table may be edited meanwhile
     def identity(at: int) -> object:
-        return steps[at].identity
+        step = replace(steps[at])  # its settings are read anew
+        return card_of(step), [*map(files.stamp, step.reads)], step.writes
 
     @cache
     def written(at: int) -> object:
-        return [*map(files.stamp, steps[at].written)]
+        return [*map(files.stamp, steps[at].writes)]
 
     def proof(count: int) -> object:
         """A later step may be mended, and the flow resumed, if the earlier files are whole."""
@@ -83,47 +64,48 @@ def run_flow(
         warnings.extend(reached.warnings)
         tables: dict[Path, object] = {}
         for at, step in list(enumerate(steps))[reached.steps :]:
-            is_last = step is steps[-1]
+            is_last = at == len(steps) - 1
             path = output if is_last else scratch.folder / f"{at + 1}{suffix}"
             if step.save and asks_for_su(step.save) == asks_for_su(path):
                 path = step.save
             with naming(step), ExitStack() as stack:
-                request = replace(step.request(), output=path)
+                step = replace(step, output=path)  # its tables are read anew
+                step.check()
                 identity(at)
-                _check_tables(request, tables)
-                file = _input_of(step, request, Path(reached.path) if at else source)
+                _check_tables(step, tables)
+                file = _input_of(step, Path(reached.path) if at else source)
                 observer.at(step)
-                ready = Ready(request, file, stack)
-                ready.run(ready.plan, observer)
+                job = launch.open_job(step, file, stack)
+                launch.run(step, job, observer)
                 if step.save and step.save != path:
-                    _save_a_copy(request, step.save)
+                    _save_a_copy(step, step.save)
             reached = Reached(at + 1, str(path), tuple(warnings))
             if not is_last:
                 scratch.reach(proof, reached)
-        ready.warn_of_history()
+        launch.warn_of_history(job)
 
 
-def _input_of(step: FlowStep, request: Request, source: SeismicFile | Path) -> SeismicFile:
+def _input_of(step: Step, source: SeismicFile | Path) -> SeismicFile:
     """Under a name that tells messages which step they are of."""
     if isinstance(source, Path):
-        return SeismicFile(source, request.reading, step.name, quiet=True)
-    return source.named(": ".join(filter(None, [step.name, source.name])))
+        return SeismicFile(source, step.repairs, step.title, quiet=True)
+    return source.named(": ".join(filter(None, [step.title, source.name])))
 
 
-def _check_tables(request: Request, seen: dict[Path, object]) -> None:
-    for path in request.reads:
+def _check_tables(step: Step, seen: dict[Path, object]) -> None:
+    for path in step.reads:
         stamp = files.stamp(path)
         if seen.setdefault(path.resolve(), stamp) != stamp:
             raise InputError(f"{path} has changed since an earlier step read it")
 
 
-def _save_a_copy(request: Request, path: Path) -> None:
+def _save_a_copy(step: Step, path: Path) -> None:
     """As SU of SEG-Y, or the other way round. The next step must not read it so."""
-    file = SeismicFile(request.output, quiet=True)
-    encoder = Encoder.like(file, path, request.words)
+    file = SeismicFile(step.output, quiet=True)
+    encoder = Encoder.like(file, path, card_of(step))
     tasks = appended(file, np.arange(file.traces))
-    plan = Plan(FileJob(file, (encoder,)), tasks, file.traces)
-    execution = runner.Execution(is_precious=files.precious(request.overwrite))
+    plan = Plan(Job(file, (encoder,)), tasks, file.traces)
+    execution = runner.Execution(is_precious=files.precious(step.overwrite))
     runner.run([(path, encoder)], lambda: plan, execution, Observer())
 
 
@@ -144,17 +126,6 @@ def _start(scratch: Scratch, proof: Callable[[int], object], resume: bool) -> Re
     elif reached.steps:
         log.info(f"resuming after {reached.steps} finished step(s)")
     return reached or Reached()
-
-
-@contextmanager
-def naming(step: FlowStep) -> Iterator[None]:
-    """Puts the step before a message that does not name one."""
-    try:
-        yield
-    except SeisrobustError as error:
-        if step.name not in str(error):
-            error.args = (f"{step.name}: {error}",)
-        raise
 
 
 @contextmanager
