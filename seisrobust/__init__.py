@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 __all__ = ["InputError", "SeisrobustError", "SettingsError", "__version__"]
 __all__ += ["deblend", "demultiple", "denoise", "firing_times", "interpolate", "pseudodeblend"]
 __all__ += ["Blending", "FourierRadon", "HyperbolicRadon", "LocalRadon", "Operator", "Sampling"]
-__all__ += ["Convolution", "GaussianSensing", "STransform", "ShapeError"]
+__all__ += ["Convolution", "GaussianSensing", "PlaneWaveRadon", "STransform", "ShapeError"]
 __all__ += ["FileGather", "Panel", "gathers", "radon", "solvers"]
 
 

@@ -35,6 +35,7 @@ from seisrobust.operators.blending import Blending as Blending
 from seisrobust.operators.fourier_radon import FourierRadon as FourierRadon
 from seisrobust.operators.hyperbolic_radon import HyperbolicRadon as HyperbolicRadon
 from seisrobust.operators.local_radon import LocalRadon as LocalRadon
+from seisrobust.operators.plane_wave_radon import PlaneWaveRadon as PlaneWaveRadon
 from seisrobust.operators.s_transform import STransform as STransform
 from seisrobust.operators.sensing import GaussianSensing as GaussianSensing
 from seisrobust.operators.wavelet import Convolution as Convolution
@@ -55,9 +56,23 @@ def pseudodeblend(
     *,
     sweep: ArrayLike | None = None,
 ) -> Traces:
-    """Cut `length` seconds for each shot out of one receiver's continuous samples.
+    """Cut each shot's record out of one receiver's continuous samples: d_s(t) = b(t + t_s).
 
-    `times` count from its first sample. With a pilot `sweep`, the records are correlated with it.
+    Args:
+        recording: b, as (samples,).
+        dt: The sample interval, in seconds.
+        times: t_s of each shot, in seconds after the first sample, as (shots,).
+        length: That of a record, in seconds.
+        sweep: A pilot sweep as (samples,), with which the records are correlated.
+
+    Returns:
+        The records, as (shots, samples).
+
+    Example:
+        >>> recording = np.zeros(100)
+        >>> recording[55] = 1
+        >>> sr.pseudodeblend(recording, 0.01, [0.2, 0.5], length=0.4).argmax(axis=1).tolist()
+        [35, 5]
     """
     trace = _gather(np.reshape(recording, (1, -1)), dt, None).samples
     pilot = None if sweep is None else _gather(np.reshape(sweep, (1, -1)), dt, None).samples[0]
@@ -75,10 +90,22 @@ def pseudodeblend(
 
 
 def firing_times(data: ArrayLike, dt: float, times: ArrayLike | None = None) -> NDArray[np.float64]:
-    """The seconds at which one receiver's pseudo-deblended shots fired, by their overlaps.
+    """Find when shots fired, from the samples that they share: d_a(t + t_b − t_a) = d_b(t).
 
-    `times` come back with those that the data contradicts moved. Without them, times count from
-    the first shot.
+    Args:
+        data: One receiver's pseudo-deblended records, as (shots, samples).
+        dt: The sample interval, in seconds.
+        times: The stated firing times in seconds, as (shots,). Those that the data contradicts
+            are moved. Without them, times count from the first shot.
+
+    Returns:
+        The firing times in seconds, as (shots,).
+
+    Example:
+        >>> recording = np.random.default_rng(0).normal(size=3000)
+        >>> records = sr.pseudodeblend(recording, 0.004, [0, 1.2, 2.8, 3.8, 5.2], length=4)
+        >>> sr.firing_times(records, 0.004).round(3).tolist()
+        [0.0, 1.2, 2.8, 3.8, 5.2]
     """
     return _timed(_gather(data, dt, None), times, check=True)[:, 0]
 
@@ -93,20 +120,39 @@ def deblend(
     overrides: Sequence[str] = (),
     denoise: bool = False,
 ) -> Traces:
-    """Separate one receiver's pseudo-deblended shots, which fired at `times` seconds.
+    """Separate one receiver's shots: solve b(t) = Σ d_s(t − t_s) for d that is coherent in s.
 
-    The times are checked, or found, as by `firing_times`. With `denoise`, swell and bursts in the
-    recording are left out; without, the shots blend to the input.
+    Args:
+        data: The pseudo-deblended records, as (shots, samples).
+        dt: The sample interval, in seconds.
+        times: t_s in seconds, as (shots,). They are checked, or found, as by `firing_times`.
+        positions: Of each shot, as (shots,), or (shots, 2) over an area. By default, its row.
+        config: A preset or a YAML file.
+        overrides: Settings, as `--set` takes them.
+        denoise: Whether to leave out the swell and bursts in b. If not, the shots blend to it.
+
+    Returns:
+        d, as (shots, samples).
+
+    Example:
+        >>> phase = (80 * (0.004 * np.arange(200) - 0.3 - 0.003 * np.arange(30)[:, None])) ** 2
+        >>> clean = (1 - 2 * phase) * np.exp(-phase)
+        >>> starts = 100 * np.arange(30) + np.random.default_rng(0).integers(0, 60, 30)
+        >>> blending = sr.Blending(starts, 200)
+        >>> blended = blending.H @ (blending @ clean)
+        >>> shots = sr.deblend(blended, 0.004, 0.004 * starts)
+        >>> bool(np.abs(shots - clean).max() < 0.1 < np.abs(blended - clean).max())
+        True
     """
-    gather, overrides = (
-        _gather(data, dt, positions),
-        [*overrides, *["solver.denoise=true"] * denoise],
-    )
+    gather = _gather(data, dt, positions)
+    if denoise:
+        overrides = [*overrides, "solver.denoise=true"]
     settings = _settings("deblend", "deblend", config, overrides, gather)
     fired = _timed(gather, times, deblending.checks_times(settings.solver))
     if gather.positions.shape[1] == 2:
         gather = replace(gather, positions=carpet.grid(gather.positions, fired[:, 0]))
-    receivers, fired = np.zeros(len(fired), int), fired - fired.min()
+    receivers = np.zeros(len(fired), int)
+    fired = fired - fired.min()
     how = settings.solver, settings.domain, receivers, receivers == 0
     return _run(lambda: deblending.deblend(gather, fired, *how))
 
@@ -120,7 +166,29 @@ def denoise(
     config: Config = None,
     overrides: Sequence[str] = (),
 ) -> Traces:
-    """Remove noise. `positions` has a value for each trace, or up to four; by default, its row."""
+    """Find s in d = s + n, where s is the shot and its plane waves, and n is by default erratic.
+
+    Args:
+        data: d, as (traces, samples).
+        dt: The sample interval, in seconds.
+        positions: Of each trace, as (traces,) or (traces, up to 4), in any unit.
+            By default, its row.
+        start: The time of the first sample, in seconds.
+        config: A preset or a YAML file.
+        overrides: Settings, as `--set` takes them.
+
+    Returns:
+        s, as (traces, samples).
+
+    Example:
+        >>> phase = (80 * (0.004 * np.arange(200) - 0.3 - 0.003 * np.arange(30)[:, None])) ** 2
+        >>> clean = (1 - 2 * phase) * np.exp(-phase)
+        >>> rng = np.random.default_rng(0)
+        >>> noisy = clean + rng.normal(0, 0.01, clean.shape)
+        >>> noisy[12, 140:170] += rng.normal(0, 5, 30)  # a burst
+        >>> bool(np.abs(sr.denoise(noisy, 0.004) - clean).max() < 0.2)
+        True
+    """
     gather = _gather(data, dt, positions, start)
     settings = _settings("denoise", "erratic", config, overrides, gather)
     return _run(lambda: denoising.denoise(gather, settings.solver, settings.domain))
@@ -136,9 +204,30 @@ def interpolate(
     config: Config = None,
     overrides: Sequence[str] = (),
 ) -> Traces:
-    """Fill the missing traces. For new positions, add traces of zeros there.
+    """Fill the missing traces: solve d = S A m, where S keeps the live ones, and give A m there.
 
     The S/N of some traces that were withheld and rebuilt is logged.
+
+    Args:
+        data: d, as (traces, samples), with zeros in each trace that is wanted.
+        dt: The sample interval, in seconds.
+        positions: Of each trace, as (traces,) or (traces, up to 4), in any unit.
+            By default, its row.
+        start: The time of the first sample, in seconds.
+        denoise: Whether to remove erratic noise from the live traces too.
+        config: A preset or a YAML file.
+        overrides: Settings, as `--set` takes them.
+
+    Returns:
+        All traces, as (traces, samples).
+
+    Example:
+        >>> phase = (80 * (0.004 * np.arange(200) - 0.3 - 0.003 * np.arange(30)[:, None])) ** 2
+        >>> clean = (1 - 2 * phase) * np.exp(-phase)
+        >>> gather = clean.copy()
+        >>> gather[[5, 11, 12, 20]] = 0
+        >>> bool(np.abs(sr.interpolate(gather, 0.004) - clean).max() < 0.1)
+        True
     """
     gather = _gather(data, dt, positions, start)
     settings = _settings(
@@ -160,10 +249,33 @@ def demultiple(
     velocity: ArrayLike | None = None,
     below: float | None = None,
 ) -> Traces:
-    """Subtract events with more than `cut` seconds of moveout at the far offset, after NMO.
+    """Fit parabolas t = τ + q (x / far offset)², and subtract the multiples, which have q > cut.
 
-    For a gather with no NMO, `velocity` has rows of time and RMS velocity. Nothing changes before
-    the time `below`, or else before the first multiple of the sea floor.
+    Args:
+        data: A CMP gather as (traces, samples), after NMO unless `velocity` is given.
+        dt: The sample interval, in seconds.
+        offsets: x of each trace, as (traces,), in the velocity's unit of length.
+        cut: Seconds of moveout at the far offset, after NMO.
+        start: The time of the first sample, in seconds.
+        config: A preset or a YAML file.
+        overrides: Settings, as `--set` takes them.
+        velocity: Rows of a time in seconds and an RMS velocity, as (picks, 2).
+        below: Nothing changes before this time, in seconds. By default, it is that of the first
+            multiple of the sea floor.
+
+    Returns:
+        The primaries, as (traces, samples).
+
+    Example:
+        >>> offsets = 50.0 * np.arange(30)
+        >>> def event(time, moveout):
+        ...     times = time + moveout * (offsets[:, None] / offsets[-1]) ** 2
+        ...     phase = (80 * (0.004 * np.arange(300) - times)) ** 2
+        ...     return (1 - 2 * phase) * np.exp(-phase)
+        >>> primaries = event(0.3, 0) + event(0.7, 0)
+        >>> result = sr.demultiple(primaries - event(0.6, 0.2), 0.004, offsets, cut=0.05)
+        >>> bool(np.abs(result - primaries).max() < 0.2)
+        True
     """
     picks = None if velocity is None else np.atleast_2d(np.asarray(velocity, float))
     if picks is not None and not (
@@ -221,9 +333,17 @@ def radon(
         data: d, as (traces, samples).
         dt: The sample interval, in seconds.
         positions: x of each trace, or its x and y. By default, its row.
-        start: The time of the first sample.
+        start: The time of the first sample, in seconds.
         config: A preset or a YAML file.
         overrides: Settings, such as "transform.kind=parabolic" or "solver.p=1".
+
+    Example:
+        >>> phase = (80 * (0.004 * np.arange(200) - 0.3 - 0.003 * np.arange(30)[:, None])) ** 2
+        >>> clean = (1 - 2 * phase) * np.exp(-phase)
+        >>> panel = sr.radon(clean, 0.004)
+        >>> strongest = np.abs(panel.model).max(axis=1).argmax()
+        >>> round(float(panel.moveouts[strongest]), 3)  # seconds a trace
+        0.003
     """
     gather = _gather(data, dt, positions, start)
     settings = _settings("radon", "radon", config, overrides, gather)

@@ -58,6 +58,12 @@ def gathers(
             where it tells the traces apart, and otherwise the traces' order.
         select: Ranges such as "fldr=10:20", as `--select`.
         dt: The sample interval, if the file's is wrong or absent.
+
+    Example:
+        >>> for gather in sr.gathers("shots.sgy", select="fldr=2:3"):
+        ...     print(gather.key, gather.samples.ndim)
+        {'fldr': 2} 2
+        {'fldr': 3} 2
     """
     file = opened(Path(path), Overrides(dt))
     file.require_time()

@@ -56,7 +56,7 @@ def test_every_setting_is_documented():
 def test_the_method_that_the_architecture_page_adds_runs(cli):
     for folder in ("seisrobust", "configs"):
         shutil.copytree(ROOT / folder, folder)
-    (source,) = blocks("docs/architecture.md", "python")
+    _, source = blocks("docs/architecture.md", "python")
     Path("seisrobust/denoising/median.py").write_text(source)
     table = Path("seisrobust/settings/methods.py")
     listed = table.read_text().replace("\n]", "\nmedian.Median]")
@@ -67,6 +67,25 @@ def test_the_method_that_the_architecture_page_adds_runs(cli):
     ran = shell(f"python -m seisrobust denoise in.sgy out.sgy {settings}")
     assert ran.returncode == 0, ran.stderr
     assert snr(read("clean.sgy"), read("out.sgy")) > snr(read("clean.sgy"), read("in.sgy")) + 3
+
+
+@pytest.mark.slow
+def test_the_command_that_the_architecture_page_adds_runs_alone_and_in_a_flow(cli):
+    for folder in ("seisrobust", "configs"):
+        shutil.copytree(ROOT / folder, folder)
+    source, _ = blocks("docs/architecture.md", "python")
+    Path("seisrobust/commands/scale.py").write_text(source)
+    table = Path("seisrobust/commands/__init__.py")
+    listed = table.read_text().replace("\n]", "\nScale]")
+    table.write_text("from seisrobust.commands.scale import Scale\n" + listed)
+    cli("synth survey in.sgy")
+    Path("flow.yaml").write_text("steps:\n  - scale: {by: 4}\n  - scale: {}\n")
+    lines = "scale --help", "scale in.sgy a.sgy --by 2 --workers 2", "run flow.yaml in.sgy b.sgy"
+    ran = shell(" && ".join(f"python -m seisrobust {each}" for each in [*lines, "qc b.sgy --history"]))
+    assert ran.returncode == 0, ran.stderr
+    assert "--by FACTOR" in ran.stdout and re.search("by: .?4", ran.stdout)
+    assert (read("a.sgy") == 2 * read("in.sgy")).all()
+    assert (read("b.sgy") == -4 * read("in.sgy")).all()
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -1,4 +1,5 @@
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 from support.tables import CLEAN, CONFIG, config, times
 
 from seisrobust import InputError, SettingsError
+from seisrobust.textfile import read_text
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
 
@@ -18,6 +20,15 @@ def test_encodings_and_newlines(encoding, newline):
         == times(CLEAN).to_bytes()
     )
     assert config(("# été\n" + CONFIG).replace("\n", newline), encoding) == config(CONFIG)
+
+
+@pytest.mark.parametrize("encoding", [*ENCODINGS, "cp1250", "cp1251", "gbk"])
+@pytest.mark.parametrize("title", ["µs ±3° ©", "Линия пять", "Łódź Ťť", "測線", "****####!!!", "é"])
+@pytest.mark.parametrize("space", ["", " "])
+def test_no_title_spoils_a_short_table(title, encoding, space):
+    path = Path("short.csv")
+    path.write_bytes(f"# {title}{space}\n1 2\n".encode(encoding, "replace"))
+    assert read_text(path, 100, InputError).endswith("\n1 2\n")
 
 
 @settings(max_examples=400)

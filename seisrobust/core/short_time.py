@@ -99,7 +99,9 @@ class BandSpectra:
     ) -> None:
         self._transform = ShortTimeFourier(samples, length, mirrored=mirrored)
         self.samples = samples
-        self._multiple, hertz = multiple, np.fft.rfftfreq(length, dt)
+        count = len(self._transform.starts)
+        self.windows = count + -count % multiple
+        hertz = np.fft.rfftfreq(length, dt)
         self._bins = slice(
             int(np.searchsorted(hertz, band[0])), int(np.searchsorted(hertz, band[1])) + 1
         )
@@ -108,12 +110,9 @@ class BandSpectra:
             raise SettingsError(f"the band {band[0]:g} to {band[1]:g} Hz holds no frequency")
 
     def analyse(self, traces: Array) -> Array:
-        bins, count = (
-            range(self._bins.start, self._bins.start + len(self.hertz)),
-            len(self._transform.starts),
-        )
+        bins = range(self._bins.start, self._bins.start + len(self.hertz))
         parts = self._transform.to_parts(traces, bins)
-        return np.ascontiguousarray(parts[..., : count + -count % self._multiple])
+        return np.ascontiguousarray(parts[..., : self.windows])
 
     def shares(self, inside: Mask) -> Array:
         """For each trace and window, about what share of its samples lie `inside`."""

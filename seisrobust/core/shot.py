@@ -65,6 +65,7 @@ class Shot:
         # Beside the source a record may never fall quiet, but ambient noise is no louder there.
         usual = np.minimum(envelope.quiet, np.median(envelope.quiet))
         ambient = np.maximum(envelope.quiet / allowance, usual)
+        ambient = np.minimum(ambient, _DIPS * _beside_silence(traces, gather))
         strength = falling(envelope.power.mean(axis=1), distances)
         sourceless = ramp(strength.max() / np.median(strength), *_SOURCELESS)
         if sourceless:  # saves time
@@ -106,6 +107,21 @@ class Envelope:
         return np.maximum(self.power - _ARRIVED * self.quiet[:, None], least)
 
 
+def _beside_silence(traces: Array, gather: Gather) -> Array:
+    """The power of the samples at the edges of each trace's inner runs of zeros, or infinity.
+
+    Integer samples fade to zero where there is no noise, and such a run is no gap in the record.
+    """
+    power = np.full(len(traces), np.inf, np.float32)
+    first, stop = gather.mute_bounds
+    for row in np.flatnonzero(gather.recorded.sum(axis=1) < stop - first):
+        inside = np.s_[row, first[row] : stop[row]]
+        edges = np.flatnonzero(np.diff(gather.recorded[inside]))
+        edges[1::2] += 1
+        power[row] = np.mean(traces[inside][edges] ** 2) + _TINY
+    return power
+
+
 def _late_scatter(traces: Array, recorded: Mask) -> float:
     """The least power by which most traces differ from the two beside them, late in the record.
 
@@ -138,12 +154,12 @@ def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
 
 
 def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
-    """The logarithm of each trace's arrivals, summed so that the soonest count most."""
+    """The logarithm of each trace's arrivals over the usual ambient power; soonest count most."""
     lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
     curvature = change(change(traces, lag), lag)
-    arrivals = Envelope.of(curvature, recorded).arrivals
-    lateness = np.arange(1, arrivals.shape[1] + 1)
-    return np.log(np.sum(arrivals / lateness**2, axis=1))
+    envelope = Envelope.of(curvature, recorded)
+    lateness = np.arange(1, envelope.power.shape[1] + 1)
+    return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / np.median(envelope.quiet))
 
 
 def _source(places: Array, onsets: Array) -> tuple[int, float]:
@@ -159,6 +175,7 @@ def _allowance(distances: Array, onsets: Array, peak: float) -> Array:
     far = np.argsort(np.abs(distances - _FAR), kind="stable")[:5]
     exponent = (peak - np.median(onsets[far])) / np.log(_FAR)
     steepness = max(exponent - 1, 0)  # beyond the spreading of a surface wave
+    steepness *= np.clip(peak, 0, 1)  # a peak that is no higher than the noise is there by chance
     closest = np.maximum(distances - 0.5, _CLOSEST)  # the source may lie between two traces
     nearness = np.log(np.maximum(_NEAR / closest, 1))
     # Squared, since the spectrum and the decay of such a trace are unlike its neighbours' too.

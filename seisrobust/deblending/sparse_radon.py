@@ -9,7 +9,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from seisrobust import solvers
 from seisrobust.arrays import Array, power
 from seisrobust.core import dips, geometry
 from seisrobust.core.gather import Gather, Outcome
@@ -26,13 +25,20 @@ from seisrobust.operators.base import Diagonal, Operator, Sampling
 from seisrobust.operators.kinds.linear import Linear
 from seisrobust.operators.windowed_radon import WindowedRadon
 from seisrobust.sections import Auto, Count, given
-from seisrobust.solvers.fista import zeroing_weight
+from seisrobust.solvers.fista import fista, zeroing_weight
+from seisrobust.solvers.solution import Solution
 
-_TRACES, _PERIODS = 20, 4  # in a window
-_STEP, _BEYOND = 0.6, 3  # periods across it: between slownesses, and past those of its events
-_FIRST, _AGAIN, _LAST = 0.3, 0.1, 0.002  # μ over that which gives m = 0: at each start, and the end
+_TRACES = 20  # in a window
+_PERIODS = 4  # in a window
+_STEP = 0.6  # periods across a window, from one slowness to the next
+_BEYOND = 3  # periods across a window, by which the slownesses reach past those of its events
+# μ, as a share of that which gives m = 0: at the start of each solve, and at the end of both.
+_FIRST_START = 0.3
+_SECOND_START = 0.1
+_END = 0.002
 _ENVELOPE = 1.4  # exponent of the envelope, once it is that of separated shots
-_FAVOUR, _AROUND = 0.22, (0.7, 1, 1)  # exponent of a slowness's power; and the bell that smooths it
+_FAVOUR = 0.22  # exponent of a slowness's power, in its penalty
+_AROUND = 0.7, 1, 1  # slownesses, and windows across and in time, over which that power is smoothed
 
 
 class SparseRadon(Fista, frozen=True, tag="sparse-radon"):
@@ -60,67 +66,102 @@ class SparseRadon(Fista, frozen=True, tag="sparse-radon"):
         return domain
 
     def separate(self, gather: Gather, times: Array, domain: Domain) -> Outcome:
-        from scipy.ndimage import gaussian_filter  # slow to import
+        line = ShotLine(gather, times)
+        radon, chosen, length = _radon(gather, line.fractions, domain)
+        keeps_the_rest = domain.output != "model"
+        reweights = given(self.reweight, keeps_the_rest)
+        end = given(self.trade_off, _END)
 
-        line, adds = ShotLine(gather, times), domain.output != "model"
-        radon, outcome, length = _radon(gather, line.fractions, domain)
-        reweights, last = given(self.reweight, adds), given(self.trade_off, _LAST)
-        shots, penalties = line.blending.adjoint(line.recording), np.ones(1, np.float32)
-        for first, exponent in ((_FIRST, reweights), (_AGAIN, _ENVELOPE))[: 1 + reweights]:
-            scale = envelope.envelope(shots, line.around, length) ** np.float32(exponent)
+        def solve(scale: Array, start: float, penalties: Array) -> tuple[Array, Solution]:
+            """For shots that are `scale` times L m."""
             evened = Diagonal(np.sqrt(envelope.per(scale**2, line.blending)) * line.trusted)
-            modelling, data = Diagonal(scale) @ radon, evened @ line.recording
+            modelling = Diagonal(scale) @ radon
             operator = evened @ line.blending @ modelling
-            weight, fall = last * zeroing_weight(operator, data) * penalties, min(last / first, 1)
-            found = solvers.fista(
-                operator, data, weight=weight, iterations=self.iterations, fall=fall
-            )
-            shots, outcome.iterations = (
-                modelling @ found.model,
-                outcome.iterations + found.iterations,
-            )
-            powers = gaussian_filter(power(found.model).sum(axis=0), _AROUND)
-            penalties = (powers / (powers.max(axis=0) + np.float32(1e-30)) + 1e-3) ** -_FAVOUR
-        outcome.samples = line.records(line.completed(shots, length) if adds else shots)
-        return outcome
+            data = evened @ line.recording
+            weight = end * zeroing_weight(operator, data) * penalties
+            fall = min(end / start, 1)
+            found = fista(operator, data, weight=weight, iterations=self.iterations, fall=fall)
+            return modelling @ found.model, found
+
+        shots = line.blending.adjoint(line.recording)
+        scale = envelope.envelope(shots, line.around, length) if reweights else np.ones_like(shots)
+        shots, found = solve(scale, _FIRST_START, penalties=np.ones(1, np.float32))
+        iterations = found.iterations
+        if reweights:
+            scale = envelope.envelope(shots, line.around, length) ** np.float32(_ENVELOPE)
+            shots, found = solve(scale, _SECOND_START, penalties=_favouring(found.model))
+            iterations += found.iterations
+        if keeps_the_rest:
+            shots = line.completed(shots, length)
+        return Outcome(line.records(shots), chosen, iterations)
 
 
-def _radon(gather: Gather, fractions: Array, domain: Domain) -> tuple[Operator, Outcome, int]:
-    """L; what was chosen for it; and its windows' length. Shots over an area go line after line."""
-    spectrum, samples, window = Spectrum.of(gather), gather.samples.shape[1], domain.window
-    lines, cells = geometry.cells(gather.positions, samples)
-    traces = 2 * int(cells.max() + 1) if window == "none" else given(window.traces, _TRACES)
-    width, period = (
-        max(geometry.even_window(traces, cells.max() + 1), 2),
-        spectrum.period / gather.dt,
-    )
-    cells = cells + lines * (cells.max() + 1 + width) + width // 2  # ends are left free
-    length, top = spectrum.window_samples(window, _PERIODS, samples), spectrum.band(domain.band)[1]
+def _favouring(model: Array) -> Array:
+    """Penalties that are lightest on the slownesses that this model holds in each window."""
+    from scipy.ndimage import gaussian_filter  # slow to import
+
+    powers = gaussian_filter(power(model).sum(axis=0), _AROUND)
+    shares = powers / (powers.max(axis=0) + np.float32(1e-30))
+    return (shares + 1e-3) ** -_FAVOUR
+
+
+def _radon(
+    gather: Gather, fractions: Array, domain: Domain
+) -> tuple[Operator, dict[str, float | str], int]:
+    """L; what was chosen for it; and its windows' length."""
+    spectrum = Spectrum.of(gather)
+    samples = gather.samples.shape[1]
+    period = spectrum.period / gather.dt
+    length = spectrum.window_samples(domain.window, _PERIODS, samples)
+    top = spectrum.band(domain.band)[1]
     spectra = BandSpectra(samples, length, 1, (0, top * gather.dt))
+    cells, width = _in_one_row(gather, domain)
+    places = cells.max() + 1 + width // 2
 
-    to_samples, transform = geometry.spacings(gather.positions)[-1] / gather.dt, domain.transform
-    if transform.range == "auto":
-        data, positions = spectra.analyse(gather.samples), cells[:, None].astype(float)
-        windows, trust = cover(positions, gather.live, width), np.ones_like(data[:, 0])
-        votes = dips.votes(
-            spectra.hertz, positions, windows, data, trust, period, np.array([width])
-        )
-        limits = votes.limits() + np.array([-1, 1]) * _BEYOND * period / width
+    to_samples_a_trace = geometry.spacings(gather.positions)[-1] / gather.dt
+    if domain.transform.range == "auto":
+        limits = _slowness_limits(gather, spectra, cells, width, period)
     else:
-        limits = np.multiply(transform.range, to_samples)
-    count = given(transform.count, int(np.ptp(limits) * width / (_STEP * period)) + 3)
-    places, bins = cells.max() + 1 + width // 2, int(np.clip(len(spectra.hertz), 2, length // 2))
+        limits = np.multiply(domain.transform.range, to_samples_a_trace)
+    enough = int(np.ptp(limits) * width / (_STEP * period)) + 3
+    count = given(domain.transform.count, enough)
     needed = 200.0 * count * places / width * samples
     require_memory(needed, "this Radon model", "lower transform.count")
 
     delays = np.zeros(places)
     delays[cells] = fractions
-    time, slownesses = (
-        ShortTimeFourier(samples, length, delays=delays),
-        np.linspace(limits[0], limits[1], count),
-    )
+    time = ShortTimeFourier(samples, length, delays=delays)
+    slownesses = np.linspace(limits[0], limits[1], count)
+    bins = int(np.clip(len(spectra.hertz), 2, length // 2))
     radon = WindowedRadon(places, width, time, slownesses, bins)
-    chosen = window_size(width, length * gather.dt) | {"transform.count": count}
-    chosen["transform.range"] = "[{:.4g}, {:.4g}]".format(*limits / to_samples)
     sampling = Sampling(np.isin(np.arange(places), cells), samples)
-    return sampling @ radon, Outcome(gather.samples, chosen), length
+
+    chosen = window_size(width, length * gather.dt)
+    chosen["transform.count"] = count
+    chosen["transform.range"] = "[{:.4g}, {:.4g}]".format(*limits / to_samples_a_trace)
+    return sampling @ radon, chosen, length
+
+
+def _in_one_row(gather: Gather, domain: Domain) -> tuple[Array, int]:
+    """Each shot's cell, and a window's width. Shots over an area go line after line.
+
+    Half a window is left free at each end of a line.
+    """
+    lines, cells = geometry.cells(gather.positions, gather.samples.shape[1])
+    in_a_line = cells.max() + 1
+    window = domain.window
+    traces = 2 * int(in_a_line) if window == "none" else given(window.traces, _TRACES)
+    width = max(geometry.even_window(traces, in_a_line), 2)
+    return cells + lines * (in_a_line + width) + width // 2, width
+
+
+def _slowness_limits(
+    gather: Gather, spectra: BandSpectra, cells: Array, width: int, period: float
+) -> Array:
+    """The least and the greatest that the gather's events need, in samples a trace."""
+    data = spectra.analyse(gather.samples)
+    positions = cells[:, None].astype(float)
+    windows = cover(positions, gather.live, width)
+    trust = np.ones_like(data[:, 0])
+    votes = dips.votes(spectra.hertz, positions, windows, data, trust, period, np.array([width]))
+    return votes.limits() + np.array([-1, 1]) * _BEYOND * period / width

@@ -13,14 +13,11 @@ from seisrobust.core.spectrum import Spectrum
 from seisrobust.inversion.fits import Fits
 from seisrobust.inversion.layout import TRACES, Layout
 from seisrobust.kernels.padding import WIDTH
-from seisrobust.kernels.smoothing import smooth
 from seisrobust.method import Domain
+from seisrobust.solvers.group_irls import LOUD, averaged
 
-_LOUD = 8  # times its quieter neighbours' power, up to which a trace is at first taken for signal
 _CROSSINGS = 2.3  # lengths of a window, that the steepest plane wave may take to cross it
 _PERIODS = 5  # in a window: short, since another shot's events are brief
-# Frequencies, and the weight of adjacent windows, in a power.
-_AVERAGE = 7, 0.2
 Bound = Callable[[Array], Array]  # of a gather's power, by frequency, trace and window
 
 
@@ -38,7 +35,7 @@ def blending(
     spectra = BandSpectra(samples, length, gather.dt, band, WIDTH)
     data = spectra.analyse(gather.samples)
 
-    power = smooth(spectral_power(data), *_AVERAGE)
+    power = averaged(spectral_power(data))
     neighbours = geometry.neighbours(layout.positions, gather.live, NEIGHBOURS)
     quiet = quiet_power(power, neighbours)
     if most:
@@ -46,7 +43,7 @@ def blending(
         noise = np.clip(power - quiet, 0, bound)
     else:
         bound = np.full(1, np.inf, np.float32)
-        noise = np.maximum(power - _LOUD * quiet, 0)
+        noise = np.maximum(power - LOUD * quiet, 0)
     signal = power - noise
 
     trust = np.minimum((signal if most else quiet) / (power + np.float32(1e-30)), 1)
@@ -59,9 +56,7 @@ def blending(
     fits = Fits(waves, layout.positions, layout.windows, data, signal, noise)
     for _ in range(steps - 1):
         fits.step(data, noise)
-        misfit = fits.misfit()
-        excess = spectral_power(misfit.residual) - np.float32(threshold) * misfit.expected
-        noise = np.clip(smooth(excess, *_AVERAGE), 0, bound)
+        noise = np.minimum(fits.misfit().erratic(threshold), bound)
     fits.step(data, noise)
 
     result = gather.samples - spectra.synthesise(fits.erratic_part())

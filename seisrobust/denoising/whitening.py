@@ -21,6 +21,7 @@ from seisrobust.kernels.smoothing import bell
 
 # Traces, and their quantile, that give the usual level of noise.
 _AROUND, _USUAL = 25, 0.3
+_TO_REACH = 4  # estimates in which the signal spreads across a run of drowned channels
 _SHARING = 3  # traces in a row
 _BURST = 6.5  # times the power that the shot accounts for, from which there is a burst
 # A trace has its full weight while its noise is within so many times that level, or so slight a
@@ -76,7 +77,8 @@ class Whitening:
 
     def refine(self, filtered: Filter) -> None:
         """Estimate the signal, and measure the noise again in what that leaves."""
-        self._signal = self._estimate(filtered)
+        for _ in range(_TO_REACH if self._shot.is_drowned.any() else 1):
+            self._signal = self._estimate(filtered)
         self._measure(spectral_power(self._data - self._signal)[:, self._rows])
 
     def traces(self, filtered: Filter) -> Array:

@@ -30,6 +30,7 @@ _FAVOUR = 0.62  # exponent of a slowness's stack, in its weight
 _AT_ONCE = 2**16  # samples of data in a batch, so that its arrays stay in the cache
 _MOST = 0.15, 0.85  # quantiles between which lie the dips of most events
 _BEND = 3  # periods by which those may differ across a window
+_SILENT = 1e-9  # of the peak: in a fainter window, the solvers' squares underflow in float32
 _WIDEST = 24  # traces in a window: over more, amplitudes change and mutes cut events off
 
 
@@ -82,12 +83,16 @@ class _Group(NamedTuple):
         """As (window, target, sample); and the most iterations taken."""
         spans, sources = self.windows.along, np.array([each.sources for each in self.members]).T
         times = np.array([np.arange(span.start, span.stop) for span, _ in spans]).T
-        count, parts, used = len(self.members) * len(spans), [], 0
+        silence = _SILENT * np.abs(traces).max()
+        count = len(self.members) * len(spans)
+        parts = []
+        used = 0
         batches = min(-(-count * len(sources) * len(times) // _AT_ONCE), count)
         for problems in np.array_split(np.arange(count), batches):
             across, along = np.divmod(problems, len(spans))
             at = sources[:, None, across], times[None, :, along]
             data = np.ascontiguousarray(traces[at])
+            data[..., np.abs(data).max(axis=(0, 1)) < silence] = 0
             operator, onward = (each.batched(len(problems)) for each in self[2:])
             if not (heard := unmuted[at]).all():
                 operator = Diagonal(heard.astype(np.float32)) @ operator

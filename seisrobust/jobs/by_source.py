@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisrobust.arrays import Array, spread_over
+from seisrobust.arrays import Array, Mask, spread_over
 from seisrobust.core.artefacts import zero_nulls
 from seisrobust.core.gather import between
 from seisrobust.deblending import log_check
@@ -19,7 +19,8 @@ from seisrobust.survey import positions
 from seisrobust.survey.dithers import Dithers
 
 log = logging.getLogger(__name__)
-_RECORDS, _CHANNELS = 64, 4  # that the log is checked on
+_RECORDS = 64  # that the log is checked on
+_CHANNELS = 4  # of each of them
 
 
 def by_source(file: SeismicFile, dithers: Dithers) -> SeismicFile:
@@ -43,7 +44,8 @@ def _check_log(file: SeismicFile, dithers: Dithers, columns: Columns) -> None:
     for source in np.unique(dithers.sources):
         firings = dithers.rows(shots, np.full(len(shots), source))
         some = np.flatnonzero(firings >= 0)[:_RECORDS]
-        if len(some) <= log_check.FEWEST or not np.ptp(delays := dithers.delays[firings[some]]):
+        delays = dithers.delays[firings[some]]
+        if len(some) <= log_check.FEWEST or not np.ptp(delays):
             continue
         channels = spread_over(sizes[some].min(), _CHANNELS)
         records = file.read(rows[first[some] + channels[:, None]].ravel()).live_samples()[0]
@@ -51,6 +53,21 @@ def _check_log(file: SeismicFile, dithers: Dithers, columns: Columns) -> None:
         if reading := log_check.better_reading(records, delays / file.require_dt()):
             log.warning(f"{dithers.name}: the data has source {source} line up better {reading}")
             return
+
+
+def _copies(records: Array, seismic: Mask, dithers: Dithers) -> tuple[Array, Array]:
+    """For each new trace, the row that it is made from and its firing; -1 if it is auxiliary."""
+    first_firing = np.full(len(records), -1)
+    after_last = np.zeros(len(records), int)
+    first_firing[seismic], after_last[seismic] = dithers.spans(records[seismic])
+    rows = np.repeat(np.arange(len(records)), after_last - first_firing)
+    nth_source = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    firings = first_firing[rows] + nth_source
+
+    # Records stay in the order in which they first appear.
+    _, first_row, record = np.unique(records, return_index=True, return_inverse=True)
+    order = np.lexsort((nth_source, first_row[record][rows]))
+    return rows[order], firings[order].astype(np.int32)
 
 
 class BySource(SeismicFile):
@@ -61,18 +78,14 @@ class BySource(SeismicFile):
 
     def __init__(self, file: SeismicFile, dithers: Dithers, columns: Columns) -> None:
         vars(self).update(vars(file), _known=None)
-        self._file, self._dithers, self.firsts = file, dithers, None
+        self._file = file
+        self._dithers = dithers
+        self.firsts = None
         if FORMATS[file.layout.format].kind != "f":
             self.layout = replace(file.layout, format=IEEE)
         seismic = ~is_auxiliary(columns["trid"])
-        first, stop = np.full(file.traces, -1), np.zeros(file.traces, int)
-        first[seismic], stop[seismic] = dithers.spans(columns["fldr"][seismic])
-        rows = np.repeat(np.arange(file.traces), stop - first)
-        turns = np.arange(len(rows)) - np.searchsorted(rows, rows)
-        _, appears, record = np.unique(columns["fldr"], return_index=True, return_inverse=True)
-        order = np.lexsort((turns, appears[record][rows]))
-        self._rows, self._firings = rows[order], (first[rows] + turns)[order].astype(np.int32)
-        self.traces = len(rows)
+        self._rows, self._firings = _copies(columns["fldr"], seismic, dithers)
+        self.traces = len(self._rows)
         self._is_signed = bool((columns["offset"] < 0).any())
         self._has_receivers = bool(columns["gx"].any() or columns["gy"].any())
         self._has_receivers &= not positions.is_one_place_a_shot(columns, seismic)
@@ -99,16 +112,20 @@ class BySource(SeismicFile):
     def read(self, rows: Array) -> Traces:
         distinct, slots = np.unique(self._rows[rows], return_inverse=True)
         recorded = self._file.read(distinct)
-        samples, headers = recorded.samples()[slots], recorded.headers.take(slots)
+        samples = recorded.samples()[slots]
+        headers = recorded.headers.take(slots)
         headers["trwf"] = np.where(headers.weights == 1, headers["trwf"], 0)
         shifts = self._dithers.delays[self._firings[rows]] / self.require_dt()
-        moves = (self._firings[rows] >= 0) & (shifts != 0) & (samples != samples[:, :1]).any(axis=1)
+        is_seismic = self._firings[rows] >= 0
+        is_live = (samples != samples[:, :1]).any(axis=1)
+        moves = is_seismic & is_live & (shifts != 0)
         if moves.any():
             moving = samples[moves]
             zero_nulls(moving)
             samples[moves] = _advanced(moving, shifts[moves])
         records = np.empty(len(rows), self.layout.record)
-        records["header"], records["samples"] = self._of_sources(headers, rows).raw, samples
+        records["header"] = self._of_sources(headers, rows).raw
+        records["samples"] = samples
         return Traces(records, self.layout)
 
     def headers(self, rows: Array) -> Headers:
@@ -124,13 +141,13 @@ class BySource(SeismicFile):
     def _of_sources(self, headers: Headers, rows: Array) -> Headers:
         headers["tracl"] = headers["tracr"] = rows + 1
         seismic = self._firings[rows] >= 0
-        some, firings = headers.take(seismic), self._firings[rows][seismic]
+        some = headers.take(seismic)
+        firings = self._firings[rows][seismic]
         some["ep"] = self._dithers.sources[firings]
         for key in ("muts", "mute"):  # the samples have moved
             times = some.physical(key)
-            some.set_physical(
-                key, np.where(times, (times - 1000 * self._dithers.delays[firings]).clip(0), 0)
-            )
+            moved = (times - 1000 * self._dithers.delays[firings]).clip(0)
+            some.set_physical(key, np.where(times, moved, 0))
         try:
             self._move_source(some, firings)
         except InputError as cause:
@@ -161,7 +178,9 @@ class BySource(SeismicFile):
 
 def _advanced(samples: Array, shifts: Array) -> Array:
     """The interpolator must not ring into a mute, nor past the record's ends."""
-    nonzero, count = samples != 0, samples.shape[1]
-    first, stop = nonzero.argmax(axis=1), count - nonzero[:, ::-1].argmax(axis=1)
+    nonzero = samples != 0
+    count = samples.shape[1]
+    first = nonzero.argmax(axis=1)
+    stop = count - nonzero[:, ::-1].argmax(axis=1)
     inside = between(first - shifts - 0.5, stop - shifts - 0.5, count)
     return np.where(inside, delayed(samples, -shifts), 0)

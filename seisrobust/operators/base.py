@@ -148,8 +148,7 @@ def subset(operator: Operator, chosen: Mask, exact: bool = True) -> tuple[Operat
     """The operator for the chosen coefficients alone, and that from its model to the whole one."""
     if operator.batch:  # each problem has chosen its own, so all keep the whole shape
         return operator @ (mask := Diagonal(chosen.astype(np.float32))), mask
-    inner = operator.restrict(chosen) if exact else operator.restrict(chosen, False)
-    return inner, Embedding(chosen)
+    return operator.restrict(chosen, exact), Embedding(chosen)
 
 
 class Adjoint(Operator):
@@ -180,8 +179,7 @@ class Chain(Operator):
         return self._inner.adjoint(self._outer.adjoint(data))
 
     def restrict(self, chosen: Mask, exact: bool = True) -> Operator:
-        inner = self._inner.restrict(chosen) if exact else self._inner.restrict(chosen, False)
-        return self._outer @ inner
+        return self._outer @ self._inner.restrict(chosen, exact)
 
     def batched(self, count: int) -> Operator:
         return self._outer.batched(count) @ self._inner.batched(count)
@@ -224,6 +222,11 @@ class Sampling(Operator):
     Args:
         live: A flag for each trace of the whole gather.
         samples: The length of a trace.
+
+    Example:
+        >>> sampling = sr.Sampling(np.array([True, False, True]), samples=1)
+        >>> (sampling @ np.array([[1], [2], [3]])).tolist()
+        [[1], [3]]
     """
 
     def __init__(self, live: Mask, samples: int) -> None:

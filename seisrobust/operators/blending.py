@@ -27,6 +27,11 @@ class Blending(Operator):
 
     Reference:
         Ibrahim and Sacchi (2014), Simultaneous source separation using a robust Radon transform.
+
+    Example:
+        >>> blending = sr.Blending(np.array([0, 2]), samples=4, segment_samples=6)
+        >>> (blending @ np.ones((2, 4), np.float32))[0].tolist()
+        [1.0, 1.0, 2.0, 2.0, 1.0, 1.0]
     """
 
     def __init__(self, starts: Array, samples: int, segment_samples: int | None = None) -> None:

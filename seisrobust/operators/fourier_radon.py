@@ -33,6 +33,13 @@ class FourierRadon(Operator):
 
     Reference:
         Ibrahim and Sacchi (2014), Simultaneous source separation using a robust Radon transform.
+
+    Example:
+        >>> radon = sr.FourierRadon.linear(np.array([0, 100, 200]), np.array([4e-4]), 100, 0.004)
+        >>> model = np.zeros(radon.model_shape, np.float32)
+        >>> model[0, 30] = 1
+        >>> (radon @ model).argmax(axis=1).tolist()
+        [30, 40, 50]
     """
 
     def __init__(

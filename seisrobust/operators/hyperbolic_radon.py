@@ -24,6 +24,13 @@ class HyperbolicRadon(Operator):
 
     Reference:
         Ibrahim and Sacchi (2014), Simultaneous source separation using a robust Radon transform.
+
+    Example:
+        >>> radon = sr.HyperbolicRadon(np.array([0, 800]), np.array([2000]), 200, 0.004)
+        >>> model = np.zeros(radon.model_shape, np.float32)
+        >>> model[0, 75] = 1  # τ = 0.3 s, and so t = 0.5 s at 800 m
+        >>> (radon @ model).argmax(axis=1).tolist()
+        [75, 125]
     """
 
     def __init__(

@@ -26,6 +26,14 @@ class LocalRadon(Operator):
 
     Reference:
         The greedy least-squares paper, in docs/papers.md.
+
+    Example:
+        >>> x = np.array([0, 100, 200, 300])
+        >>> radon = sr.LocalRadon(x, np.array([0, 300]), np.array([4e-4]), 100, 0.004)
+        >>> model = np.zeros(radon.model_shape, np.float32)
+        >>> model[0, 30] = 1  # in the first panel, which fades out towards the second
+        >>> (radon @ model)[:2].argmax(axis=1).tolist()
+        [30, 40]
     """
 
     def __init__(

@@ -19,6 +19,12 @@ class STransform(Operator):
         dt: The sample interval, in seconds.
         voices: The frequencies f, in hertz.
         width: The standard deviation of g_f, in periods. Stockwell's own choice is 1.
+
+    Example:
+        >>> transform = sr.STransform((1, 200), 0.004, voices=np.array([10, 20, 40]))
+        >>> trace = np.sin(2 * np.pi * 20 * 0.004 * np.arange(200))[None]
+        >>> int(np.abs(transform.H @ trace).max(axis=2).argmax())  # the voice of 20 Hz
+        1
     """
 
     def __init__(self, shape: tuple[int, int], dt: float, voices: Array, width: float = 1) -> None:

@@ -13,6 +13,13 @@ class GaussianSensing(Operator):
         shape: That of the model, (traces, samples).
         measurements: The rows of Φ. The data is (traces, measurements).
         seed: Of the random numbers in Φ.
+
+    Example:
+        >>> sensing = sr.GaussianSensing((1, 100), measurements=40)
+        >>> trace = np.zeros((1, 100), np.float32)
+        >>> trace[0, 7] = 1
+        >>> int(sr.solvers.fista(sensing, sensing @ trace).model.argmax())
+        7
     """
 
     def __init__(self, shape: tuple[int, int], measurements: int, seed: int = 0) -> None:

@@ -17,6 +17,11 @@ class Convolution(Operator):
     Args:
         wavelet: w, whose middle sample is at time zero.
         shape: (traces, samples).
+
+    Example:
+        >>> convolution = sr.Convolution(np.array([1, 3, 2]), (1, 5))
+        >>> (convolution @ np.float32([[0, 0, 1, 0, 0]]))[0, 1:4].round().tolist()
+        [1.0, 3.0, 2.0]
     """
 
     def __init__(self, wavelet: Array, shape: tuple[int, int]) -> None:

@@ -11,6 +11,7 @@ from seisrobust.solvers.admm import admm
 from seisrobust.solvers.cauchy import cauchy
 from seisrobust.solvers.fista import fista
 from seisrobust.solvers.greedy import greedy
+from seisrobust.solvers.group_irls import group_irls
 from seisrobust.solvers.irls import irls
 from seisrobust.solvers.least_squares import least_squares
 from seisrobust.solvers.log_sum import log_sum
@@ -23,6 +24,7 @@ __all__ = [
     "cauchy",
     "fista",
     "greedy",
+    "group_irls",
     "irls",
     "least_squares",
     "log_sum",

@@ -41,6 +41,14 @@ def admm(
 
     Reference:
         Lin and Sacchi (2020).
+
+    Example:
+        >>> A = np.random.default_rng(0).normal(size=(60, 100))
+        >>> d = 2 * A[:, 7] - A[:, 42]
+        >>> d[5] += 50  # an outlier
+        >>> model = sr.solvers.admm(A, d).model
+        >>> np.flatnonzero(np.abs(model) > 0.1).tolist(), model[[7, 42]].round(1).tolist()
+        ([7, 42], [2.0, -1.0])
     """
     require_range(0, weight=weight, tolerance=tolerance)
     require_range(1, rounds=rounds, iterations=iterations, stiffening=stiffening)

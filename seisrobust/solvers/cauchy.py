@@ -29,6 +29,13 @@ def cauchy(
 
     Reference:
         Sacchi and Ulrych (1995).
+
+    Example:
+        >>> A = np.random.default_rng(0).normal(size=(60, 100))
+        >>> d = 2 * A[:, 7] - A[:, 42]
+        >>> model = sr.solvers.cauchy(A, d).model
+        >>> np.flatnonzero(np.abs(model) > 0.1).tolist(), model[[7, 42]].round(1).tolist()
+        ([7, 42], [2.0, -1.0])
     """
     require_range(1e-30, 1, scale=scale)
     require_range(0, rounds=rounds, iterations=iterations)

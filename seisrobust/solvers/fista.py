@@ -41,6 +41,13 @@ def fista(
 
     Reference:
         Beck and Teboulle (2009), as Lin and Sacchi (2020) give it.
+
+    Example:
+        >>> A = np.random.default_rng(0).normal(size=(60, 100))
+        >>> d = 2 * A[:, 7] - A[:, 42]
+        >>> model = sr.solvers.fista(A, d).model
+        >>> np.flatnonzero(np.abs(model) > 0.1).tolist(), model[[7, 42]].round(1).tolist()
+        ([7, 42], [2.0, -1.0])
     """
     require_range(0, weight=weight, iterations=iterations, tolerance=tolerance)
     require_range(1e-30, 1, fall=fall)

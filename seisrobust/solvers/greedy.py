@@ -39,6 +39,13 @@ def greedy(
 
     Reference:
         The greedy least-squares paper, in docs/papers.md.
+
+    Example:
+        >>> A = np.random.default_rng(0).normal(size=(60, 100))
+        >>> d = 2 * A[:, 7] - A[:, 42]
+        >>> model = sr.solvers.greedy(A, d).model
+        >>> np.flatnonzero(np.abs(model) > 0.1).tolist(), model[[7, 42]].round(1).tolist()
+        ([7, 42], [2.0, -1.0])
     """
     require_range(0, 1, threshold=threshold)
     require_range(0, residual_ratio=residual_ratio, rounds=rounds, iterations=iterations)

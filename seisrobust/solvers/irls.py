@@ -65,6 +65,14 @@ def irls(
 
     Reference:
         Ibrahim and Sacchi (2014), Simultaneous source separation using a robust Radon transform.
+
+    Example:
+        >>> A = np.random.default_rng(0).normal(size=(60, 100))
+        >>> d = 2 * A[:, 7] - A[:, 42]
+        >>> d[5] += 50  # an outlier
+        >>> model = sr.solvers.irls(A, d, p=1, q=1).model
+        >>> np.flatnonzero(np.abs(model) > 0.1).tolist(), model[[7, 42]].round(1).tolist()
+        ([7, 42], [2.0, -1.0])
     """
     if p not in (1, 2, "huber", "tukey") or q not in (1, 2):
         raise SettingsError(

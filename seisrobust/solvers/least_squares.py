@@ -27,6 +27,11 @@ def least_squares(
 
     Reference:
         Ibrahim and Sacchi (2014), whose inner solver this is.
+
+    Example:
+        >>> A = np.array([[1.0, 0], [1, 1], [1, 2]])  # a straight line through three points
+        >>> sr.solvers.least_squares(A, [1.0, 3, 5]).model.round(3).tolist()
+        [1.0, 2.0]
     """
     require_range(0, weight=weight, iterations=iterations)
     return conjugate_gradients(*problem(operator, data), weight, iterations)

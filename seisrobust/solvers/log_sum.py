@@ -39,6 +39,13 @@ def log_sum(
 
     Reference:
         The CS-LHR paper, in docs/papers.md.
+
+    Example:
+        >>> A = np.random.default_rng(0).normal(size=(60, 100))
+        >>> d = 2 * A[:, 7] - A[:, 42]
+        >>> model = sr.solvers.log_sum(A, d, weight=5).model
+        >>> np.flatnonzero(np.abs(model) > 0.1).tolist(), model[[7, 42]].round(1).tolist()
+        ([7, 42], [2.0, -1.0])
     """
     require_range(0, 1, p=p)
     require_range(1e-30, delta=delta)

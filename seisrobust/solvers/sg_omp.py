@@ -78,6 +78,14 @@ def sg_omp(
 
     Reference:
         Li and Liu (2024).
+
+    Example:
+        >>> A = np.random.default_rng(0).normal(size=(60, 100))
+        >>> d = 2 * A[:, 7] - A[:, 42]
+        >>> d[5] += 50  # an outlier
+        >>> model = sr.solvers.sg_omp(A, d).model
+        >>> np.flatnonzero(np.abs(model) > 0.1).tolist(), model[[7, 42]].round(1).tolist()
+        ([7, 42], [2.0, -1.0])
     """
     require_range(0, 1, stagewise=stagewise)
     require_range(0, rounds=rounds, trade_off=trade_off, standing_out=standing_out, noise=noise)

@@ -38,4 +38,4 @@ def test_signal_of_low_frequency_is_no_swell():
 def test_gained_ground_roll_is_no_swell():
     gained = land_shot(np.random.default_rng(0), 25.0 * np.arange(-40, 40) + 12)
     gained *= np.arange(600) ** 2
-    assert snr(gained, sr.denoise(gained, DT)) > 23
+    assert snr(gained, sr.denoise(gained, DT)) > 24

@@ -55,13 +55,14 @@ def test_a_gather_with_little_noise_loses_little(muted):
     assert snr(clean * outside, result) > (24 if muted else 33)
 
 
-def test_das_takes_common_mode_faded_channels_bursts_and_random_noise_at_once():
-    clean, rng = decaying_shot(5.0 * np.arange(200) + 600), np.random.default_rng(0)
+@pytest.mark.parametrize("seed", [0, 1, 7])
+def test_das_takes_common_mode_faded_channels_bursts_and_random_noise_at_once(seed):
+    clean, rng = decaying_shot(5.0 * np.arange(200) + 600), np.random.default_rng(seed)
     level = clean.std()
     noise = rng.normal(0, level, 600) * rng.normal(1, 0.2, (200, 1))
     noise += rng.normal(0, 0.5 * level, clean.shape)
     noise[120:126] += rng.normal(0, 8 * level, (6, 600)) - 0.9 * clean[120:126]
     noise[::17, 300:330] += rng.normal(0, 20 * level, (12, 30))
     result = sr.denoise(clean + noise, DT, config="das")
-    assert snr(clean, result) > 11.5 and snr(clean[120:126], result[120:126]) > 3
+    assert snr(clean, result) > 12 and snr(clean[120:126], result[120:126]) > 4
     assert snr(clean, sr.denoise(clean + noise, DT, config="random")) < 5

@@ -97,7 +97,7 @@ def test_report_is_self_contained_bounded_and_keeps_text_as_text(cli):
         address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)', page)
     )
     shown = re.findall("<option>(.*)</option>", page)
-    assert shown[0].startswith("fldr=5 (lowest S/N") and len(shown) <= 12
+    assert shown[0].startswith("fldr=5 (lowest S/N") and len(shown) <= 6
     assert "Firing times" in page
     assert Path("f.pdf").read_bytes().startswith(b"%PDF")
 

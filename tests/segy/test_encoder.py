@@ -24,7 +24,7 @@ def test_floats_keep_their_format_and_integers_become_ieee(cli, endian):
         cli(f"denoise {name} out.sgy --config random")
         with segyio.open("out.sgy", ignore_geometry=True, endian=endian) as file:
             assert file.bin[segyio.BinField.Format] == code
-            assert snr(CLEAN * scale, file.trace.raw[:]) > 20
+            assert snr(CLEAN * scale, file.trace.raw[:]) > 25
 
 
 def test_output_is_su_when_named_so_and_back(cli):

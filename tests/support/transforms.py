@@ -29,6 +29,7 @@ OPERATORS = {name: operator for name, (operator, _) in RADONS.items()} | {
     "band and margin": sr.FourierRadon(np.outer(P, X), N, DT, band=(8, 70), margin=20),
     "local": sr.LocalRadon(X, X[::4], P, N, DT),
     "chain": sr.Convolution(RNG.normal(size=9), (17, N)) @ RADONS["hyperbolic"][0],
+    "plane waves": sr.PlaneWaveRadon(X / 10, P, N, DT, 0.1),
     "sampling": sr.Sampling(X > 0, N),
     "sensing": sr.GaussianSensing((3, N), 90),
     "diagonal": Diagonal(RNG.standard_normal((3, N), np.float32)),
