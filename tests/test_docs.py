@@ -81,7 +81,9 @@ def test_the_command_that_the_architecture_page_adds_runs_alone_and_in_a_flow(cl
     cli("synth survey in.sgy")
     Path("flow.yaml").write_text("steps:\n  - scale: {by: 4}\n  - scale: {}\n")
     lines = "scale --help", "scale in.sgy a.sgy --by 2 --workers 2", "run flow.yaml in.sgy b.sgy"
-    ran = shell(" && ".join(f"python -m seisrobust {each}" for each in [*lines, "qc b.sgy --history"]))
+    ran = shell(
+        " && ".join(f"python -m seisrobust {each}" for each in [*lines, "qc b.sgy --history"])
+    )
     assert ran.returncode == 0, ran.stderr
     assert "--by FACTOR" in ran.stdout and re.search("by: .?4", ran.stdout)
     assert (read("a.sgy") == 2 * read("in.sgy")).all()

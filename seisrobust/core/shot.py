@@ -154,12 +154,13 @@ def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
 
 
 def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
-    """The logarithm of each trace's arrivals over the usual ambient power; soonest count most."""
+    """The logarithm of each trace's arrivals over the ambient power. The soonest count most."""
     lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
     curvature = change(change(traces, lag), lag)
     envelope = Envelope.of(curvature, recorded)
     lateness = np.arange(1, envelope.power.shape[1] + 1)
-    return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / np.median(envelope.quiet))
+    ambient = np.quantile(envelope.quiet, _QUIET)
+    return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / ambient)
 
 
 def _source(places: Array, onsets: Array) -> tuple[int, float]:
