@@ -17,6 +17,7 @@ __all__ += ["deblend", "demultiple", "denoise", "firing_times", "interpolate", "
 __all__ += ["Blending", "FourierRadon", "HyperbolicRadon", "LocalRadon", "Operator", "Sampling"]
 __all__ += ["Convolution", "GaussianSensing", "PlaneWaveRadon", "STransform", "ShapeError"]
 __all__ += ["FileGather", "Panel", "gathers", "radon", "solvers"]
+__all__ += ["Statics", "deconvolve", "statics"]
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ zeros or of any one value, and those that are mostly NaN, are the missing ones. 
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from seisrobust.arrays import Array, zero_constant, zero_non_finite
+from seisrobust.core import conditioning
 from seisrobust.core.artefacts import zero_nulls
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.zone import Zone
@@ -32,6 +33,7 @@ from seisrobust.multiples import demultiple as demultipling
 from seisrobust.operators.base import Operator as Operator
 from seisrobust.operators.base import Sampling as Sampling
 from seisrobust.operators.blending import Blending as Blending
+from seisrobust.operators.blending import shifted
 from seisrobust.operators.fourier_radon import FourierRadon as FourierRadon
 from seisrobust.operators.hyperbolic_radon import HyperbolicRadon as HyperbolicRadon
 from seisrobust.operators.local_radon import LocalRadon as LocalRadon
@@ -42,6 +44,8 @@ from seisrobust.operators.wavelet import Convolution as Convolution
 from seisrobust.settings import load
 from seisrobust.settings.schema import Settings
 from seisrobust.stacking.flatness import doubts
+from seisrobust.stacking.moveout import STACK_STRETCH
+from seisrobust.stacking.stack import Stack
 
 log = logging.getLogger(__name__)
 Config = str | os.PathLike[str] | None
@@ -277,11 +281,7 @@ def demultiple(
         >>> bool(np.abs(result - primaries).max() < 0.2)
         True
     """
-    picks = None if velocity is None else np.atleast_2d(np.asarray(velocity, float))
-    if picks is not None and not (
-        picks.shape[1:] == (2,) and (picks[:, 1] > 0).all() and (np.diff(picks[:, 0]) > 0).all()
-    ):
-        raise InputError("velocity must be rows of a rising time and a velocity above zero")
+    picks = _picks(velocity)
     gather = _gather(data, dt, offsets, start)
     settings = _settings("demultiple", "demultiple", config, overrides, gather)
     method = cast(Inversion, settings.solver)
@@ -297,6 +297,144 @@ def demultiple(
         return outcome
 
     return _run(subtract)
+
+
+def deconvolve(
+    data: ArrayLike,
+    dt: float,
+    length: float,
+    *,
+    gap: float | None = None,
+    prewhitening: float = 0.1,
+    design: tuple[float, float] | None = None,
+) -> Traces:
+    """Give each trace's prediction error, e(t) = d(t) − Σ f(k) d(t − k), for a Wiener filter f.
+
+    The lags k run from `gap` to `gap + length`, as from minlag to maxlag in Seismic Unix's supef.
+
+    Args:
+        data: d, as (traces, samples).
+        dt: The sample interval, in seconds.
+        length: That of f, in seconds.
+        gap: Its first lag, in seconds. By default one sample, which makes a spiking filter.
+        prewhitening: The percentage that is added to the autocorrelation at lag zero.
+        design: The first and last time that f is designed on, in seconds after the first sample.
+
+    Returns:
+        e, as (traces, samples).
+
+    Example:
+        >>> ringing = np.random.default_rng(0).normal(0, 1e-4, (1, 400))
+        >>> ringing[0, ::20] = (-0.5) ** np.arange(20)
+        >>> np.abs(sr.deconvolve(ringing, 0.004, 0.04, gap=0.06)[0, :41:20]).round(2).tolist()
+        [1.0, 0.0, 0.0]
+    """
+    traces = _gather(data, dt, None).samples
+    zero_nulls(traces)
+    if not (0 < length < np.inf and 0 <= (gap or 0) < np.inf and 0 < prewhitening < np.inf):
+        raise InputError("length, gap and prewhitening must be numbers above zero")
+    lags = conditioning.prediction_lags(length, gap, dt, traces.shape[1])
+    first, last = np.divide(design or (0, np.inf), dt).clip(0, traces.shape[1])
+    if not last - first > lags[1]:
+        raise InputError("the design window is shorter than the filter; widen it")
+    spans = np.tile([first, last + 1], (len(traces), 1))
+    return conditioning.deconvolved(traces, lags, prewhitening, spans)
+
+
+@dataclass(frozen=True)
+class Statics:
+    """Residual statics. A positive one made its trace later.
+
+    Attributes:
+        traces: The shifted traces, as (traces, samples) float32, with no NMO.
+        source: The static of each trace's source, in seconds.
+        receiver: That of its receiver.
+        is_doubtful: Whether its source, and its receiver, could not be trusted, as (traces, 2).
+        gain: The power of the balanced stack after them, over that before.
+    """
+
+    traces: Traces
+    source: Array
+    receiver: Array
+    is_doubtful: Array
+    gain: float
+
+
+def statics(
+    data: ArrayLike,
+    dt: float,
+    sources: ArrayLike,
+    receivers: ArrayLike,
+    cmps: ArrayLike,
+    *,
+    velocity: ArrayLike | None = None,
+    start: float = 0,
+    max_shift: float | None = None,
+) -> Statics:
+    """Find a static s for each source and r for each receiver, to maximise ‖stack d(t − s − r)‖².
+
+    Args:
+        data: d, a whole 2D or 3D survey in any order, as (traces, samples).
+        dt: The sample interval, in seconds.
+        sources: Each trace's source position, as (traces,) or (traces, 2).
+        receivers: Its receiver position, likewise.
+        cmps: The number of its CMP, as (traces,).
+        velocity: Rows of a time in seconds and an RMS velocity, as (picks, 2). Leave it out for
+            traces that already have NMO.
+        start: The time of the first sample, in seconds.
+        max_shift: The largest static of one station, in seconds.
+
+    Reference:
+        Ronen and Claerbout (1985), Surface-consistent residual statics estimation by stack-power
+        maximization.
+
+    Example:
+        >>> shot, channel = np.divmod(np.arange(400), 20)
+        >>> late = 0.012 * (shot == 7)
+        >>> phase = (80 * (0.004 * np.arange(200) - 0.4 - late[:, None])) ** 2
+        >>> line = (1 - 2 * phase) * np.exp(-phase)
+        >>> found = sr.statics(line, 0.004, shot, shot + channel, 2 * shot + channel)
+        >>> round(float(found.source[shot == 7][0] - found.source[0]), 2)
+        -0.01
+    """
+    from seisrobust.stacking import statics as residual  # slow to import
+
+    traces = _gather(data, dt, None).samples
+    zero_nulls(traces)
+    source, receiver = (
+        _one_a_trace(name, places, traces)[:, :2]
+        for name, places in (("sources", sources), ("receivers", receivers))
+    )
+    if max_shift is not None and not max_shift > 0:
+        raise InputError(f"max_shift must be a number of seconds above zero, not {max_shift}")
+    source, receiver = (each @ np.array([1, 1j])[: each.shape[1]] for each in (source, receiver))
+    offsets = np.abs(receiver - source)
+    picks = _picks(velocity)
+    numbers = np.unique(_one_a_trace("cmps", cmps, traces), axis=0, return_inverse=True)[1]
+    numbers = np.where(traces.any(axis=1), numbers.ravel(), -1)
+    alike = np.zeros(len(traces), int)
+    stations = residual.Stations.at(source, receiver, alike)
+    if (fold := residual.usual_fold(stations, numbers)) < residual.LOW_FOLD:
+        log.warning(f"the usual fold is only {fold}, so the statics may follow noise or structure")
+    blocks = list(residual.in_blocks(stations, numbers, alike))
+    stack = Stack(
+        traces.shape[1], dt, np.array([start]), [] if picks is None else [picks], STACK_STRETCH
+    )
+
+    def measure(delays: Array, search: residual.Search) -> Iterator[residual.Sums]:
+        for block in blocks:
+            rows = block.traces
+            starts = start - dt * delays[block.stations].sum(axis=1)
+            flat = stack.corrected(traces[rows], alike[rows], offsets[rows], starts)
+            yield residual.correlated(flat, block, search)
+
+    with threadpool_limits(1):
+        most = (max_shift or np.inf) / dt
+        found = residual.estimate(stations, measure, traces.shape[1], 1 / 64, most)
+    shifts = -found.delays[stations.of_traces]
+    moved = shifted(traces, shifts.sum(axis=1))
+    is_doubtful = found.is_doubtful[stations.of_traces]
+    return Statics(moved, dt * shifts[:, 0], dt * shifts[:, 1], is_doubtful, found.gain)
 
 
 @dataclass(frozen=True)
@@ -367,6 +505,16 @@ def _gather(data: ArrayLike, dt: float, positions: ArrayLike | None, start: floa
     zero_constant(samples)
     given = np.arange(len(samples)) if positions is None else positions
     return Gather(samples, _one_a_trace("positions", given, samples), dt, start)
+
+
+def _picks(velocity: ArrayLike | None) -> Array | None:
+    if velocity is None:
+        return None
+    picks = np.atleast_2d(np.asarray(velocity, float))
+    is_table = picks.shape[1:] == (2,)
+    if not (is_table and (picks[:, 1] > 0).all() and (np.diff(picks[:, 0]) > 0).all()):
+        raise InputError("velocity must be rows of a rising time and a velocity above zero")
+    return picks
 
 
 def _filled(values: ArrayLike, value: float) -> Array:

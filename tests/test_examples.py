@@ -9,7 +9,7 @@ import seisrobust as sr
 
 NAMES = {name: getattr(sr, name) for name in sr.__all__}
 NAMES |= {name: getattr(sr.solvers, name) for name in sr.solvers.__all__}
-RESULTS = (sr.Panel, sr.FileGather, sr.solvers.Solution, sr.Operator)
+RESULTS = (sr.Panel, sr.Statics, sr.FileGather, sr.solvers.Solution, sr.Operator)
 CALLED = [
     name
     for name, value in NAMES.items()

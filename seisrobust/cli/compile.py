@@ -35,6 +35,7 @@ _JOBS = {
         sort a.sgy b.sgy --bin 25 --by cdp,offset
         demultiple b.sgy c.sgy --cut 0.04 --velocity auto --select cdp=40:48
         stack b.sgy c.sgy --velocity auto
+        condition b.sgy c.sgy --decon 0.1 --agc 0.5
         """,
     "interpolation": """
         synth survey a.sgy

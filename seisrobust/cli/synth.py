@@ -22,6 +22,8 @@ class Synth(Writing):
     recording            the nodes' own continuous traces, which those records were cut from
     line                 64 blended shots into a streamer, with multiples and no cdp
     line-primaries       the same shots, each alone and with no multiples
+    land                 48 shots into a split spread, with statics, ground roll and bad traces
+    land-reflections     the same shots with none of those
     shot                 one marine shot of 120 channels
     shot-swell           the same with swell, spikes and a bad trace
     shot-ground-roll     the same with a dispersive, aliased surface wave

@@ -11,6 +11,7 @@ from seisrobust.commands.pseudodeblend import Pseudodeblend
 from seisrobust.commands.radon import Radon
 from seisrobust.commands.sort import Sort
 from seisrobust.commands.stack import Stack
+from seisrobust.commands.statics import Statics
 from seisrobust.commands.step import Step
 
 _IN_HELP_ORDER: list[type[Step]] = [
@@ -21,6 +22,7 @@ _IN_HELP_ORDER: list[type[Step]] = [
     Geometry,
     Condition,
     Sort,
+    Statics,
     Stack,
     Pseudodeblend,
     Blend,

@@ -5,6 +5,8 @@ import numpy as np
 from seisrobust.arrays import Array, Mask, ramp
 from seisrobust.core.gather import Gather
 from seisrobust.core.resampling import resampled
+from seisrobust.errors import InputError
+from seisrobust.kernels.single_trace import divided_by_rms, prediction_errors
 
 _ORDER = 4  # of the Butterworth filter, which runs forward and back
 _FAINTEST = 1e-12  # of a trace's greatest power: a running sum is no surer than that
@@ -63,6 +65,33 @@ def agc_gain(traces: Array, dt: float, seconds: float) -> Array:
     )
     power = np.maximum(power, _FAINTEST * power.max(axis=1, keepdims=True))
     return np.sqrt(np.divide(share, power, out=np.zeros(power.shape), where=recorded))
+
+
+def balanced(traces: Array, window: float) -> Array:
+    """After an AGC: divided by the RMS of the recorded samples in a `window` of so many."""
+    half = min(max(round(window / 2), 1), traces.shape[1])
+    return divided_by_rms(traces, _recorded(traces), half)
+
+
+def prediction_lags(length: float, gap: float | None, dt: float, samples: int) -> tuple[int, int]:
+    """The first and the last, in samples. With no `gap`, the filter is a spiking one."""
+    first = max(round((gap or 0) / dt), 1)
+    last = round(((gap or 0) + length) / dt)
+    if not first < last < samples / 2:
+        raise InputError(
+            f"a filter of {length:g} s with a gap of {gap or dt:g} s must span two samples or "
+            f"more, and under half of the {samples * dt:g} s of a trace"
+        )
+    return first, last
+
+
+def deconvolved(traces: Array, lags: tuple[int, int], prewhitening: float, spans: Array) -> Array:
+    """Less what a Wiener filter predicts. It is designed between the two samples in `spans`.
+
+    `prewhitening` is a percentage.
+    """
+    spans = np.round(spans).clip(0, traces.shape[1]).astype(np.int64)
+    return prediction_errors(traces, spans, *lags, prewhitening / 100) * _recorded(traces)
 
 
 def nmo_corrected(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisrobust.arrays import Array, energy
-from seisrobust.core import statics
+from seisrobust.core.lags import SPARSER, lags_between, spread, terms_from_pairs
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.deblending import wavenumbers
 from seisrobust.deblending.patches import Patch, adjacent
@@ -55,12 +55,10 @@ class Coherency:
         if not len(pairs := adjacent(self._patches, self._cells)):
             return
         trial, period = self._delays.copy(), self._shape[2] // 4
-        lags, likeness = statics.lags_between(model[self._cells], pairs, period)
+        lags, likeness = lags_between(model[self._cells], pairs, period)
         steps = (lags - np.diff(trial[self._cells][pairs])[:, 0]) / period
-        trial[self._cells] += period * statics.terms_from_pairs(
-            pairs, len(self._cells), steps, likeness
-        )
-        if self.has_statics or self._spread(model, trial) < statics.SPARSER * self._spread(
+        trial[self._cells] += period * terms_from_pairs(pairs, len(self._cells), steps, likeness)
+        if self.has_statics or self._spread(model, trial) < SPARSER * self._spread(
             model, self._delays
         ):
             self._delays, self.has_statics = trial, True
@@ -84,7 +82,7 @@ class Coherency:
 
     def _spread(self, model: Array, delays: Array) -> float:
         patch = self._largest
-        return statics.spread(_frame(patch, model, self._shape, delays), patch.of(model))
+        return spread(_frame(patch, model, self._shape, delays), patch.of(model))
 
 
 def _frame(

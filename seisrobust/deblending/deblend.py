@@ -9,7 +9,7 @@ from seisrobust.core import geometry
 from seisrobust.core.arrivals import unlike_neighbours
 from seisrobust.core.gather import Expectation, Gather, Outcome, in_order, unworkable
 from seisrobust.core.harm import checked
-from seisrobust.core.statics import spread
+from seisrobust.core.lags import spread
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.deblending.passes import in_passes
 from seisrobust.deblending.projection import Projection

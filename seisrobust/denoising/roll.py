@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter
 
 from seisrobust.arrays import Array, Mask, ramp, weighted_quantile
 from seisrobust.arrays import power as squared
-from seisrobust.core import fft, statics
+from seisrobust.core import fft, lags
 from seisrobust.core.averages import local_power
 from seisrobust.core.resampling import resampled
 from seisrobust.core.short_time import BandSpectra, spectral_power
@@ -65,7 +65,7 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
     positions = along[:, None]
     period, clear, low, high = _bands(traces, limits.band[1])
     arrival, time = Arrival.strongest(low, along, period), np.arange(samples)
-    delays = statics.along_line(high, 1 / clear)[:, None]
+    delays = lags.along_line(high, 1 / clear)[:, None]
     if delays.any():
         traces = resampled(traces, time + delays)
 

@@ -30,6 +30,7 @@ class Result:
     error: SeisrobustError | None = None
     checksum: int | None = None  # in place of the outputs, if the worker has written those
     parts: list["Result"] = field(default_factory=list)  # for each key, if they were solved apart
+    found: Any = None  # by a task that only measures
 
     @property
     def has_rows(self) -> bool:

@@ -15,6 +15,7 @@ _WRITERS = {
     "times": ["write_times"],
     "velocity": ["write_velocity"],
     "nmo": ["write_velocity"],
+    "tables": ["write_statics"],
     "like": ["removed", "save"],
     "sweep": ["removed", "save"],
 }

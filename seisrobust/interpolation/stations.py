@@ -6,7 +6,7 @@ import numpy as np
 
 from seisrobust import points
 from seisrobust.arrays import Array, Mask
-from seisrobust.core.statics import lags_between, terms_from_pairs
+from seisrobust.core.lags import lags_between, terms_from_pairs
 
 # Live traces of a typical station, for its term to be told from their noise.
 _LEAST_FOLD = 4

@@ -7,10 +7,9 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, spread_over
 from seisrobust.core.artefacts import zero_nulls
-from seisrobust.core.gather import between
 from seisrobust.deblending import log_check
 from seisrobust.errors import InputError
-from seisrobust.operators.blending import delayed
+from seisrobust.operators.blending import shifted
 from seisrobust.segy.headers import Headers
 from seisrobust.segy.index import Columns, is_auxiliary
 from seisrobust.segy.reader import SeismicFile, Traces
@@ -122,7 +121,7 @@ class BySource(SeismicFile):
         if moves.any():
             moving = samples[moves]
             zero_nulls(moving)
-            samples[moves] = _advanced(moving, shifts[moves])
+            samples[moves] = shifted(moving, -shifts[moves])
         records = np.empty(len(rows), self.layout.record)
         records["header"] = self._of_sources(headers, rows).raw
         records["samples"] = samples
@@ -174,13 +173,3 @@ class BySource(SeismicFile):
             is_set = (headers["cdpx"] != 0) | (headers["cdpy"] != 0)
             for key, middle in (("cdpx", "mx"), ("cdpy", "my")):
                 headers.set_along_ground(key, headers.physical(middle) * is_set)
-
-
-def _advanced(samples: Array, shifts: Array) -> Array:
-    """The interpolator must not ring into a mute, nor past the record's ends."""
-    nonzero = samples != 0
-    count = samples.shape[1]
-    first = nonzero.argmax(axis=1)
-    stop = count - nonzero[:, ::-1].argmax(axis=1)
-    inside = between(first - shifts - 0.5, stop - shifts - 0.5, count)
-    return np.where(inside, delayed(samples, -shifts), 0)

@@ -1,8 +1,8 @@
-"""Kill, band-pass, gain, NMO and mute a file's traces."""
+"""Kill, shift, deconvolve, band-pass, gain, NMO and mute a file's traces."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -14,12 +14,15 @@ from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.job import Job, spoiled
 from seisrobust.jobs.velocities import Gathers, VelocitySource
+from seisrobust.operators.blending import shifted
 from seisrobust.segy.headers import DEAD_CODES, Headers
 from seisrobust.segy.index import Selection, all_match, is_auxiliary
+from seisrobust.segy.reader import SeismicFile
 from seisrobust.stacking.moveout import STACK_STRETCH
 from seisrobust.survey import positions
 from seisrobust.survey.curves import Curve, check_band
 from seisrobust.survey.gathers import OFFSET_KEYS, Survey
+from seisrobust.survey.statics import Statics
 from seisrobust.survey.velocities import HEADER_KEYS, Field
 
 Kill = tuple[Selection, ...]  # the traces that match them all
@@ -31,23 +34,57 @@ def parse_kill(text: str) -> Kill:
 
 @dataclass(frozen=True, kw_only=True)
 class Conditioning:
-    kills: dict[str, Kill]  # by the user's words
-    band: tuple[float, float] | None
-    tpow: float | None
-    agc: float | None
-    stretch: float | None
-    mute: Curve | None
+    kills: dict[str, Kill] = field(default_factory=dict)  # by the user's words
+    decon: float | None = None
+    gap: float | None = None
+    prewhitening: float = 0
+    design_after: Curve | None = None
+    design_before: Curve | None = None
+    band: tuple[float, float] | None = None
+    tpow: float | None = None
+    agc: float | None = None
+    stretch: float | None = None
+    mute: Curve | None = None
+
+    @property
+    def curves(self) -> list[Curve]:
+        return [each for each in (self.design_after, self.design_before, self.mute) if each]
+
+    def lags(self, file: SeismicFile) -> tuple[int, int]:
+        assert self.decon
+        dt = file.require_dt()
+        try:
+            return conditioning.prediction_lags(self.decon, self.gap, dt, file.layout.samples)
+        except InputError as cause:
+            raise InputError(f"{file.name}: --decon: {cause}") from None
 
 
-def plan_condition(job: Job, how: Conditioning, velocities: VelocitySource | None) -> Plan:
+@dataclass(frozen=True, kw_only=True)
+class _Part:
+    """Some traces of a gather, with what the whole file tells of them."""
+
+    rows: Array
+    offsets: Array | None  # for NMO, with the velocities that the job shares
+    distances: Array | None  # for the curves
+    statics: Statics | None
+
+
+def plan_condition(
+    job: Job,
+    how: Conditioning,
+    velocities: VelocitySource | None = None,
+    statics: Statics | None = None,
+) -> Plan:
     file = job.file
     keys = [each.key for kill in how.kills.values() for each in kill]
     for_nmo = (*HEADER_KEYS, *positions.KEYS) if velocities else ()
     survey = Survey(file, job.grouping, [*keys, *OFFSET_KEYS, *for_nmo])
     if how.band:
         check_band(how.band, "--band", file)
-    if how.mute:
-        how.mute.check(survey)
+    if how.decon:
+        how.lags(file)
+    for curve in how.curves:
+        curve.check(survey)
     if not velocities:  # no other result depends on what the gathers are
         survey.notices.clear()
     survey.notices += [
@@ -55,37 +92,42 @@ def plan_condition(job: Job, how: Conditioning, velocities: VelocitySource | Non
         for text, kill in how.kills.items()
         if job.pipe is None and not all_match(kill, survey.columns, file.traces).any()
     ]
+    if statics:
+        survey.columns["tstat"] = statics.tstat  # or NMO would warn that they are not applied
+    if statics and statics.scalar:
+        job = replace(job, encoders=(job.encoder.with_time_scalar(), *job.encoders[1:]))
     gathers = Gathers(survey) if velocities else None
-    field = velocities.field(gathers) if velocities and gathers else None
+    speeds = velocities.field(gathers) if velocities and gathers else None
 
     def tasks() -> Iterator[Task]:
         yield from survey.auxiliary_tasks()
         for group in survey.index:
             offsets = gathers.offsets(group) if gathers else None
-            mutes = how.mute.at(survey.distances(group.rows)) if how.mute else None
+            distances = survey.distances(group.rows) if how.curves else None
             parts = list(file.batches(np.arange(len(group.rows))))
             for number, some in enumerate(parts, 1):
                 rows = group.rows[some]
-                own_offsets = None if offsets is None else offsets[some]
-                own_mutes = None if mutes is None else mutes[some]
+                part = _Part(
+                    rows=rows,
+                    offsets=None if offsets is None else offsets[some],
+                    distances=None if distances is None else distances[some],
+                    statics=statics.of(rows) if statics else None,
+                )
                 yield Task(
                     rows=rows,
-                    solve=partial(_solved, how, rows, own_offsets, own_mutes),
+                    solve=partial(_solved, how, part),
                     targets=survey.output_rows(rows),
                     keys=(group.key,),
                     part=f"part {number} of {len(parts)}" * (len(parts) > 1),
                     fallback=partial(_only_killed, how, rows),
                 )
 
-    job = replace(job.restating(survey.restated), shared=field)
+    job = replace(job.restating(survey.restated), shared=speeds)
     return Plan(job, tasks(), survey.traces, notices=survey.notices)
 
 
-def _solved(
-    how: Conditioning, rows: Array, offsets: Array | None, mutes: Array | None, job: Job
-) -> Result:
-    """`offsets` are for NMO, with the velocities that the job shares. `mutes` are in seconds."""
-    traces = job.file.read(rows)
+def _solved(how: Conditioning, part: _Part, job: Job) -> Result:
+    traces = job.file.read(part.rows)
     before, non_finite = traces.live_samples()
     headers = traces.headers
     killed = _kill(how, headers)
@@ -96,18 +138,27 @@ def _solved(
     after = given.copy()
     zero_nulls(after)
     is_null = _nulls(given, after, is_filtered=bool(how.band))
+    if part.statics:
+        moves = part.statics.shifts != 0
+        if moves.any():
+            after[moves] = shifted(after[moves], part.statics.shifts[moves] / (1000 * dt))
+        is_null[moves] = False  # they have moved, and stay mutes
+    if how.decon:
+        spans = _design_spans(how, part, headers.delay, job.file)
+        after = conditioning.deconvolved(after, how.lags(job.file), how.prewhitening, spans)
     if how.band:
         after = conditioning.band_passed(after, dt, *how.band)
     if how.tpow:
         after = conditioning.time_gained(after, times, how.tpow)
     if how.agc:
-        after = (after * conditioning.agc_gain(after, dt, how.agc)).astype(np.float32)
-    if offsets is not None:
+        after = conditioning.balanced(after, how.agc / dt)
+    if part.offsets is not None:
         speeds = _speeds(job.shared, headers, times)
         stretch = how.stretch or STACK_STRETCH
-        after = conditioning.nmo_corrected(after, times, dt, offsets, speeds, stretch)
+        after = conditioning.nmo_corrected(after, times, dt, part.offsets, speeds, stretch)
         is_null[:] = False  # they have moved, and stay mutes
-    if mutes is not None:
+    if how.mute and part.distances is not None:
+        mutes = how.mute.at(part.distances)
         after = conditioning.muted(after, times, dt, mutes)
         is_null &= times > mutes[:, None]
     after = np.where(is_null, given, after)
@@ -117,9 +168,23 @@ def _solved(
     changed = (after != before).any(axis=1) | non_finite | killed
     records = job.encoder.copy(traces)
     records["samples"][changed] = after[changed]
+    if part.statics:
+        part.statics.record(job.encoder.layout.headers(records["header"]))
     removed = [each.encode(headers, before - after) for each in job.encoders[1:]]
     measures = [{"energy_removed": energy(before - after) / (energy(before) or 1)}]
     return Result([records, *removed], measures=measures, counts=spoiled(non_finite))
+
+
+def _design_spans(how: Conditioning, part: _Part, starts: Array, file: SeismicFile) -> Array:
+    """The first sample of each trace's design window, and one past its last."""
+    spans = np.tile([0.0, file.layout.samples], (len(starts), 1))
+    for end, curve in enumerate((how.design_after, how.design_before)):
+        if curve and part.distances is not None:
+            spans[:, end] = (curve.at(part.distances) - starts) / file.require_dt() + end
+    lengths = np.diff(spans.clip(0, file.layout.samples))
+    if lengths.min() <= how.lags(file)[1]:
+        raise InputError("the design window is shorter than the filter; widen it")
+    return spans
 
 
 def _nulls(given: Array, zeroed: Array, is_filtered: bool) -> Mask:

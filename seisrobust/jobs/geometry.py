@@ -12,12 +12,12 @@ from seisrobust.engine.task import Plan
 from seisrobust.errors import InputError
 from seisrobust.jobs.job import Job
 from seisrobust.jobs.sort import plan_copy
-from seisrobust.segy.headers import COORDINATES, DEGREES, DERIVED, SCALARS, SU_FLOATS
+from seisrobust.segy.headers import COORDINATES, DEAD_CODES, DEGREES, DERIVED, SCALARS, SU_FLOATS
 from seisrobust.segy.index import Columns, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.segy.scalars import scalar_for
 from seisrobust.survey import positions
-from seisrobust.survey.header_table import HeaderTable, read_header_table
+from seisrobust.survey.header_table import KEYS, HeaderTable, read_header_tables
 from seisrobust.survey.new_headers import NOT_IN_SU
 from seisrobust.survey.sps import read_sps
 
@@ -28,7 +28,7 @@ _NARROW = 0.1  # of its length, the most that a line's stations scatter across i
 def read_tables(tables: Sequence[Path], sps: Sequence[Path], length_unit: str) -> list[HeaderTable]:
     """In the order in which they apply."""
     loaded = [read_sps(sps[0], sps[1], sps[2], length_unit)] if sps else []
-    return loaded + [read_header_table(each, length_unit) for each in tables]
+    return loaded + [each for path in tables for each in read_header_tables(path, length_unit)]
 
 
 class NewGeometry:
@@ -126,9 +126,13 @@ class NewGeometry:
                 f"{table.label(0)}, and the file has {key} "
                 f"{columns[key].min():.10g} to {columns[key].max():.10g}"
             )
-        if (absent := self._seismic & (rows < 0)).any():
+        absent = self._seismic & (rows < 0)
+        missed = absent
+        if not table.keys.keys() & {*KEYS}:  # a dead trace may have lost its position
+            missed = absent & ~np.isin(columns["trid"], DEAD_CODES)
+        if missed.any():
             self.notices.append(
-                f"{table.name}: it has no row for {positions.named(absent, columns)}"
+                f"{table.name}: it has no row for {positions.named(missed, columns)}"
             )
         if len(idle := np.setdiff1d(np.arange(len(next(iter(table.keys.values())))), rows)):
             some = "; ".join(map(table.label, idle[:3].tolist())) + "; ..." * (len(idle) > 3)

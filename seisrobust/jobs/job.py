@@ -1,13 +1,17 @@
 """A job: the open files of one command, and how its outputs are encoded."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from seisrobust import machine
 from seisrobust.arrays import Array, Mask
-from seisrobust.engine.task import Plan, Result, Task
+from seisrobust.engine import workers
+from seisrobust.engine.task import Plan, Result, Task, perform
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.survey.gathers import Grouping
@@ -56,6 +60,18 @@ class Job:
         shape = len(traces.records), traces.layout.samples
         removed = [each.encode(traces.headers, np.zeros(shape, "f4")) for each in self.encoders[1:]]
         return Result([self.encoder.copy(traces), *removed])
+
+    def measured(
+        self, tasks: Iterator[Task], cores: int | None, scheduler: str | None
+    ) -> Iterator[Any]:
+        """What each task finds, in their order: for a step that must look before it writes."""
+        work = partial(perform, self, copy_on_error=False)
+        results = workers.run(work, tasks, cores or machine.cores(), scheduler, lambda same: same)
+        with closing(results):
+            for _, result in results:
+                if result.error:
+                    raise result.error
+                yield result.found
 
     def restating(self, changes: dict[str, int], always: bool = False) -> "Job":
         """With these fields of its outputs' binary headers put right."""

@@ -134,27 +134,35 @@ def in_key_order(gathers: Gathers) -> Array:
 def in_batches(
     gathers: Gathers, field: Field | None, groups: Array, stretch: float
 ) -> Iterator[Cmps]:
+    count = _IN_A_ROW if gathers.survey.index.is_in_runs else _TOGETHER
+    for first in range(0, len(groups), count):
+        yield batch_of(gathers, field, groups[first : first + count], stretch, first)
+
+
+def batch_of(
+    gathers: Gathers, field: Field | None, groups: Array, stretch: float, first: int = 0
+) -> Cmps:
+    """Its stacks are rows of the output from `first` on."""
     survey = gathers.survey
 
     def start(rows: Array) -> float:
         live = survey.live(rows)
         return float(survey.columns["delrt"][rows[live | ~live.any()]].min()) / 1000
 
-    count = _IN_A_ROW if survey.index.is_in_runs else _TOGETHER
-    for first in range(0, len(groups), count):
-        some = [survey.index[at] for at in groups[first : first + count]]
-        order = np.argsort(rows := np.concatenate([each.rows for each in some]))
-        yield Cmps(
-            rows=rows[order],
-            targets=first + np.arange(len(some)),
-            keys=tuple(each.key for each in some),
-            members=np.repeat(np.arange(len(some)), [len(each.rows) for each in some])[order],
-            offsets=np.concatenate([*map(gathers.offsets, some)])[order],
-            live=survey.live(rows[order]),
-            picks=[gathers.picks(field, each.rows) for each in some] if field else [],
-            starts=np.array([start(each.rows) for each in some]),
-            stretch=stretch,
-        )
+    some = [survey.index[at] for at in groups]
+    rows = np.concatenate([each.rows for each in some])
+    order = np.argsort(rows)
+    return Cmps(
+        rows=rows[order],
+        targets=first + np.arange(len(some)),
+        keys=tuple(each.key for each in some),
+        members=np.repeat(np.arange(len(some)), [len(each.rows) for each in some])[order],
+        offsets=np.concatenate([*map(gathers.offsets, some)])[order],
+        live=survey.live(rows[order]),
+        picks=[gathers.picks(field, each.rows) for each in some] if field else [],
+        starts=np.array([start(each.rows) for each in some]),
+        stretch=stretch,
+    )
 
 
 def stacked(

@@ -146,6 +146,32 @@ def _line(rng: Generator, as_recorded: bool) -> Synthetic:
     return blending.adjoint(blending.forward(traces)), fields
 
 
+def _land(rng: Generator, as_recorded: bool) -> Synthetic:
+    """A split spread that rolls along. As recorded, it has statics, ground roll and bad traces."""
+    shots, channels = 48, 48
+    shot, channel = np.divmod(np.arange(shots * channels), channels)
+    station = 2 * shot + channel
+    receiver = 1000.0 + 25 * station
+    source = 1587.5 + 50 * shot
+    offset = receiver - source
+    fields = {"fldr": shot + 1, "tracf": channel + 1, "offset": offset}
+    fields |= {"sx": source, "gx": receiver}
+
+    times, amplitudes = _reflectivity(rng, 16, 0.3, 1.8)
+    folded = times * (1 + 0.015 * np.sin((source + receiver) / 1200))
+    arrivals = np.hypot(folded, offset / (1700 + 600 * times))
+    if not as_recorded:
+        return events(arrivals, amplitudes, _RECORD, 30), fields
+
+    delays = rng.normal(0, 0.006, shots)[shot] + rng.normal(0, 0.006, station.max() + 1)[station]
+    traces = events(arrivals + delays, amplitudes, _RECORD, 30)
+    level = traces.std()
+    roll = _ground_roll(np.abs(offset), _RECORD)
+    traces += roll * (4 * level / roll.std())
+    is_bad = rng.random((len(traces), 1)) < 0.03
+    return traces + rng.normal(0, level, traces.shape) * np.where(is_bad, 15, 0.3), fields
+
+
 def _shot(rng: Generator) -> Synthetic:
     channel = np.arange(120)
     traces, fields = _prestack(rng, np.full(120, 1000.0), 1100.0 + 25 * channel, 750)
@@ -170,14 +196,19 @@ def _with_noise(synthetic: Synthetic, noise: Array, rms_ratio: float) -> Synthet
     return traces + noise * (rms_ratio * traces.std() / noise.std()), fields
 
 
-def _shot_ground_roll(rng: Generator) -> Synthetic:
+def _ground_roll(distances: Array, samples: int) -> Array:
     """One dispersive mode, which slows from 800 to 400 m/s with frequency."""
-    traces, fields = shot = _shot(rng)
-    hertz, distance = np.fft.rfftfreq(8 * traces.shape[1], DT), fields["offset"][:, None]
+    hertz = np.fft.rfftfreq(8 * samples, DT)
+    distance = distances[:, None]
     speed = 400 + 400 / (1 + (hertz / 12) ** 2)
     source = (hertz / 12) ** 4 * np.exp(-2 * (hertz / 12) ** 2) / np.sqrt(distance)
     roll = np.fft.irfft(source * np.exp(-2j * np.pi * hertz * (distance / speed + 0.1)))
-    return _with_noise(shot, roll[:, : traces.shape[1]], 3)
+    return roll[:, :samples]
+
+
+def _shot_ground_roll(rng: Generator) -> Synthetic:
+    traces, fields = shot = _shot(rng)
+    return _with_noise(shot, _ground_roll(fields["offset"], traces.shape[1]), 3)
 
 
 def _shot_tug(rng: Generator) -> Synthetic:
@@ -244,6 +275,8 @@ _RECIPES: dict[str, Callable[[Generator], Synthetic]] = {
     "recording": lambda rng: _acquired(rng, "recording"),
     "line": lambda rng: _line(rng, as_recorded=True),
     "line-primaries": lambda rng: _line(rng, as_recorded=False),
+    "land": lambda rng: _land(rng, as_recorded=True),
+    "land-reflections": lambda rng: _land(rng, as_recorded=False),
     "shot": _shot,
     "shot-swell": _shot_swell,
     "shot-ground-roll": _shot_ground_roll,

@@ -5,6 +5,7 @@ import copy
 import numpy as np
 
 from seisrobust.arrays import Array, remembered
+from seisrobust.core.gather import Gather
 from seisrobust.errors import InputError
 from seisrobust.kernels.jit import kernel
 from seisrobust.operators.arguments import finite
@@ -96,6 +97,13 @@ def delayed(traces: Array, delays: Array) -> Array:
     length = samples + 2 * margin
     apart = Blending(np.arange(count) * length + margin + delays, samples, length)
     return apart.forward(traces)[:, margin:-margin]
+
+
+def shifted(traces: Array, delays: Array) -> Array:
+    """As `delayed`, but mutes move with their traces, and nothing rings into them."""
+    recorded = Gather(traces, np.zeros((len(traces), 1)), 1).recorded
+    moved = delayed(recorded.astype(np.float32), np.round(delays))
+    return delayed(traces, delays) * moved
 
 
 def _on_samples(starts: Array) -> tuple[Array, Array]:

@@ -26,11 +26,20 @@ class Stack:
         self._sums = np.zeros((2, len(starts), samples), np.float32)
 
     def add(self, traces: Array, cmps: Array, offsets: Array, starts: Array) -> None:
+        self._add(traces, cmps, offsets, starts, cmps, self._sums)
+
+    def corrected(self, traces: Array, cmps: Array, offsets: Array, starts: Array) -> Array:
+        """The traces as they would be added."""
+        apart = np.zeros((2, *traces.shape), np.float32)
+        self._add(traces, cmps, offsets, starts, np.arange(len(traces)), apart)
+        return apart[0]
+
+    def _add(
+        self, traces: Array, cmps: Array, offsets: Array, starts: Array, rows: Array, sums: Array
+    ) -> None:
         recorded = Gather(traces, offsets, self._dt).recorded
-        where = offsets.astype(np.float32), (starts / self._dt).astype(np.float32)
-        _add(
-            traces, recorded, cmps, *where, self._taus, self._slownesses, self._stretch, self._sums
-        )
+        where = cmps, offsets.astype(np.float32), (starts / self._dt).astype(np.float32)
+        _add(traces, recorded, *where, self._taus, self._slownesses, self._stretch, rows, sums)
 
     @property
     def folds(self) -> Array:
@@ -51,6 +60,7 @@ def _add(
     times: Array,
     slownesses: Array,
     stretch: float,
+    rows: Array,
     sums: Array,
 ) -> None:
     """By cubic interpolation. Only the loop that fetches the samples is not in vector lanes."""
@@ -61,14 +71,14 @@ def _add(
     arrivals = np.empty(count, np.float32)
     sixth, half, zero, most = np.float32(1 / 6), np.float32(0.5), np.float32(0), np.float32(stretch)
     for x in range(len(traces)):
-        total, fold, slowness = sums[0, cmps[x]], sums[1, cmps[x]], slownesses[cmps[x]]
-        taus, moves, heard, offset, start = (
-            times[cmps[x]],
-            slowness[0] > 0,
-            recorded[x],
-            offsets[x],
-            starts[x],
-        )
+        total = sums[0, rows[x]]
+        fold = sums[1, rows[x]]
+        slowness = slownesses[cmps[x]]
+        taus = times[cmps[x]]
+        moves = slowness[0] > 0
+        heard = recorded[x]
+        offset = offsets[x]
+        start = starts[x]
         for n in range(traces.shape[1]):
             trace[n + 1] = traces[x, n]
         trace[0], trace[-2], trace[-1] = trace[1], trace[-3], trace[-3]

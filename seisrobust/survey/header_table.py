@@ -1,4 +1,4 @@
-"""A user's table of header values, for shots, for channels or for single traces."""
+"""A user's table of header values, for shots, channels or traces; or of statics, by position."""
 
 import logging
 import re
@@ -17,6 +17,7 @@ from seisrobust.survey.table import NoHeader, Table
 
 log = logging.getLogger(__name__)
 KEYS = "fldr", "tracf"
+_STATIONS = {"sstat": ("sx", "sy"), "gstat": ("gx", "gy")}
 FIXED = frozenset(("ns", "dt", *DERIVED, *SCALARS.values()))  # that follow from the rest
 _ALIASES = {
     "fldr": "(shot|ffid|record)(id|no|number)?",
@@ -37,13 +38,16 @@ class HeaderTable:
 
     def rows(self, columns: Columns) -> Array:
         """For each trace, its row, or −1."""
-        ours, wanted = (
-            sum(each[key] * (1, 1j)[KEYS.index(key)] for key in self.keys) + np.zeros(1, complex)
-            for each in (self.keys, columns)
-        )
+        ours = self._places(self.keys)
+        wanted = self._places(columns)
         order = np.argsort(ours)
         rows = order[np.searchsorted(ours[order], wanted).clip(max=len(ours) - 1)]
         return np.where(ours[rows] == wanted, rows, -1)
+
+    def _places(self, columns: Columns) -> Array:
+        """Its one or two keys, as one number."""
+        first, *second = (columns[key].round(6) for key in self.keys)
+        return first + 1j * sum(second)
 
     def label(self, row: int) -> str:
         return label({key: each[row] for key, each in self.keys.items()})
@@ -63,17 +67,22 @@ class _Named(Table):
                 raise ValueError(f"two columns could be {key}")
             if key:
                 self.columns[key], self.suffixes[key] = at, unit
-        return bool({*KEYS} & self.columns.keys() and self.columns.keys() - {*KEYS})
+        if {*KEYS} & self.columns.keys():
+            return bool(self.columns.keys() - {*KEYS})
+        return any({static, x} <= self.columns.keys() for static, (x, _) in _STATIONS.items())
 
 
-def read_header_table(path: Path, length_unit: str) -> HeaderTable:
-    """Lengths that name a unit are turned into the file's `length_unit`, or else into metres."""
+def read_header_tables(path: Path, length_unit: str) -> list[HeaderTable]:
+    """One; or for statics by position, one for the sources and one for the receivers.
+
+    Lengths that name a unit are turned into the file's `length_unit`, or else into metres.
+    """
     table = _Named(path, {})
     if not table.names:
         raise NoHeader(
             f"{path}: put a header above its rows that names fldr or tracf, and the keys"
         )
-    names, found = [*table.columns], dict[tuple[float, ...], list[float]]()
+    names = [*table.columns]
     for key in FIXED.intersection(names):
         raise InputError(
             f"{path}: a table cannot set {key}; give values in true units, with no scalar"
@@ -82,22 +91,40 @@ def read_header_table(path: Path, length_unit: str) -> HeaderTable:
         log.warning(f"{path}: its column '{name}' is no header key, and is not used")
     keys = [key for key in KEYS if key in names]
     others = [key for key in names if key not in keys]
-    if not (keys and others):
+    if keys and others:
+        return [_keyed(table, keys, others, length_unit)]
+
+    ends = {
+        static: [key for key in place if key in names]
+        for static, place in _STATIONS.items()
+        if static in names
+    }
+    if keys or not ends or not all(ends.values()):
         raise InputError(f"{path}: it needs values of fldr or tracf, and of a header key")
+    for key in sorted({*names} - {*ends, "sx", "sy", "gx", "gy"}):
+        log.warning(f"{path}: with no fldr or tracf it sets only statics, so {key} is not used")
+    return [_keyed(table, place, [static], length_unit) for static, place in ends.items()]
+
+
+def _keyed(table: Table, keys: list[str], others: list[str], length_unit: str) -> HeaderTable:
+    path = table.path
+    is_by_position = keys[0] not in KEYS
+    found: dict[tuple[float, ...], list[float]] = {}
 
     def take(line: int, *cells: str) -> None:
-        given = dict(zip(names, cells, strict=True))
-        place = tuple(float(table.number(key, given[key], whole=True)) for key in keys)
-        row = [
-            float(table.number(key, given[key])) if given[key].strip() else np.nan for key in others
-        ]
+        given = {key: cell.strip() for key, cell in zip(table.columns, cells, strict=True)}
+        if is_by_position and not any(given[key] for key in (*keys, *others)):
+            return  # a row for the other kind of station
+        place = tuple(float(table.number(key, given[key], whole=key in KEYS)) for key in keys)
+        row = [float(table.number(key, given[key])) if given[key] else np.nan for key in others]
         if not np.array_equal(found.setdefault(place, row), row, equal_nan=True):
             where = label(dict(zip(keys, place, strict=True)))
             raise ValueError(f"{where} comes twice, with different values")
 
     table.each_row(take)
+    places = dict(zip(keys, np.array([*found]).T, strict=True))
     values = dict(zip(others, np.array([*found.values()]).T, strict=True))
-    for key, column in values.items():
+    for key, column in (places | values).items():
         if unit := table.suffixes.get(key):
             is_time = SCALARS.get(key) == "sctrh"
             if is_time != unit.endswith("s"):
@@ -105,7 +132,7 @@ def read_header_table(path: Path, length_unit: str) -> HeaderTable:
             column *= _SIZES[unit] / (1 if is_time else _SIZES[length_unit or "m"])
         if blank := np.isnan(column).sum():
             log.warning(f"{path}: {blank:,} row(s) give no {key}, which stays as it is")
-    return HeaderTable(str(path), dict(zip(keys, np.array([*found]).T, strict=True)), values)
+    return HeaderTable(str(path), places, values)
 
 
 def _key_and_unit(cell: str) -> tuple[str | None, str | None]:

@@ -129,7 +129,7 @@ def unapplied_statics(columns: Columns) -> list[str]:
         return []
     return [
         f"{named(waiting, columns)} have statics in sstat and gstat that tstat does not count, "
-        "and they are not applied here"
+        "and they are not applied here; condition --statics applies them"
     ]
 
 

@@ -1,4 +1,4 @@
-"""Statics: the lags between neighbouring traces, and the delay of each that explains them."""
+"""The lags between neighbouring traces, and the delay of each that explains them."""
 
 import numpy as np
 
@@ -19,10 +19,10 @@ _SKIP = 0.1  # periods: a lag that misses by so much counts for half
 
 def lags_between(traces: Array, pairs: Array, reach: int) -> tuple[Array, Array]:
     """By how many samples the second of each pair is later, and their correlation then."""
-    return _peaks(_correlations(np.ascontiguousarray(traces, np.float32), pairs, reach))
+    return peaks(_correlations(np.ascontiguousarray(traces, np.float32), pairs, reach))
 
 
-def _peaks(correlations: Array) -> tuple[Array, Array]:
+def peaks(correlations: Array) -> tuple[Array, Array]:
     """The lag and the height of each row's maximum, between samples."""
     best = correlations[:, 1:-1].argmax(axis=1) + 1
     before, at, after = np.take_along_axis(correlations, best[:, None] + np.arange(-1, 2), 1).T
