@@ -4,7 +4,7 @@ SEISROBUST := $(BIN)/seisrobust
 INSTALLED := .venv/.installed
 TESTABLE := .venv/.testable
 
-.PHONY: install demo test test-slow test-bounds lint wheel-check lowest-check bench bench-acquired bench-lines bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
+.PHONY: install demo test test-slow test-bounds lint wheel-check lowest-check bench bench-acquired bench-land bench-lines bench-records bench-scale bench-transforms bench-viewer gallery reproduce clean
 
 install: $(INSTALLED)
 
@@ -70,6 +70,9 @@ bench: $(INSTALLED)
 
 bench-acquired: $(INSTALLED)
 	$(BIN)/python -m benchmarks.acquired
+
+bench-land: $(INSTALLED)
+	$(BIN)/python -m benchmarks.land
 
 bench-records: $(INSTALLED)
 	$(BIN)/python -m benchmarks.records $(RECORDS)

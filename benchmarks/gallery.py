@@ -38,7 +38,7 @@ _EXAMPLES = {
 
 def picture(panels, title):
     figure = Figure(figsize=(2.6 * len(panels), 3), layout="constrained")
-    clip = np.quantile(np.abs(panels.get("after", panels["before"])), 0.99)
+    clip = np.quantile(np.abs([*panels.values()][0 if "panel" in panels else 1]), 0.99)
     for axes, (name, traces) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         limit = np.abs(traces).max() / 3 if name == "panel" else clip
         extent = 0.5, len(traces) + 0.5, traces.shape[1] * DT, 0
@@ -62,12 +62,24 @@ def of_presets():
         picture(panels, preset)
 
 
-def of_the_tutorial():
+def follow(tutorial):
     """Its commands are run as the page gives them."""
-    page = (_DOCS / "tutorial.md").read_text()
+    page = (_DOCS / tutorial).read_text()
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     script = "".join(re.findall("```sh\n(.*?)```", page, re.DOTALL))
     subprocess.run(["bash", "-ec", script], env=environment, check=True)
+
+
+def of_the_land_tutorial():
+    follow("land.md")
+    must("synth land-reflections a.sgy", "sort a.sgy b.sgy --bin 12.5")
+    must("condition b.sgy c.sgy --band 10,70 --agc 0.5", "stack c.sgy right.sgy --velocity auto")
+    names = {"plain": "plain-stack.sgy", "after": "stack.sgy", "true": "right.sgy"}
+    picture({title: common.field(".", name) for title, name in names.items()}, "land-stack")
+
+
+def of_the_tutorial():
+    follow("tutorial.md")
     must("sort shots blended.sgy --by fldr", "stack cmps.sgy raw.sgy --velocity velocity.csv")
     for name, files, key, value in (
         ("tutorial-deblend", ("blended.sgy", "deblended.sgy"), "fldr", 32),
@@ -85,7 +97,7 @@ def must(*lines):
 
 
 def main():
-    for draw in (of_presets, of_the_tutorial):
+    for draw in (of_presets, of_the_tutorial, of_the_land_tutorial):
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             draw()
 

@@ -128,12 +128,27 @@ def write_land(lines, shots=12):
     return len(traces)
 
 
+def write_long_line(copies):
+    """The synthetic land line, continued so many times."""
+    samples, headers = synth.make("land", 0)
+    copy = np.repeat(np.arange(copies), len(samples))
+    fields = {key: np.tile(headers.physical(key), copies) for key in ("fldr", "sx", "gx", "offset")}
+    fields["fldr"] += 48 * copy
+    fields["sx"] += 2400 * copy + 0.5
+    fields["gx"] += 2400 * copy
+    fields["cdp"] = (fields["sx"] + fields["gx"]) // 25
+    write("long.sgy", np.tile(samples, (copies, 1)), fields)
+    Path("long.csv").write_text("time,velocity\n0.2,1820\n2,2900\n")
+    return len(copy)
+
+
 def workloads(copies):
     """Writes the inputs; gives each command with its traces and with what grows in them."""
     traces = write_copies("survey.sgy", "survey", "tracf", copies)
     line = write_copies("line.sgy", "survey", "fldr", 6 * copies, channels=2)
     shots = write_copies("shots.sgy", "shot-swell", "fldr", 4 * copies)
     write_copies("gaps.sgy", "shot-gaps", "fldr", 4 * copies)
+    long = write_long_line(3 * copies)
     return [
         *((command, traces, "receivers") for command in blending_chain("survey.sgy")),
         *((command, line, "shots") for command in blending_chain("line.sgy")),
@@ -144,6 +159,8 @@ def workloads(copies):
             "lines of a carpet",
         ),
         ("denoise shots.sgy out.sgy --workers 1", shots, "shots"),
+        ("statics long.sgy out.sgy --velocity long.csv --workers 1", long, "shots"),
+        ("condition long.sgy out.sgy --decon 0.16 --workers 1", long, "shots"),
         ("interpolate gaps.sgy out.sgy --workers 1", shots, "shots"),
         (
             "interpolate land.sgy out.sgy --gather none --axis sx,sy,gx,gy --workers 1",

@@ -30,6 +30,17 @@ def zero_nulls(samples: Array) -> None:
         samples[held] = 0
 
 
+def clipped(samples: Array, held: Mask) -> Mask:
+    """Of the `held` stretches, the flat tops of waves: each is reached and left by degrees."""
+    found = np.zeros(samples.shape, bool)
+    edges = np.argwhere(np.diff(held, axis=1, prepend=False, append=False))
+    for (row, first), (_, stop) in edges.reshape(-1, 2, 2):
+        if first and stop < samples.shape[1]:
+            beside = samples[row, [first - 1, stop]] / samples[row, first]
+            found[row, first:stop] = ((beside > 0) & (beside < 1)).all() and beside.max() > 0.5
+    return found
+
+
 def biases(samples: Array, recorded: Mask) -> Array:
     """The level that each trace swings about, where that is clearly not zero on it or on most."""
     counts, above = (each.sum(axis=1, dtype=np.int32) for each in (recorded, samples > 0))

@@ -16,6 +16,7 @@ from seisrobust.denoising.evidence import LOWER, NEGLIGIBLE, Expected, scatter, 
 from seisrobust.kernels.ranks import median_among
 
 _STEADY = 0.18  # of a frequency's power, that must be incoherent at all times to be swell
+_LOW = 8  # times its power at the shot's frequency, that swell has at its own
 _UNDER_STEADY = 0.25  # of the power under steady swell: the first guess at the signal
 _LASTS = 0.3  # share of the record that a patch lasts
 _PROOF = 1000  # times what cleaner traces allow, that proves a gather to have patches
@@ -34,7 +35,10 @@ def steady_swell(data: Array, power: Array, recorded: Array, shot: Shot) -> Arra
         return np.zeros_like(power[..., :1])
     share = _floor(power, recorded, 1 - coherence(data, power))
     steady = np.minimum(np.median(power, axis=2), 2 * share[:, None] * power.mean(axis=2))
-    return steady[..., None] * rivals * sureness(share.max() / _STEADY)
+    # Scatter that is as strong at the shot's own frequency is no swell. An AGC makes it steady.
+    usual = np.median(steady, axis=1)
+    is_low = sureness(usual.max() / (_LOW * usual[-1] + np.float32(1e-20)))
+    return steady[..., None] * rivals * is_low * sureness(share.max() / _STEADY)
 
 
 def under_steady(power: Array, steady: Array) -> Array:

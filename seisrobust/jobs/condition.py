@@ -9,7 +9,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, energy
 from seisrobust.core import conditioning
-from seisrobust.core.artefacts import zero_nulls
+from seisrobust.core.artefacts import clipped, zero_nulls
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import InputError
 from seisrobust.jobs.job import Job, spoiled
@@ -138,6 +138,12 @@ def _solved(how: Conditioning, part: _Part, job: Job) -> Result:
     after = given.copy()
     zero_nulls(after)
     is_null = _nulls(given, after, is_filtered=bool(how.band))
+    if is_null.any():
+        is_clipped = clipped(given, is_null)
+        after[is_clipped] = given[is_clipped]
+        is_null &= ~is_clipped
+    if how.tpow or how.agc or how.decon:
+        is_null[:] = False  # as it came, a null would dwarf the new samples
     if part.statics:
         moves = part.statics.shifts != 0
         if moves.any():

@@ -294,7 +294,8 @@ class Headers:
             return np.ones(len(self))
         scalar = self[name]
         if name == "sctrh":  # before revision 1 these bytes held anything
-            scalar[~np.isin(np.abs(scalar), (10, 100, 1000, 10000))] = 1
+            size = np.abs(scalar)
+            scalar[(size != 10) & (size != 100) & (size != 1000) & (size != 10000)] = 1
         return np.where(scalar == 0, 1.0, scalar)
 
     def _field(self, key: str) -> Array:

@@ -294,7 +294,7 @@ def _far_offset(stations: Stations) -> float:
 class _Trend:
     """A mean under a bell of the `wanted` deviation, over the sources and over the receivers.
 
-    Stations are first summed in cells of half that width, so that the work grows only with their number.
+    Stations are first summed in small cells, so that the work grows only with their number.
     """
 
     def __init__(self, stations: Stations, wanted: float) -> None:

@@ -39,3 +39,12 @@ def test_gained_ground_roll_is_no_swell():
     gained = land_shot(np.random.default_rng(0), 25.0 * np.arange(-40, 40) + 12)
     gained *= np.arange(600) ** 2
     assert snr(gained, sr.denoise(gained, DT)) > 24
+
+
+def test_scatter_that_an_agc_has_made_steady_is_no_swell():
+    rng = np.random.default_rng(0)
+    spectrum = np.exp(-(((np.fft.rfftfreq(600, DT) - 28) / 14) ** 4))
+    scatter = np.fft.irfft(np.fft.rfft(rng.normal(size=(80, 600))) * spectrum)
+    shot = dense_shot(OFFSETS)
+    gained = shot / shot.std() + scatter / scatter.std()
+    assert snr(gained, sr.denoise(gained, DT)) > 30

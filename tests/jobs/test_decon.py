@@ -57,3 +57,14 @@ def test_filters_and_windows_that_do_not_fit_are_refused(refused):
     write("in.sgy", RINGING)
     refused("condition in.sgy out.sgy --decon 160", "--decon", "under half")
     refused("condition in.sgy out.sgy --decon 0.2 --design-after 5.9", "design window")
+
+
+def test_after_a_gain_no_stretch_keeps_its_old_scale_and_a_clipped_wave_is_signal(cli):
+    wave = 1e6 * np.sin(0.1 * np.arange(1000)) * np.hanning(1000)
+    data = np.array([wave.clip(-8e5, 8e5), wave])
+    data[1, 100:112] = 4e4
+    write("in.sgy", data)
+    cli("condition in.sgy out.sgy --band 1,60 --agc 0.5")
+    result = read("out.sgy")
+    assert np.abs(result).max() < 3
+    assert np.abs(result[0, np.abs(wave) > 8e5]).min() > 0.9

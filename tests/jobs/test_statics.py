@@ -1,8 +1,9 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import DT, ROOT, headers, read, snr, wavelets, write
+from support import DT, ROOT, headers, read, shell, snr, wavelets, write
 from support.land import land_line, land_survey
 
 from seisrobust.segy.reader import SeismicFile
@@ -123,3 +124,36 @@ def test_what_it_cannot_use_is_refused_or_warned_of(cli, refused):
     survey.write("in.sgy")
     refused(f"{STATICS} --select fldr=1:44:8 --write-statics s.csv", "fold is too low")
     assert "fold is only 4" in cli(f"{STATICS} --select fldr=1:44:3").err
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_bytes(cli):
+    from distributed import LocalCluster
+
+    land_survey(0, 0.005).write("in.sgy")
+    Path("flow.yaml").write_text(
+        "steps:\n  - condition: {decon: 0.1, gap: 0.03}\n  - statics: {velocity: v.csv}\n"
+    )
+    cli("run flow.yaml in.sgy one.sgy")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster:
+        address = cluster.scheduler_address
+        ran = shell(f"seisrobust run flow.yaml in.sgy two.sgy --scheduler {address}")
+    assert "power rose" in ran.stderr
+    assert Path("one.sgy").read_bytes() == Path("two.sgy").read_bytes()
+
+
+@pytest.mark.slow
+def test_the_reflection_flow_makes_the_stack_better(cli):
+    shutil.copy(ROOT / "configs/flows/reflection.yaml", ".")
+    for name in ("land", "land-reflections"):
+        cli(f"synth {name} raw.sgy --overwrite")
+        cli(f"sort raw.sgy {name}.sgy --bin 12.5")
+    cli("run reflection.yaml land.sgy stack.sgy")
+    for name in ("land", "land-reflections"):
+        cli(f"condition {name}.sgy plain.sgy --band 15,60 --agc 0.5 --overwrite")
+        cli(f"stack plain.sgy {name}-stack.sgy --velocity picks.csv")
+    right, plain, stack = (
+        read(f"{name}stack.sgy")[50:-50] for name in ("land-reflections-", "land-", "")
+    )
+    assert snr(right, stack) > snr(right, plain) + 3
