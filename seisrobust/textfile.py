@@ -22,11 +22,15 @@ def read_text(path: Path, most_bytes: int, error: type[SeisrobustError]) -> str:
         raise error(f"{path}: {cause.strerror}") from None
     if len(raw) > most_bytes:
         raise error(f"{path}: larger than the limit of {most_bytes:,} bytes")
+    return decoded(raw, path, error)
+
+
+def decoded(raw: bytes, path: Path, error: type[SeisrobustError]) -> str:
     # A short table is easily misread among more encodings, and is untidy beside prose.
     encodings = _WIDE if b"\0" in raw else _NARROW
-    decoded = from_bytes(raw, cp_isolation=encodings, threshold=math.inf).best()
-    text = str(decoded)
-    if decoded is None or "\0" in text:
+    best = from_bytes(raw, cp_isolation=encodings, threshold=math.inf).best()
+    text = str(best)
+    if best is None or "\0" in text:
         raise error(f"{path}: not a text file; from a spreadsheet, save it as CSV")
     text = re.sub("[\u00a0\u202f]", " ", re.sub("[\ufeff\u200b\x1a]", "", text))
     return re.sub("\r+\n|\r", "\n", text)

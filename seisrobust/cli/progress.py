@@ -10,6 +10,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+import numpy as np
+
 from seisrobust.commands.step import Step
 from seisrobust.engine.task import Plan, Result, Task
 from seisrobust.errors import SettingsError
@@ -32,7 +34,26 @@ def reporting(
     if log_path == PIPE:
         raise SettingsError("only traces can go to standard output; give --log a file")
     with ExitStack() as stack:
-        yield _Reporter(command, stack, log_path, append, steps)
+        reporter = _Reporter(command, stack, log_path, append, steps)
+        warnings = _Warnings()
+        logging.getLogger("seisrobust").addHandler(warnings)
+        try:
+            yield reporter
+        finally:
+            logging.getLogger("seisrobust").removeHandler(warnings)
+            reporter.close(warnings.texts)
+
+
+class _Warnings(logging.Handler):
+    """Keeps those that no gather's line in the log has."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.texts: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not getattr(record, "is_of_gathers", False):
+            self.texts.append(record.getMessage())
 
 
 class _Reporter(FlowObserver):
@@ -56,6 +77,7 @@ class _Reporter(FlowObserver):
         self._plan, self._resumed, self._done = plan, done, done
         self._started = time.monotonic()
         self._is_announced = False
+        self._lineage = plan.job.lineage if self._log_path else None
         if self._log_path and not self._log:
             self._log = self._stack.enter_context(
                 self._log_path.open("a" if self._append else "w", buffering=1)
@@ -85,7 +107,15 @@ class _Reporter(FlowObserver):
         if self._log:
             step = {"step": self._number, "command": self._command} if self._number else {}
             lines = (line for pair in result.by_key(task) for line in _lines(*pair))
-            self._log.writelines(json.dumps(line | step) + "\n" for line in lines)
+            ours = step | {"lineage": self._lineage}
+            self._log.writelines(json.dumps(line | ours) + "\n" for line in lines)
+
+    def close(self, warnings: list[str]) -> None:
+        if self._log and warnings:
+            whole = Task(rows=np.zeros(0, int), targets=None, keys=({},))
+            (line,) = _lines(whole, Result([]))
+            line |= {"notices": warnings, "codes": ["job"] * len(warnings), "job": True}
+            self._log.write(json.dumps(line) + "\n")
 
     @property
     def _title(self) -> str:

@@ -17,6 +17,7 @@ from seisrobust.textfile import PIPE
 
 log = logging.getLogger(__name__)
 _MOST_FILES = 9
+_LARGEST_TABLE = 2**24  # bytes, that the page may send
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,9 @@ class View(Reading):
     log: Path | None = option(
         "--log LOG", "A job's log, whose warnings are then listed.", FILE, Role.TABLE
     )
+    velocity: Path | None = option(
+        "--velocity V.csv", "A table of velocities, to check or to go on picking.", FILE, Role.TABLE
+    )
     port: int = option(
         "--port N",
         "The port to listen on. Default: a free one.",
@@ -50,13 +54,16 @@ class View(Reading):
         if len(self.paths) > _MOST_FILES or PIPE in self.paths:
             raise click.UsageError(f"view takes up to {_MOST_FILES} files, and no pipe")
 
-        from seisrobust.qc.findings import from_log
+        from seisrobust.qc.job_log import read_log
         from seisrobust.segy.fileset import opened
+        from seisrobust.survey.velocities import read_velocities
         from seisrobust.viewer.server import application
         from seisrobust.viewer.session import Session
 
         files = [opened(each, self.repairs) for each in self.paths]
-        session = Session(files, from_log(self.log) if self.log else [])
+        job = read_log(self.log, files) if self.log else None
+        velocities = read_velocities(self.velocity, files[-1]) if self.velocity else None
+        session = Session(files, job, velocities)
         token = secrets.token_hex(16)
         with closing(session):
             server = _server(application(session, token), self.port)
@@ -84,7 +91,8 @@ def _server(application: Any, port: int) -> Any:
             host="127.0.0.1",
             port=port,
             threads=6,
-            max_request_body_size=1,
+            max_request_body_size=_LARGEST_TABLE,
+            inbuf_overflow=2 * _LARGEST_TABLE,
             outbuf_overflow=2**30,  # or a large answer would go through a temporary file
         )
     except OSError as cause:

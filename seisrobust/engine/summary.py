@@ -12,10 +12,10 @@ _MOST_NAMED = 5
 
 
 def summarise(plan: Plan, entries: list[Entry]) -> None:
-    entries = entries + _shots_in_doubt(entries)
-    _warn(plan.job.name, entries)
+    shots = _shots_in_doubt(entries)
+    _warn(plan.job.name, entries, shots)
     if plan.ranks:
-        _name_first(plan.job.name, entries)
+        _name_first(plan.job.name, entries + shots)
 
 
 def _shots_in_doubt(entries: list[Entry]) -> list[Entry]:
@@ -32,21 +32,25 @@ def _shots_in_doubt(entries: list[Entry]) -> list[Entry]:
     ]
 
 
-def _warn(name: str, entries: list[Entry]) -> None:
+def _warn(name: str, entries: list[Entry], shots: list[Entry]) -> None:
     for what, count in sum((Counter(entry.counts) for entry in entries), Counter[str]()).items():
         log.warning(f"{name}: {count:,} {what}")
     # Notices of one code share a line, in the words of the worst.
     texts: dict[str, str] = {}
     labels: defaultdict[str, list[str]] = defaultdict(list)
-    for entry in sorted(entries, key=lambda entry: -entry.doubt):
+    for entry in sorted(entries + shots, key=lambda entry: -entry.doubt):
         for notice, scores in entry.of_gathers:
             texts.setdefault(notice.code, notice.text)
             labels[notice.code] += scores
+    of_shots = {notice.code for entry in shots for notice, _ in entry.of_gathers}
     for code, text in texts.items():
-        log.warning(f"{name}: {_some(labels[code])}: {text}")
+        is_logged = {"is_of_gathers": code not in of_shots}
+        log.warning(f"{name}: {_some(labels[code])}: {text}", extra=is_logged)
     if failed := [entry for entry in entries if entry.failure]:
         others = f"; so were {_some([each.label for each in failed[1:]])}" * (len(failed) > 1)
-        log.warning(f"copied unprocessed: {failed[0].failure}{others}")
+        log.warning(
+            f"copied unprocessed: {failed[0].failure}{others}", extra={"is_of_gathers": True}
+        )
 
 
 def _some(labels: list[str]) -> str:

@@ -54,6 +54,10 @@ class Job(Protocol):
     def name(self) -> str:
         """Of the input."""
 
+    @property
+    def lineage(self) -> list[str] | None:
+        """Marks by which its input and its output can be known again, if they can."""
+
     def check_input(self, throughout: bool) -> None:
         """Refuse an input that has changed since the job began: quickly, or `throughout`."""
 

@@ -133,9 +133,13 @@ def _held_warnings() -> Iterator[list[str]]:
     """They are given together at the end, however it comes."""
     held, handlers = list[str](), logging.getLogger("seisrobust").handlers
 
+    of_gathers = set()
+
     def hold(record: logging.LogRecord) -> bool:
-        if record.levelno == logging.WARNING:
+        if record.levelno == logging.WARNING and record.getMessage() not in held:
             held.append(record.getMessage())
+        if getattr(record, "is_of_gathers", False):
+            of_gathers.add(record.getMessage())
         return record.levelno != logging.WARNING
 
     for handler in handlers:
@@ -146,4 +150,4 @@ def _held_warnings() -> Iterator[list[str]]:
         for handler in handlers:
             handler.removeFilter(hold)
         for warning in held:
-            log.warning(warning)
+            log.warning(warning, extra={"is_of_gathers": warning in of_gathers})

@@ -12,6 +12,7 @@ from seisrobust import machine
 from seisrobust.arrays import Array, Mask
 from seisrobust.engine import workers
 from seisrobust.engine.task import Plan, Result, Task, perform
+from seisrobust.segy import history, text
 from seisrobust.segy.encoder import Encoder
 from seisrobust.segy.reader import SeismicFile, Traces
 from seisrobust.survey.gathers import Grouping
@@ -44,6 +45,11 @@ class Job:
     @property
     def encoder(self) -> Encoder:
         return self.encoders[0]
+
+    @property
+    def lineage(self) -> list[str] | None:
+        marks = history.lineage(self.encoder.layout.preamble[: text.BYTES])
+        return marks[-2:] if self.encoder.has_history and len(marks) > 1 else None
 
     def check_input(self, throughout: bool) -> None:
         if self.pipe is None:  # a pipe's parts are our own files

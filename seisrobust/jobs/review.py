@@ -9,8 +9,9 @@ from seisrobust.arrays import label
 from seisrobust.core.gather import Expectation, Gather, Outcome, normalised, unworkable
 from seisrobust.core.harm import checked
 from seisrobust.qc.comparison import Comparison
-from seisrobust.qc.findings import Finding, from_log, outstanding, sizeable
+from seisrobust.qc.findings import Finding, outstanding, sizeable
 from seisrobust.qc.health import Health
+from seisrobust.qc.job_log import read_log
 from seisrobust.qc.versions import Page
 from seisrobust.segy import text
 from seisrobust.segy.history import read_history
@@ -23,12 +24,13 @@ _OF_EACH_KIND, _FEWEST_SHOWN = 5, 6  # gathers
 def review(comparison: Comparison, log: Path | None) -> tuple[list[Finding], list[tuple[int, str]]]:
     """All that was found; and the gathers to show, with their reasons, the most urgent first."""
     whole = [Page(group.key, group.rows) for group in comparison.index]
-    doubted, troubled = from_log(log) if log else _doubts(comparison), _troubles(comparison)
+    doubted = _logged(comparison, log) if log else _doubts(comparison)
+    troubled = _troubles(comparison)
     worst = outstanding(whole, comparison.gathers)
     places, reasons = {label(page.key): at for at, page in enumerate(whole)}, dict[int, list[str]]()
     by_reference = [each for each in worst if each.kind == "lowest S/N"]
     for findings in (by_reference, doubted, troubled, worst[len(by_reference) :]):
-        known = [each for each in findings if label(each.key) in places]
+        known = [each for each in findings if label(each.key) in places and each.kind != "job"]
         for each in known[:_OF_EACH_KIND]:
             reasons.setdefault(places[label(each.key)], []).append(each.kind)
     usable = sizeable(whole)
@@ -37,8 +39,15 @@ def review(comparison: Comparison, log: Path | None) -> tuple[list[Finding], lis
     return doubted + troubled, [(at, ", ".join(dict.fromkeys(why))) for at, why in reasons.items()]
 
 
+def _logged(comparison: Comparison, path: Path) -> list[Finding]:
+    log = read_log(path, [*filter(None, [comparison.before, comparison.file])])
+    log.check_gathers(comparison.columns)
+    return log.findings
+
+
 def _troubles(comparison: Comparison) -> list[Finding]:
-    health = Health(comparison.columns, pages := comparison.pages(comparison.index))
+    pages = comparison.by_shot()[1]
+    health = Health(comparison.columns, pages)
     for page in pages:
         samples = comparison.samples(comparison.file, page.rows)
         health.add(samples, comparison.columns["trid"][page.rows])

@@ -54,7 +54,7 @@ def render(
         headers=summary.header_rows(facts),
         cards=text.cards(comparison.file.layout.preamble[: text.BYTES]),
         shown=shown,
-        findings=[(label(each.key), each) for each in findings[:_MOST_LISTED]],
+        findings=[(label(each.key), each) for each in findings],
         found=len(findings),
         stack=stacked and {"label": stacked.view.label, "pictures": _pictures(stacked.view)},
         semblance=stacked and stacked.analyses and _address(stacks.semblance(stacked), "jpeg"),

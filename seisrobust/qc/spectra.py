@@ -1,6 +1,6 @@
 """Amplitude and f-k spectra of some pictures of the same traces, in dB below the strongest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,15 +18,23 @@ class Spectra(NamedTuple):
 
     @classmethod
     def of(cls, pictures: Sequence[Array], dt: float, spacing: float) -> "Spectra":
-        traces, samples = pictures[0].shape
-        by_trace = np.fft.rfft(np.array(pictures, float) * _taper(samples))
-        means = np.sqrt(np.mean(np.abs(by_trace) ** 2, axis=1))
-        by_dip = np.fft.ifft(np.hanning(traces + 2)[1:-1, None] * by_trace, axis=1)
+        return cls.of_parts([pictures], dt, spacing)
+
+    @classmethod
+    def of_parts(cls, parts: Iterable[Sequence[Array]], dt: float, spacing: float) -> "Spectra":
+        """From the power summed over some parts of the pictures, all of one size."""
+        powers = planes = np.zeros(1)
+        for pictures in parts:
+            traces, samples = pictures[0].shape
+            by_trace = np.fft.rfft(np.array(pictures, float) * _taper(samples))
+            by_dip = np.fft.ifft(np.hanning(traces + 2)[1:-1, None] * by_trace, axis=1)
+            powers = powers + np.mean(np.abs(by_trace) ** 2, axis=1)
+            planes = planes + np.abs(by_dip) ** 2
         return cls(
             np.fft.rfftfreq(samples, dt),
             np.fft.fftshift(np.fft.fftfreq(traces, spacing)),
-            _below_peak(means),
-            _below_peak(np.abs(np.fft.fftshift(by_dip, 1))),
+            _below_peak(np.sqrt(powers)),
+            _below_peak(np.sqrt(np.fft.fftshift(planes, 1))),
         )
 
 

@@ -13,6 +13,7 @@ from seisrobust.segy.reader import SeismicFile
 from seisrobust.survey.gathers import Grouping, NothingSelected, gather_keys
 
 _MOST_TRACES, _MOST_SAMPLES = 1200, 2**22  # on a page
+_FEWEST_CHANNELS = 4
 
 
 class Page(NamedTuple):
@@ -57,8 +58,22 @@ class Versions:
         zero_non_finite(samples)
         return samples
 
+    @property
+    def most_traces(self) -> int:
+        """On a page."""
+        return int(np.clip(_MOST_SAMPLES // self.file.layout.samples, 1, _MOST_TRACES))
+
+    def by_shot(self) -> tuple[tuple[str, ...], list[Page]]:
+        """The keys and pages of its shots, however it is sorted; or if it has none, its own."""
+        if self.keys and self.keys[0] != "fldr" and np.ptp(self.columns["offset"]):
+            keys = gather_keys(self.file, self.columns, Grouping(("fldr",)))[0]
+            shots = GatherIndex(self.columns, keys, self.chosen)
+            if len(shots) > 1 and np.median(shots.sizes) >= _FEWEST_CHANNELS:
+                return keys, sorted(self.pages(shots), key=lambda page: [*page.key.values()])
+        return self.keys, self.pages(self.index)
+
     def pages(self, index: GatherIndex) -> list[Page]:
-        most = int(np.clip(_MOST_SAMPLES // self.file.layout.samples, 1, _MOST_TRACES))
+        most = self.most_traces
         return [
             Page(group.key, rows, part, parts)
             for group in index

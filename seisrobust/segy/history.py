@@ -9,6 +9,7 @@ percent-encoded. Cards with no colon after the version give only a digest of the
 
 import re
 import textwrap
+import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import quote, unquote
@@ -64,3 +65,20 @@ def read_history(header: bytes) -> list[Made]:
         )
         for version, colon, said in found
     ]
+
+
+def lineage(header: bytes) -> list[str]:
+    """A mark for the file as it first was, and after each command; none if it cannot be known.
+
+    Files share a mark if the same commands made them, from files with the same text.
+    """
+    history = read_history(header)
+    if not header or not all(each.is_whole for each in history):
+        return []
+    own = [card for card in text.cards(header) if not (_FIRST.match(card) or _NEXT.match(card))]
+    words = [word for card in own for word in re.sub(r"^C ?\d*", "", card).split()]
+    marks = [zlib.crc32(" ".join(words).encode())]
+    for made in history:
+        words = [word for word in made.words if word != REMOVED]
+        marks.append(zlib.crc32(" ".join(words).encode(errors="replace"), marks[-1]))
+    return [f"{each:08x}" for each in marks]

@@ -136,8 +136,9 @@ class Field:
         return None, np.column_stack([order[:-1], order[1:]])
 
 
-def read_velocities(path: Path, file: SeismicFile) -> Velocities:
-    table = Table(path, _COLUMNS | _PLACES)
+def read_velocities(path: Path, file: SeismicFile, text: str | None = None) -> Velocities:
+    """The `text` is given for a table that is not on disk."""
+    table = Table(path, _COLUMNS | _PLACES, text=text)
     keys, picks = [*table.columns][2:], dict[tuple[float, ...], dict[float, float]]()
     rows: list[tuple[tuple[float, ...], float]] = []
     time_unit = table.suffixes.get("time")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from seisrobust.arrays import Array, label, spread_over
 from seisrobust.qc.findings import Finding, outstanding
@@ -12,21 +13,27 @@ from seisrobust.qc.measures import Sums
 from seisrobust.segy.index import plain
 from seisrobust.viewer.catalog import Catalog
 
-_MOST_COLUMNS, _MOST_ROWS = 1000, 240  # of the picture of RMS
-_MOST_POINTS, _MOST_FINDINGS = 600, 300
+_MOST_POINTS = 600  # of each kind, on the map
 
 
 class Overview:
-    """Later files are measured against the first. The first and the last are searched."""
+    """Later files are measured against the first. The first and the last are searched.
+
+    It goes shot by shot if the files have shots, however they are sorted.
+    """
 
     def __init__(self, catalog: Catalog, warnings: list[Finding]) -> None:
-        self._catalog, self._pages = catalog, catalog.in_order(catalog.keys)
+        self._catalog = catalog
+        self._keys, self._pages = catalog.by_shot()
         files = catalog.files
         self._health = {at: Health(catalog.columns, self._pages) for at in (0, len(files) - 1)}
         self._changes: list[list[dict[str, float]]] = [[] for _ in files[1:]]
         self._warnings = [each for each in map(self._in_our_keys, warnings) if each]
-        self._places = spread_over(max(len(page.rows) for page in self._pages), _MOST_ROWS)
-        self.done = 0
+        self._cells: list[Array] = []  # of each page that is measured
+
+    @property
+    def progress(self) -> float:
+        return len(self._cells) / len(self._pages)
 
     def measure(self, may_go_on: Callable[[], bool]) -> None:
         catalog = self._catalog
@@ -44,24 +51,30 @@ class Overview:
                     first = samples
                 else:
                     self._changes[at - 1].append(Sums.of_change(first, samples).change)
-            self.done += 1
+            self._cells.append(catalog.laid_out(self._keys, page).cells)
 
-    def as_json(self) -> dict[str, Any]:
-        done, findings = self.done, self._findings()
-        edges = np.arange(0, len(self._pages), -(-len(self._pages) // _MOST_COLUMNS))
+    def as_json(self, columns: int, rows: int) -> dict[str, Any]:
+        cells = self._cells[:]
+        edges = np.arange(0, len(self._pages), -(-len(self._pages) // columns))
+        longest = max(map(len, cells), default=1)
+        places = np.arange(0, longest, -(-longest // rows))
+        pages = [self._pages[at] for at in edges]
         return {
-            "labels": [self._pages[at].label for at in edges],
+            "by": self._keys,
             "places": edges.tolist(),
-            "keys": [next(iter(self._pages[at].key.values()), 0) for at in edges],
-            "rms": {at: self._rms(each, edges, done) for at, each in self._health.items()},
-            "traces": (self._places + 1).tolist(),
-            "changes": [_peaks(each[:done], edges) for each in self._changes],
+            "labels": [each.label for each in pages],
+            "rows": [int(each.rows[0]) for each in pages],
+            "keys": [next(iter(each.key.values()), each.part + 1) for each in pages],
+            "rms": {
+                at: _extremes(each.rms, cells, edges, places) for at, each in self._health.items()
+            },
+            "traces": (places + 1).tolist(),
+            "changes": [_peaks(each[: len(cells)], edges) for each in self._changes],
             "map": self._map(),
             "findings": [
                 each._asdict() | {"key": plain(each.key), "label": label(each.key)}
-                for each in findings[:_MOST_FINDINGS]
+                for each in self._findings()
             ],
-            "found": len(findings),
             "warned": self._warned_places(),
         }
 
@@ -74,7 +87,9 @@ class Overview:
             if (label(each.key), each.kind) not in stays
         ]
         worst = outstanding(self._pages, self._changes[-1]) if self._changes else []
-        return [*(last[0] if last else first), *self._warnings, *mended, *worst]
+        of_job = [each for each in self._warnings if each.kind == "job"]
+        warned = self._warnings[len(of_job) :]
+        return [*of_job, *(last[0] if last else first), *warned, *mended, *worst]
 
     def _in_our_keys(self, finding: Finding) -> Finding | None:
         """None if it is of gathers that these files do not have, as a later step's may be."""
@@ -85,17 +100,8 @@ class Overview:
         return finding._replace(key=key)
 
     def _warned_places(self) -> list[int]:
-        warned = {label(each.key) for each in self._warnings}
+        warned = {label(each.key) for each in self._warnings if each.kind != "job"}
         return [at for at, page in enumerate(self._pages) if label(page.key) in warned]
-
-    def _rms(self, health: Health, edges: Array, done: int) -> list[list[int | None]]:
-        """In dB, for each column's first gather and each trace's place in it."""
-        places, columns = self._places, list[list[int | None]]()
-        for at in edges[edges < done]:
-            rows = self._catalog.laid_out(self._catalog.keys, self._pages[at])
-            levels = health.rms[rows[places[places < len(rows)]]].round().tolist()
-            columns.append([None if np.isnan(each) else int(each) for each in levels])
-        return columns
 
     def _map(self) -> dict[str, Any]:
         """Each point has a row of the file, which leads to its gather."""
@@ -106,6 +112,29 @@ class Overview:
             found = {"x": places.real, "y": places.imag, "rows": rows}
             points[name] = {key: each[some].tolist() for key, each in found.items()}
         return points
+
+
+def _extremes(rms: Array, cells: list[Array], edges: Array, places: Array) -> list[list[Any]]:
+    """For each group of gathers and of traces, the level in dB that is furthest from the usual.
+
+    A dead trace is the furthest of all, and has none.
+    """
+    if not cells:
+        return []
+    levels = np.full((len(cells), max(map(len, cells))), np.nan, np.float32)
+    for row, own in zip(levels, cells, strict=True):
+        row[: len(own)] = np.where(own >= 0, np.nan_to_num(rms[own], nan=-np.inf), np.nan)
+
+    def reduced(how: np.ufunc, values: Array) -> Array:
+        return how.reduceat(how.reduceat(values, edges[edges < len(cells)]), places, axis=1)
+
+    high = reduced(np.fmax, levels)
+    low = reduced(np.fmin, levels)
+    is_live = np.isfinite(levels)
+    means = reduced(np.add, np.where(is_live, levels, 0)) / reduced(np.add, 1.0 * is_live).clip(1)
+    usual = median_filter(means, (5, 3), mode="mirror")
+    chosen = np.where(high - usual > usual - low, high, low).round()
+    return np.where(np.isfinite(chosen), chosen.astype(object), None).tolist()  # type: ignore[call-overload]
 
 
 def _peaks(changes: list[dict[str, float]], edges: Array) -> dict[str, list[float]]:

@@ -12,8 +12,11 @@ import flask
 from flask import request
 
 from seisrobust.errors import InputError, SeisrobustError
+from seisrobust.survey.velocities import read_velocities
+from seisrobust.textfile import decoded
 from seisrobust.viewer.catalog import Catalog, NotFound
 from seisrobust.viewer.display import Display, Look
+from seisrobust.viewer.picks import as_picks
 from seisrobust.viewer.session import Session
 
 _STATIC = Path(__file__).parent / "static"
@@ -61,7 +64,7 @@ def application(session: Session, token: str) -> flask.Flask:
     def plotly() -> flask.Response:
         return flask.Response(_plotly(), mimetype="text/javascript")
 
-    def api(answer: Callable[[Session], Any]) -> None:
+    def api(answer: Callable[[Session], Any], *methods: str) -> None:
         def view() -> Any:
             session.check()
             try:
@@ -69,10 +72,12 @@ def application(session: Session, token: str) -> flask.Flask:
             finally:
                 session.check()  # what was read meanwhile may be of another file
 
-        app.get(f"/{token}/api/{answer.__name__[1:]}", endpoint=answer.__name__)(view)
+        path = f"/{token}/api/{answer.__name__[1:]}"
+        app.add_url_rule(path, answer.__name__, view, methods=methods)
 
     for each in (_state, _overview, _gather, _spectra, _semblance):
-        api(each)
+        api(each, "GET")
+    api(_picks, "GET", "POST")
     return app
 
 
@@ -88,14 +93,28 @@ def _state(session: Session) -> dict[str, Any]:
 
 
 def _overview(session: Session) -> dict[str, Any]:
-    return session.overview.as_json() if session.overview else {}
+    """Its pictures have no more cells than the page has pixels for."""
+    columns, rows = (int(min(max(_number(name), 0), 2000)) or 200 for name in ("columns", "rows"))
+    return session.overview.as_json(columns, rows) if session.overview else {}
+
+
+def _picks(session: Session) -> dict[str, Any]:
+    """Those of the table that the page sends, or else of --velocity."""
+    table = session.velocities
+    if request.method == "POST":
+        name = Path(request.args.get("name", "The table"))
+        text = decoded(request.get_data(), name, InputError)
+        table = read_velocities(name, session.files[-1], text)
+    return {"picks": as_picks(table, session.catalog()) if table else []}
 
 
 def _gather(session: Session) -> flask.Response:
     """The length of a JSON description, that, and then the samples."""
     display = _display(session)
+    left, right = [*_numbers("span"), 0, 0][:2]
+    wanted = range(max(math.floor(left), 0), max(math.ceil(right), 0))
     with session.first_in_line():
-        facts, samples = display.traces(_look())
+        facts, samples = display.traces(_look(), wanted)
     text = json.dumps(facts).encode()
     text += b" " * (-len(text) % 4)
     body = len(text).to_bytes(4, "little") + text + samples.tobytes()
@@ -131,7 +150,7 @@ def _found(catalog: Catalog, is_whole: bool) -> Display:
     """By its key, by a row of the file that it holds, or by its place."""
     keys = _keys(catalog)
     if request.args.get("key"):
-        return Display(catalog, keys, catalog.find(keys, _numbers("key"), int(_number("part"))))
+        return Display(catalog, keys, catalog.find(keys, _numbers("key")))
     at, count = int(_number("at")), len(catalog.in_order(keys))
     if not is_whole and ("row" in request.args or at >= count):
         raise NotFound

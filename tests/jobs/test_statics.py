@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import DT, ROOT, headers, read, shell, snr, wavelets, write
-from support.land import land_line, land_survey
+from support.stations import land_line, land_survey
 
 from seisrobust.segy.reader import SeismicFile
 

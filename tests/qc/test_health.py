@@ -27,13 +27,17 @@ def spoil(data, shots, channels, rng, at=(4, 14, 9, 19)):
     return planted
 
 
-def found(data, **fields):
-    write("in.sgy", data, **fields)
-    versions = Versions(file := SeismicFile(Path("in.sgy")), [])
-    health = Health(versions.columns, pages := versions.pages(versions.index))
+def findings(path):
+    versions = Versions(file := SeismicFile(Path(path)), [])
+    health = Health(versions.columns, pages := versions.by_shot()[1])
     for page in pages:
         health.add(versions.samples(file, page.rows), versions.columns["trid"][page.rows])
-    return {(*next(iter(each.key.items())), each.kind) for each in health.findings()}
+    return health.findings()
+
+
+def found(data, **fields):
+    write("in.sgy", data, **fields)
+    return {(*next(iter(each.key.items())), each.kind) for each in findings("in.sgy")}
 
 
 @pytest.mark.parametrize("spread", ["towed", "fixed", "descending"])
@@ -44,7 +48,35 @@ def test_planted_faults_are_found_and_nothing_else(spread):
     data = shot(offset) * (100 / (100 + abs(offset)))[:, None] + rng.normal(0, 0.002, (576, 300))
     fields = {"fldr": fldr, "tracf": tracf, "offset": offset}
     assert not found(data, **fields)
-    assert spoil(data, fldr, tracf, rng) == found(data, **fields)
+    planted = spoil(data, fldr, tracf, rng)
+    assert planted == found(data, **fields)
+    fields["cdp"] = 2 * fldr + offset // 20
+    order = np.lexsort([offset, fields["cdp"]])
+    assert planted == found(data[order], **{key: each[order] for key, each in fields.items()})
+
+
+@pytest.mark.parametrize(
+    ("kind", "gain", "noise"), [("dead", 0, 0), ("weak", 0.02, 0), ("noisy", 1, 0.3)]
+)
+def test_a_channel_that_fails_along_the_line_is_named_with_its_shots(kind, gain, noise):
+    rng, (fldr, tracf) = np.random.default_rng(0), np.indices((30, 16)).reshape(2, -1) + 1
+    data = shot(20 * tracf) + rng.normal(0, 0.002, (480, 300))
+    fails = ((tracf == 5) & (fldr >= 19)) | ((tracf == 12) & (fldr >= 3) & (fldr <= 9))
+    data[fails] = gain * data[fails] + rng.normal(0, noise, data[fails].shape)
+    write("in.sgy", data, fldr=fldr, tracf=tracf, offset=20 * tracf)
+    assert [each[:3] for each in findings("in.sgy")] == [
+        ({"tracf": 5}, kind, "from fldr 19 on"),
+        ({"tracf": 12}, kind, "from fldr 3 to 9"),
+    ]
+
+
+def test_recorded_lines_have_no_reversed_channel_and_one_misplaced_shot(field):
+    for name in ("hits", "geostack", "chiapas"):
+        assert "reversed" not in {each.kind for each in findings(field / f"lines/{name}.sgy")}
+    assert [each[:2] for each in findings(field / "lines/danube.sgy")] == [
+        ({"fldr": 36}, "misplaced"),
+        ({"tracf": 1}, "dead"),
+    ]
 
 
 def test_a_run_of_reversed_shots_and_one_at_the_end():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from support import DT
-from support.land import PICKS, land_line, land_survey
+from support.stations import PICKS, land_line, land_survey
 
 import seisrobust as sr
 

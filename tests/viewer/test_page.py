@@ -1,6 +1,7 @@
 """The page, in Chromium, as a user drives it."""
 
 import io
+import json
 import os
 import re
 from pathlib import Path
@@ -206,7 +207,151 @@ def test_a_curve_and_marks_become_options_that_work(page, cli):
     assert np.flatnonzero(headers("k.sgy")["trid"] == 2).tolist() == [2, 3, 5, 41]
     assert not read("k.sgy")[31, :150].any() and read("k.sgy")[31, 151]
     page.check("#everywhere")
-    assert copied(page, "kill") == "--kill tracf=3:4,6,10"
+    page.mouse.click(*spot(page, 0, 19.5 / 32, 0.5))
+    assert (
+        copied(page, "kill") == "--kill tracf=20 --kill fldr=1,tracf=3:4,6 --kill fldr=2,tracf=10"
+    )
+
+
+def test_edits_are_undone_a_gesture_at_a_time_and_survive_a_reload(page):
+    page.click("text=Draw a curve")
+    page.mouse.click(*spot(page, 0, 0.5 / 32, 50 / 299))
+    drag(page, spot(page, 0, 0.5 / 32, 50 / 299), spot(page, 0, 3.5 / 32, 100 / 299))
+    page.click("text=Mark traces")
+    page.mouse.click(*spot(page, 0, 4.5 / 32, 0.5))
+    page.click("#clear-marks")
+    page.keyboard.press("Control+z")
+    expect(page.locator("#kill")).to_have_value("--kill fldr=1,tracf=5")
+    page.keyboard.press("Control+z")
+    page.keyboard.press("Control+z")
+    expect(page.locator("#mute")).to_have_value("--mute 0.2")
+    page.click("#redo")
+    page.keyboard.press("Control+y")
+    page.reload()
+    expect(page.locator("#mute")).to_have_value("--mute 0.4")
+    expect(page.locator("#kill")).to_have_value("--kill fldr=1,tracf=5")
+
+
+def test_a_mark_kills_one_trace_where_numbers_repeat(visit, cli):
+    tracf = np.tile(np.arange(1, 17), 2)
+    write("in.sgy", shot(25 * tracf), fldr=1, tracf=tracf, sx=np.repeat([0, 900], 16))
+    page = visit("in.sgy")
+    page.click("text=Mark traces")
+    page.wait_for_timeout(700)
+    page.mouse.click(*spot(page, 0, 0.3, 0.5, 1))
+    cli(f"condition in.sgy k.sgy {copied(page, 'kill')}")
+    assert np.sum(headers("k.sgy")["trid"] == 2) == 1
+
+
+def test_a_mirrored_handle_moves_its_own_point(visit):
+    offsets = 25 * np.arange(-10, 30)
+    write("in.sgy", shot(offsets), fldr=1, offset=offsets)
+    page = visit("in.sgy")
+    page.click("text=Draw a curve")
+    for trace, down in ((10, 50), (20, 100), (39, 105)):
+        page.mouse.click(*spot(page, 0, (trace + 0.5) / 40, down / 299, 1))
+    drag(page, spot(page, 0, 0.5 / 40, 100 / 299, 1), spot(page, 0, 0.5 / 40, 75 / 299, 1))
+    expect(page.locator("#mute")).to_have_value("--mute 0:0.2,250:0.3,725:0.42")
+    drag(page, spot(page, 0, 0.5 / 40, 75 / 299, 1), spot(page, 0, 10.5 / 40, 75 / 299, 1))
+    assert page.input_value("#mute").count(":") == 3
+
+
+@pytest.mark.parametrize("style", ["grey", "wiggle"])
+@pytest.mark.parametrize("count", [1100, 5000])
+def test_one_bad_trace_shows_among_many_and_a_section_sharpens(visit, style, count):
+    data = np.random.default_rng(0).normal(0, 0.01, (count, 300))
+    data[:, 20:30] += 1
+    bad = 4 * count // 5 + 1
+    data[bad, 100:] = 1 + 0.1 * np.sin(np.arange(200))
+    write("in.sgy", data, cdp=1 + np.arange(count))
+    page = visit("in.sgy", "in.sgy")
+    page.select_option("#gain", "none")
+    page.select_option("#style", style)
+    darkness = 1 - picture(page)[250:].mean(axis=(0, 2))
+    assert abs(darkness.argmax() / len(darkness) - 0.805) < 0.015 and darkness.max() > 0.9
+    drag(page, spot(page, 0, 0.79, 0.1), spot(page, 0, 0.81, 0.9))
+    page.wait_for_url(re.compile("zoom"))
+    left, right = map(float, re.search(r"zoom=\[([\d.]+),([\d.]+)", page.url).groups())
+    seen = under(page, 0, (bad + 0.5 - left) / (right - left), 0.7)
+    assert seen["amplitude"] > 0.85 and f"cdp {bad + 1}" in page.inner_text("#readout")
+
+
+def test_a_spectrum_is_of_its_own_box_and_goes_with_its_gather(visit):
+    hertz = np.repeat([20, 60, 40], [1500, 1500, 8])[:, None]
+    data = np.sin(2 * np.pi * hertz * 0.004 * np.arange(300))
+    write("in.sgy", data, fldr=np.repeat([1, 2], [3000, 8]))
+    page = visit("in.sgy")
+    page.click("text=Spectra")
+    drag(page, spot(page, 0, 0.52, 0.05, 1), spot(page, 0, 0.98, 0.95, 1))
+    expect(page.locator("#amplitudes .legend, #fk .heatmaplayer image").last).to_be_visible()
+    (own,) = page.evaluate("amplitudes.data")
+    assert abs(own["x"][np.argmax(own["y"])] - 60) < 1.5
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#message")).to_contain_text("too small")
+    expect(page.locator("#amplitudes")).to_be_hidden()
+
+
+def test_missing_traces_are_gaps_and_headers_are_of_the_file_under_the_pointer(line, visit, cli):
+    Path("t.csv").write_text("fldr,selev\n1,77\n")
+    cli("geometry in.sgy high.sgy --table t.csv")
+    cli("condition out.sgy some.sgy --select tracf=1:10,15:32")
+    page = visit("high.sgy", "some.sgy")
+    assert np.ptp(picture(page, 1)[100, 130]) > 0.15  # yellow
+    assert "amplitude" not in under(page, 1, 12 / 32, 0.5)
+    assert under(page, 1, 14.5 / 32, 0.5)["offset"] == 375
+    assert "selev" not in page.inner_text("#headers")
+    page.keyboard.press("d")
+    page.keyboard.press("2")
+    under(page, 0, 0.1, 0.5, 1)
+    page.keyboard.press("f")
+    expect(page.locator("#headers")).to_contain_text("selev77")
+    expect(page.locator("#readout")).to_contain_text("high.sgy")
+
+
+def test_the_list_follows_the_gather_in_view(line, visit):
+    notices = (
+        {"key": {"fldr": n // 15 + 1}, "tile": str(n), "notices": [str(n)]} for n in range(450)
+    )
+    Path("log").write_text("".join(json.dumps(each) + "\n" for each in notices))
+    page = visit("out.sgy", "--log", "log")
+    expect(page.locator("#found")).to_have_text("452")
+    type_in(page, "#key", "29")
+    expect(page.locator("#findings [aria-current]").first).to_be_in_viewport()
+    expect(page.locator("#findings [aria-current]").first).to_contain_text("fldr=29")
+
+
+def downloaded(page):
+    with page.expect_download() as saved:
+        page.click("#download")
+    return Path(saved.value.path()).read_text().splitlines()
+
+
+def test_only_kept_and_loaded_picks_join_a_3d_table(visit):
+    offsets = np.tile(25 * np.arange(48), 4)
+    iline, xline = np.repeat([[3, 3, 4, 4], [7, 8, 7, 8]], 48, axis=1)
+    data = shot(offsets)
+    data[96:144] = np.random.default_rng(0).normal(0, 1, (48, 1)) * (np.arange(300) == 0)
+    write("in.sgy", data, cdp=10 * iline + xline, iline=iline, xline=xline, offset=offsets)
+    Path("v.csv").write_text("cdp;time_ms;velocity\n38;500;2100,5\n48;500;2200\n")
+    page = visit("in.sgy", "--velocity", "v.csv")
+    page.click("text=Velocities")
+    shows(page, "cdp=37: in.sgy; Semblance; After NMO")
+    loaded = ["iline,xline,time_s,velocity", "3,8,0.5,2100.5", "4,8,0.5,2200"]
+    assert downloaded(page) == loaded
+    page.click("#keep")
+    assert downloaded(page)[1].startswith("3,7,")
+    page.keyboard.press("Control+z")
+    type_in(page, "#key", "47")
+    shows(page, "cdp=47: in.sgy; Semblance; No NMO without a pick")
+    Path("more.csv").write_text("inline,crossline,time,velocity\n4,7,1,2500\n", "utf-16")
+    page.set_input_files("#table", "more.csv")
+    shows(page, "cdp=47: in.sgy; Semblance; After NMO")
+    page.reload()
+    expect(page.locator("#picked")).to_contain_text("3 picks")
+    assert downloaded(page) == [*loaded, "4,7,1,2500"]
+    Path("bad.csv").write_text("time,velocity\n1,fast\n")
+    page.set_input_files("#table", "bad.csv")
+    expect(page.locator("#message")).to_contain_text("bad.csv, line 2")
 
 
 def test_picks_move_and_make_a_table_that_stacks(visit, cli):
@@ -225,6 +370,7 @@ def test_picks_move_and_make_a_table_that_stacks(visit, cli):
     def flatness():
         return picture(page, 2).mean(axis=(1, 2)).std()
 
+    page.click("#keep")
     picks, flat = table(), flatness()
     np.testing.assert_allclose(picks[1:, 2], 1800 + 900 * picks[1:, 1], rtol=0.03)
     cli("stack cmps.sgy stack.sgy --velocity v.csv")

@@ -11,6 +11,7 @@ import psutil
 import pytest
 from support import shot, write
 
+from seisrobust.qc.job_log import read_log
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.viewer import catalog
 from seisrobust.viewer.server import application
@@ -44,7 +45,7 @@ def test_it_answers_only_on_loopback_to_its_token_and_writes_nothing(line, serve
 
 
 def client(*names):
-    session = Session([SeismicFile(Path(name)) for name in names], [])
+    session = Session([SeismicFile(Path(name)) for name in names])
     return application(session, "t").test_client()
 
 
@@ -81,6 +82,8 @@ def test_the_first_gathers_do_not_wait_for_the_index(line, monkeypatch):
         "gather?at=x",
         "gather?by=../x",
         "gather?low=900",
+        "gather?high=1e-9",
+        "spectra?box=0,9,0,1&high=1e-9",
         "gather?amount=nan",
         "spectra?box=1",
         "spectra?box=0,9,1,1",
@@ -109,6 +112,66 @@ def test_odd_files_are_shown(data, traits):
     assert (
         b"NaN" not in own.get("/t/api/overview").data and own.get("/t/api/overview").json["places"]
     )
+
+
+@pytest.mark.parametrize("low", [1e-9, 10])
+def test_a_low_cut_needs_no_high_cut(line, low):
+    plain, passed = (gather(client("out.sgy"), query)[1][0] for query in ("", f"low={low}"))
+    assert np.abs(passed - plain).max() < 0.15
+
+
+def overview(own, query=""):
+    while (state := own.get("/t/api/state").json)["progress"] < 1:
+        assert not state["fault"]
+    return own.get(f"/t/api/overview?{query}").json
+
+
+def test_the_chart_of_rms_drops_nothing_from_a_long_line():
+    fldr, tracf = np.indices((1300, 6)).reshape(2, -1) + 1
+    data = np.random.default_rng(0).normal(size=(len(fldr), 64))
+    data[(fldr == 1002) & (tracf == 2)] *= 100
+    data[(fldr == 502) & (tracf == 5)] /= 100
+    data[(fldr < 1000) & (fldr % 3 == 0) & (fldr // 100 != 5)] = 0
+    write("in.sgy", data, fldr=fldr, tracf=tracf)
+    found = overview(client("in.sgy"), "columns=300&rows=3")
+    levels = np.array(found["rms"]["0"], float)
+    assert levels.shape == (260, 3) and levels[200, 0] > 35 and levels[100, 2] < -35
+    assert np.isnan(levels[:90]).all()
+    assert sum(each["kind"] == "dead" for each in found["findings"]) == 300
+
+
+def test_a_cubes_lines_go_by_their_own_numbers_and_keep_their_gaps():
+    iline, xline = np.delete(np.indices((6, 9)).reshape(2, -1) + 1, [20, 21], axis=1)
+    data = shot(10 * xline)
+    write("in.sgy", data, iline=iline, xline=xline, fldr=iline, cdp=100 * iline + xline)
+    own = client("in.sgy")
+    inline = gather(own, "at=2")[0]
+    assert (inline["label"], inline["axis"]) == ("iline=3", "xline")
+    assert [row < 0 for row in inline["rows"]] == [False, False, True, True, *[False] * 5]
+    crossline = gather(own, "by=xline&key=3")[0]
+    assert (crossline["axis"], crossline["positions"]) == ("iline", [1, 2, 3, 4, 5, 6])
+    assert [name for _, name in own.get("/t/api/state").json["sortings"]] == ["Inline", "Crossline"]
+
+
+def test_trials_are_labelled_by_what_differs(line, cli):
+    cli("denoise in.sgy a.sgy --config random --select fldr=1 --try solver.strength=0.5,1,2")
+    files = client("in.sgy", *sorted(Path().glob("a-*"))).get("/t/api/state").json["files"]
+    labels = [each["label"] for each in files]
+    assert labels == ["in.sgy", "strength=0.5", "strength=default", "strength=2.0"]
+
+
+def test_a_log_gives_the_whole_jobs_warnings_and_is_refused_with_other_files(line, cli, refused):
+    cli("condition in.sgy a.sgy --kill tracf=99 --log a.log")
+    cli("condition in.sgy b.sgy --tpow 1")
+    cli("condition a.sgy later.sgy --agc 0.5")
+    for names in (["in.sgy"], ["a.sgy"], ["in.sgy", "later.sgy"]):
+        files = [SeismicFile(Path(name)) for name in names]
+        own = application(Session(files, read_log(Path("a.log"), files)), "t").test_client()
+        first = overview(own)["findings"][0]
+        assert first["kind"] == "job" and "matches no trace" in first["detail"]
+    refused("view in.sgy b.sgy --log a.log --no-browser", "a.log is the log of another job")
+    write("far.sgy", shot(25 * np.arange(8)), fldr=900)
+    refused("qc far.sgy --log a.log --report r.html", "none of its gathers")
 
 
 def test_files_of_other_lengths_are_refused_at_once(line, refused):

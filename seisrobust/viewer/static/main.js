@@ -2,6 +2,8 @@
 
 import { $, clamp, element, press } from "./dom.js";
 import "./editing.js";
+import { beforeReload, redo, undo } from "./history.js";
+import "./marks.js";
 import { refreshOverview } from "./overview.js";
 import { complain, get, getGather } from "./server.js";
 import "./spectra.js";
@@ -17,30 +19,31 @@ import {
   update,
   view,
 } from "./state.js";
-import "./velocity.js";
+import { loadTable } from "./velocity.js";
 
 const FILTERS = ["gain", "agc", "tpow", "low", "high"];
 let wanted = null; // the latest request, which waits while another is under way
 let underWay = null;
 let serial = 0;
+let sharpening = null;
 
 // To the gather of a `key`, `at` a place, or with a `row` of the file; by default, to this one.
 async function go(where = {}) {
   const isPlaced = "at" in where || "row" in where;
-  wanted = { ...(isPlaced ? { key: "", part: 0 } : {}), ...where };
+  wanted = { ...(isPlaced ? { key: "" } : {}), ...where };
   if (underWay) return;
   $("stage").setAttribute("aria-busy", true);
   while (wanted) {
     [underWay, wanted] = [wanted, null];
-    const gather = await getGather({ ...query(), ...underWay });
+    const isSameOrder = (underWay.by ?? view.by) === view.by;
+    const span = isSameOrder ? view.zoom.slice(0, 2) : [];
+    const gather = await getGather({ ...query(), span, ...underWay });
     if (!gather) continue;
     loaded.gather = { ...gather, serial: ++serial };
-    $("readout").textContent = "";
-    $("headers").replaceChildren();
     const [by, key] = [gather.by.join(), Object.values(gather.key).join()];
     const isOtherOrder = view.by && view.by !== by;
-    const tool = view.tool === "velocity" && !("cdp" in gather.key) ? "zoom" : view.tool;
-    update({ by, key, part: gather.part, tool, ...(isOtherOrder && { zoom: [] }) });
+    const tool = view.tool === "velocity" && !gather.place ? "zoom" : view.tool;
+    update({ by, key, tool, ...(isOtherOrder && { zoom: [] }) });
   }
   underWay = null;
   requestAnimationFrame(() => $("stage").setAttribute("aria-busy", Boolean(underWay)));
@@ -51,11 +54,21 @@ function step(count) {
   go({ at: clamp(from + count, 0, loaded.job.indexed ? loaded.gather.count - 1 : Infinity) });
 }
 
-const cmps = () => loaded.job.sortings.find(([keys]) => keys[0] === "cdp")?.[0].join();
+function cmps() {
+  const named = (wanted) => loaded.job.sortings.find(([, name]) => name === wanted);
+  return (named("Bin") ?? named("CMP"))?.[0].join();
+}
+
+// A large gather comes as the extremes of the part in view, so it is fetched again after a zoom.
+function sharpen({ zoom }) {
+  if (!zoom || !loaded.gather || loaded.gather.cells === loaded.gather.traces) return;
+  $("stage").setAttribute("aria-busy", true);
+  clearTimeout(sharpening);
+  sharpening = setTimeout(() => go(wanted ?? underWay ?? {}), 150);
+}
 
 async function useTool(tool) {
-  if (tool === "velocity" && !("cdp" in loaded.gather.key))
-    await go({ by: cmps(), row: middleRow() });
+  if (tool === "velocity" && !loaded.gather.place) await go({ by: cmps(), row: middleRow() });
   update({ tool });
 }
 
@@ -140,8 +153,7 @@ function connect() {
   for (const button of $("tools").children) button.onclick = () => useTool(button.dataset.tool);
   $("clip").oninput = ({ target }) => update({ clip: Number(target.value) });
   $("sorting").onchange = ({ target }) => go({ by: target.value, row: middleRow() });
-  $("key").onchange = ({ target }) =>
-    go({ key: target.value.replace(/[a-z]+=|\s/gi, ""), part: 0 });
+  $("key").onchange = ({ target }) => go({ key: target.value.replace(/[a-z]+=|\s/gi, "") });
   for (const name of ["style", ...FILTERS]) {
     $(name).onchange = ({ target }) =>
       update({ [name]: target.type === "number" ? Number(target.value) : target.value });
@@ -166,6 +178,12 @@ function connect() {
   };
   document.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target.type === "number") event.target.blur();
+    const travel = { z: event.shiftKey ? redo : undo, y: redo }[event.key.toLowerCase()];
+    const isTyping = event.target.matches("input:not([readonly], [type=checkbox], [type=file])");
+    if (travel && (event.ctrlKey || event.metaKey) && !isTyping) {
+      event.preventDefault();
+      travel();
+    }
     const isTaken =
       event.ctrlKey ||
       event.metaKey ||
@@ -187,8 +205,9 @@ async function watch() {
   for (;;) {
     const job = await get("state");
     if (job) {
-      const wasIndexed = loaded.job.indexed;
+      const { indexed: wasIndexed, identity } = loaded.job;
       loaded.job = job;
+      if (job.identity && !identity) update();
       complain("survey", job.fault);
       Object.assign($("progress"), { value: job.progress, hidden: job.progress === 1 });
       if (job.indexed && !wasIndexed && !underWay) await go();
@@ -205,7 +224,10 @@ async function start() {
   connect();
   onChange(showControls);
   onChange(redraw);
-  update(readAddress());
+  const kept = beforeReload();
+  update({ ...readAddress(), ...kept });
+  if (loaded.job.hasTable && !kept.picks && !view.picks.length) loadTable();
+  onChange(sharpen);
   onChange((changes) => FILTERS.some((name) => name in changes) && go(underWay ?? {}));
   addEventListener("hashchange", () => update(readAddress()));
   await go();

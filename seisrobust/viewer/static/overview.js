@@ -8,11 +8,14 @@ import { chosenFile, fileName, loaded, onChange } from "./state.js";
 let overview = null;
 let go = null;
 let shown = "";
+let listed = "";
 let due;
 
 export async function refreshOverview(goTo) {
   go = goTo;
-  const found = await get("overview");
+  // Plotly would drop the cells that have no pixel.
+  const size = { columns: $("rms").clientWidth - 110, rows: $("rms").clientHeight - 50 };
+  const found = await get("overview", size);
   if (!found?.places) return;
   overview = found;
   listFindings();
@@ -20,37 +23,49 @@ export async function refreshOverview(goTo) {
 }
 
 function listFindings() {
-  const item = ({ key, label, kind, detail, part }) => {
-    const where = { by: Object.keys(key).join(), key: Object.values(key).join(), part };
-    const parts = [element("b", { className: kind }, kind), label, element("small", {}, detail)];
-    return element(
-      "li",
-      {},
-      element("button", { value: label, onclick: () => go(where) }, ...parts),
-    );
+  const item = ({ key, label, kind, detail, row }) => {
+    const by = Object.keys(key).join();
+    const where = row === null ? { by, key: Object.values(key).join() } : { by, row };
+    const name = kind === "job" ? "the whole job" : label;
+    const parts = [element("b", { className: kind }, kind), name, element("small", {}, detail)];
+    const onclick = () => kind !== "job" && go(where);
+    return element("li", {}, element("button", { value: name, onclick }, ...parts));
   };
+  const { findings } = overview;
   const isDone = loaded.job.progress === 1;
+  const now = JSON.stringify([findings, isDone]);
+  if (now === listed) return;
+  listed = now;
   const none = element("p", { className: "quiet" }, isDone ? "Nothing stands out." : "Looking…");
-  $("findings").replaceChildren(...(overview.found ? overview.findings.map(item) : [none]));
-  const listed = overview.findings.length;
-  $("found").textContent =
-    listed < overview.found ? `${listed} of ${overview.found}` : listed || "";
+  const items = new DocumentFragment();
+  for (const finding of findings) items.append(item(finding));
+  $("findings").replaceChildren(findings.length ? items : none);
+  $("found").textContent = findings.length || "";
   markCurrent();
 }
 
+// Returns the entries for the gather in view.
 function markCurrent() {
-  for (const button of $("findings").querySelectorAll("button")) {
-    button.setAttribute("aria-current", button.value === loaded.gather?.label);
-  }
+  for (const button of $("findings").querySelectorAll("[aria-current]")) button.ariaCurrent = null;
+  const own = [...$("findings").querySelectorAll("button")].filter(
+    (button) => button.value === loaded.gather?.label,
+  );
+  for (const button of own) button.ariaCurrent = "true";
+  return own;
 }
 
-// Gathers lie in the file's order, and are labelled with their first key.
+function follow() {
+  const own = markCurrent();
+  if (!own.includes(document.activeElement)) own[0]?.scrollIntoView({ block: "nearest" });
+}
+
+// Gathers lie in the order in which they were measured, and are labelled with their first key.
 function alongLine() {
-  const { places, keys } = overview;
+  const { by, places, keys } = overview;
   const some = [...places.keys()].filter((at) => at % Math.ceil(places.length / 7) === 0);
   const marks = { tickvals: some.map((at) => places[at]), ticktext: some.map((at) => keys[at]) };
   const range = [-0.5, places.at(-1) + 0.5];
-  const isOwnOrder = loaded.gather?.by.join() === loaded.job.sortings[0][0].join();
+  const isOwnOrder = by.length && loaded.gather?.by.join() === by.join();
   const here = {
     type: "line",
     x0: loaded.gather?.at,
@@ -60,12 +75,15 @@ function alongLine() {
     y1: 1,
   };
   return {
-    xaxis: axis(loaded.job.sortings[0][0][0] ?? "part", { ...marks, range, showgrid: false }),
+    xaxis: axis(by[0] ?? "part", { ...marks, range, showgrid: false }),
     shapes: isOwnOrder ? [{ ...here, line: { color: "#e8590c", width: 1.5 } }] : [],
   };
 }
 
-const toPlace = ({ x }) => go({ by: "", at: x });
+function toPlace({ x }) {
+  const { by, places, rows } = overview;
+  return go(by.length ? { by: by.join(), at: x } : { by: "", row: rows[places.indexOf(x)] ?? 0 });
+}
 
 function drawRms() {
   if (!$("rms-of").options.length) {
@@ -144,7 +162,7 @@ function drawMap() {
     mode: "markers",
     marker,
   });
-  const headers = loaded.gather?.headers ?? {};
+  const headers = loaded.gather?.versions.at(-1).headers ?? {};
   const own = (x, y, size) => {
     const values = (key) => headers[key] ?? loaded.gather?.rows.map(() => 0);
     const points = headers[x] || headers[y] ? { x: values(x), y: values(y) } : {};
@@ -185,11 +203,11 @@ function drawSoon() {
 }
 
 onChange(() => {
-  markCurrent();
   const now = JSON.stringify([loaded.gather?.label, loaded.job && chosenFile()]);
   if (now === shown) return;
   shown = now;
+  follow();
   drawSoon();
 });
 $("rms-of").onchange = drawRms;
-$("overview").ontoggle = drawCharts;
+$("overview").ontoggle = () => go && refreshOverview(go);

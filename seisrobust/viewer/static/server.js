@@ -12,9 +12,9 @@ export function complain(topic, text) {
   $("message").hidden = !faults.size;
 }
 
-async function ask(name, query) {
+async function ask(name, query, body) {
   const address = new URL(`api/${name}?${new URLSearchParams(query)}`, root);
-  const response = await fetch(address).catch(() => {
+  const response = await fetch(address, body && { method: "POST", body }).catch(() => {
     throw new Error("seisrobust view has stopped. Start it again, and open its new address.");
   });
   if (response.ok) return response;
@@ -23,9 +23,9 @@ async function ask(name, query) {
 }
 
 // Null after a failure, which is then shown until the same thing is asked for with success.
-export async function get(name, query = {}, read = (response) => response.json()) {
+export async function get(name, query = {}, { read = (response) => response.json(), body } = {}) {
   try {
-    const answer = await read(await ask(name, query));
+    const answer = await read(await ask(name, query, body));
     complain(name);
     return answer;
   } catch (error) {
@@ -35,14 +35,17 @@ export async function get(name, query = {}, read = (response) => response.json()
 }
 
 export function getGather(query) {
-  return get("gather", query, async (response) => {
+  async function read(response) {
     const bytes = await response.arrayBuffer();
     const length = new DataView(bytes).getUint32(0, true);
     const facts = JSON.parse(new TextDecoder().decode(new Uint8Array(bytes, 4, length)));
-    const [planes, traces, samples] = facts.shape;
+    const [count, traces, samples] = facts.shape;
     const plane = (_, at) =>
       new Float32Array(bytes, 4 + length + 4 * at * traces * samples, traces * samples);
-    const files = Array.from({ length: planes }, plane);
-    return { ...facts, traces, samples, gain: files.pop(), files };
-  });
+    const files = Array.from({ length: count }, plane);
+    const rest = files.splice(facts.versions.length);
+    const more = facts.step > 1 ? { differences: rest } : { gain: rest[0] };
+    return { ...facts, traces, samples, files, ...more, starts: facts.versions.at(-1).starts };
+  }
+  return get("gather", query, { read });
 }

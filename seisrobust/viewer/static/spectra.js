@@ -25,7 +25,7 @@ function names() {
   ];
 }
 
-function draw() {
+async function draw() {
   const { frequencies, wavenumbers, amplitudes, planes, isLength } = spectra;
   const count = loaded.job.files.length;
   if (!$("fk-of").options.length) {
@@ -40,7 +40,7 @@ function draw() {
     line: { width: 1.3, color: COLOURS[at % COLOURS.length] },
   });
   const hertz = axis(loaded.job.dt ? "frequency (Hz)" : "cycles a sample");
-  chart($("amplitudes"), amplitudes.map(line), {
+  await chart($("amplitudes"), amplitudes.map(line), {
     xaxis: hertz,
     yaxis: axis("dB", { range: [FLOOR, 3] }),
   });
@@ -52,7 +52,7 @@ function draw() {
     zmax: 0,
   };
   const unit = isLength ? loaded.job.unit || "unit" : "trace";
-  chart($("fk"), [heat({ ...plane, colorscale: "Viridis", name: "dB" })], {
+  await chart($("fk"), [heat({ ...plane, colorscale: "Viridis", name: "dB" })], {
     xaxis: axis(`wavenumber (cycles / ${unit})`),
     yaxis: { ...hertz },
   });
@@ -60,14 +60,17 @@ function draw() {
 
 onChange(async () => {
   const isShown = view.tool === "spectra" && view.box.length && loaded.gather;
-  const wanted = isShown ? JSON.stringify([loaded.gather.serial, view.box]) : null;
+  const wanted = isShown ? JSON.stringify([query(), view.box]) : null;
   if (wanted === asked) return;
   asked = wanted;
+  for (const id of ["amplitudes", "fk", "fk-of"]) $(id).style.visibility = "hidden";
   if (!wanted) return complain("spectra");
   const found = await get("spectra", { ...query(), box: view.box });
   if (wanted !== asked || !found) return;
   spectra = found;
-  return draw();
+  await draw();
+  if (wanted !== asked) return;
+  for (const id of ["amplitudes", "fk", "fk-of"]) $(id).style.visibility = "";
 });
 
 $("fk-of").onchange = draw;

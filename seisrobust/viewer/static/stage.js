@@ -2,7 +2,16 @@
 
 import { $, clamp, download, element, rounded } from "./dom.js";
 import { Frame, MARGIN } from "./frame.js";
-import { chosenFile, fileName, interval, loaded, update, view } from "./state.js";
+import {
+  chosenFile,
+  columnAt,
+  fileName,
+  headersOf,
+  interval,
+  loaded,
+  update,
+  view,
+} from "./state.js";
 import { drawTraces, traceAxisName, traceMarks } from "./traces.js";
 
 const canvas = $("stage");
@@ -12,31 +21,37 @@ let panels = [];
 let drawn = "";
 let drag = null;
 let isDue = false;
+let pointer = null; // its pixel, while it is over the canvas
 
 // A tool may have `panels`, and `over` to draw on one. Its `start` gives what a drag does.
 export function addTool(name, tool) {
   tools[name] = tool;
 }
 
-export function gained(at, less) {
-  const { files, gain, made } = Object.assign(loaded.gather, { made: loaded.gather.made ?? {} });
-  made[[at, less]] ??= files[at].map((value, n) => (value - (files[less]?.[n] ?? 0)) * gain[n]);
-  return made[[at, less]];
+// The traces of one file, or the first file `less` that one.
+export function gained(at, isRemoved = false) {
+  const { files, gain, differences } = loaded.gather;
+  if (!gain) return isRemoved ? differences[at - 1] : files[at];
+  const made = (loaded.gather.made ??= {});
+  const own = (value, n) => (isRemoved ? files[0][n] - value : value) * gain[n];
+  return (made[[at, isRemoved]] ??= files[at].map(own));
 }
 
-export function tracePanel(title, samples, amplitude) {
+// Its times and headers are those of a `file`.
+export function tracePanel(title, file, samples, amplitude) {
   return {
     title,
+    file,
     amplitude,
     hasTraces: true,
     name: traceAxisName(),
     marks: traceMarks,
-    draw: (context, frame) => drawTraces(context, frame, samples),
+    draw: (context, frame) => drawTraces(context, frame, samples, loaded.gather.versions[file]),
   };
 }
 
 export function filePanel(at) {
-  return tracePanel(fileName(at), gained(at), (n) => loaded.gather.files[at][n]);
+  return tracePanel(fileName(at), at, gained(at), (n) => loaded.gather.files[at][n]);
 }
 
 function usualPanels() {
@@ -45,12 +60,14 @@ function usualPanels() {
   if (!view.difference || files.length < 2) return shown;
   const other = chosenFile() || files.length - 1;
   const title = `${fileName(0)} − ${fileName(other)}`;
-  return [...shown, tracePanel(title, gained(0, other), (n) => files[0][n] - files[other][n])];
+  const amplitude = (n) => files[0][n] - files[other][n];
+  return [...shown, tracePanel(title, other, gained(other, true), amplitude)];
 }
 
 function whole() {
-  const { starts, traces, samples } = loaded.gather;
-  return [0, traces, Math.min(...starts), Math.max(...starts) + (samples - 1 || 1) * interval()];
+  const { versions, cells, samples } = loaded.gather;
+  const starts = versions.flatMap((each) => each.starts);
+  return [0, cells, Math.min(...starts), Math.max(...starts) + (samples - 1 || 1) * interval()];
 }
 
 // The zoom is kept from gather to gather, unless it would show nothing of this one.
@@ -80,7 +97,7 @@ export function redraw() {
 function draw() {
   isDue = false;
   const { clientWidth: width, clientHeight: height } = canvas;
-  const { curve, marks, box, everywhere, ...rest } = view;
+  const { curve, marks, channels, box, everywhere, ...rest } = view;
   const facts = JSON.stringify([rest, width, height, loaded.gather.serial, !loaded.semblance]);
   if (facts !== drawn) drawPanels(sized(backdrop, width, height), width, height);
   drawn = facts;
@@ -94,6 +111,7 @@ function draw() {
   }
   const titles = panels.map((panel) => panel.title).join("; ");
   canvas.setAttribute("aria-label", `${loaded.gather.label}: ${titles}`);
+  if (!drag) describe(pointer && pointed(pointer));
 }
 
 function drawPanels(context, width, height) {
@@ -160,33 +178,46 @@ function panning(from) {
 addTool("zoom", { start: (from) => from.panel.hasTraces && boxing(from, zoomTo) });
 addTool("pan", { start: panning });
 
-function pointed(event, own) {
-  const pixel = [event.offsetX, event.offsetY];
+const pixelOf = (event) => [event.offsetX, event.offsetY];
+
+function pointed(pixel, own) {
   const panel = own ?? panels.find((each) => each.frame.holds(...pixel));
   if (!panel) return null;
   const [left, right, top, bottom] = panel.frame.span;
   const [x, time] = panel.frame.at(...pixel);
-  const trace = clamp(Math.floor(x), 0, loaded.gather.traces - 1);
+  const trace = clamp(Math.floor(columnAt(x)), 0, loaded.gather.traces - 1);
   return { panel, pixel, trace, x: clamp(x, left, right), time: clamp(time, top, bottom) };
 }
 
-function describe({ panel, x, time, trace }) {
-  const { starts, samples, headers, positions, label } = loaded.gather;
+// Off the panels the last headers stay, so that they can be scrolled, until the gather changes.
+function describe(at) {
+  const { versions, samples, positions, label, step, serial } = loaded.gather;
+  if (!at && $("headers").dataset.of === String(serial)) return;
+  $("headers").dataset.of = serial;
+  $("headers").replaceChildren();
+  $("headers-of").textContent = $("readout").textContent = "";
+  if (!at) return;
+  const { panel, x, time, trace } = at;
+  const { starts, isAbsent } = versions[panel.file] ?? versions.at(-1);
   const sample = clamp(Math.round((time - starts[trace]) / interval()), 0, samples - 1);
   const seconds = rounded(starts[trace] + sample * interval(), 7);
-  const parts = [label, loaded.job.dt ? `time ${seconds} s` : `sample ${sample}`];
-  if (panel.hasTraces) {
-    parts.push(`${traceAxisName()} ${positions[trace]}`);
+  const parts = [panel.title, label, loaded.job.dt ? `time ${seconds} s` : `sample ${sample}`];
+  if (panel.hasTraces) parts.push(`${traceAxisName()} ${positions[trace]}`);
+  if (!panel.hasTraces) parts.push(panel.describe(x));
+  else if (step > 1) parts.push(`the extremes of ${step} traces; zoom in for their values`);
+  else if (isAbsent[trace]) parts.push(`${fileName(panel.file)} has no trace here`);
+  else {
     if (panel.amplitude)
       parts.push(`amplitude ${rounded(panel.amplitude(trace * samples + sample))}`);
     const row = ([key, values]) => [element("dt", {}, key), element("dd", {}, values[trace])];
-    $("headers").replaceChildren(...Object.entries(headers).flatMap(row));
-  } else parts.push(panel.describe(x));
+    $("headers").replaceChildren(...Object.entries(headersOf(panel.file)).flatMap(row));
+    $("headers-of").textContent = `in ${fileName(panel.file)}`;
+  }
   $("readout").textContent = parts.join("      ");
 }
 
 canvas.addEventListener("pointerdown", (event) => {
-  const from = pointed(event);
+  const from = pointed(pixelOf(event));
   if (!from || event.button === 2) return;
   const tool = event.shiftKey || event.button === 1 ? tools.pan : (tools[view.tool] ?? tools.zoom);
   drag = tool.start(from) || null;
@@ -195,12 +226,15 @@ canvas.addEventListener("pointerdown", (event) => {
 });
 
 canvas.addEventListener("pointermove", (event) => {
-  const at = pointed(event, drag?.panel);
+  pointer = pixelOf(event);
+  const at = pointed(pointer, drag?.panel);
   if (at) describe(at);
   if (!drag) return;
   drag.move(at);
   redraw();
 });
+
+canvas.addEventListener("pointerleave", () => (pointer = null));
 
 canvas.addEventListener("pointerup", () => {
   drag?.end?.();
@@ -209,7 +243,7 @@ canvas.addEventListener("pointerup", () => {
 });
 
 canvas.addEventListener("contextmenu", (event) => {
-  const [at, tool] = [pointed(event), tools[view.tool]];
+  const [at, tool] = [pointed(pixelOf(event)), tools[view.tool]];
   if (!at || !tool?.remove) return;
   event.preventDefault();
   tool.remove(at);
@@ -218,7 +252,7 @@ canvas.addEventListener("contextmenu", (event) => {
 canvas.addEventListener(
   "wheel",
   (event) => {
-    const at = pointed(event);
+    const at = pointed(pixelOf(event));
     if (!at) return;
     event.preventDefault();
     const factor = Math.exp(clamp(event.deltaY, -150, 150) / 500);
@@ -238,7 +272,9 @@ new ResizeObserver(redraw).observe(canvas);
 
 export function middleRow() {
   const [left, right] = span();
-  return loaded.gather.rows[Math.floor((left + right) / 2)];
+  const { rows } = loaded.gather;
+  const present = (row) => row >= 0;
+  return rows.slice(Math.floor(columnAt((left + right) / 2))).find(present) ?? rows.find(present);
 }
 
 export function savePicture() {

@@ -3,7 +3,6 @@
 const DEFAULTS = {
   by: "",
   key: "",
-  part: 0,
   flipped: false,
   file: -1,
   difference: true,
@@ -19,14 +18,28 @@ const DEFAULTS = {
   box: [],
   curve: [],
   marks: [],
+  channels: [],
   everywhere: false,
   picks: [],
 };
-const areNumbers = (values, count) =>
-  Array.isArray(values) && values.length === count && values.every(Number.isFinite);
-const rowsOf = (count) => (rows) => rows.every((row) => areNumbers(row, count));
+const LONGEST = 50000; // characters of one value in the address
+const areNumbers = (values, ...counts) =>
+  Array.isArray(values) &&
+  (!counts.length || counts.includes(values.length)) &&
+  values.every(Number.isFinite);
+const rowsOf =
+  (...counts) =>
+  (rows) =>
+    rows.every((row) => areNumbers(row, ...counts));
 const isBox = (box) => areNumbers(box, 4) && box[0] < box[1] && box[2] < box[3];
-const CHECKS = { zoom: isBox, box: isBox, curve: rowsOf(2), marks: rowsOf(2), picks: rowsOf(3) };
+const CHECKS = {
+  zoom: isBox,
+  box: isBox,
+  curve: rowsOf(2),
+  marks: rowsOf(),
+  channels: (values) => areNumbers(values),
+  picks: rowsOf(3, 4),
+};
 
 export const view = {};
 export const loaded = { job: null, gather: null, semblance: null };
@@ -48,7 +61,7 @@ export function update(changes = {}) {
 function writeAddress() {
   const text = (value) => (typeof value === "string" ? value : JSON.stringify(value));
   const pairs = Object.entries(view)
-    .filter(([name, value]) => text(value) !== text(DEFAULTS[name]))
+    .filter(([name, value]) => text(value) !== text(DEFAULTS[name]) && text(value).length < LONGEST)
     .map(([name, value]) => `${name}=${text(value)}`);
   history.replaceState(null, "", `#${pairs.join("&")}`);
 }
@@ -74,10 +87,16 @@ export function chosenFile() {
   return loaded.job.files[view.file] ? view.file : count - 1;
 }
 
-export function fileName(at) {
-  const names = loaded.job.files.map((file) => file.name);
-  const short = names.map((name) => name.replace(/.*\/(?=.)/, ""));
-  return new Set(short).size < new Set(names).size ? names[at] : short[at];
+export const fileName = (at) => loaded.job.files[at].label;
+
+// Cell n of a gather fills x from n to n + 1. Each column that is loaded stands for `step` cells.
+export const acrossOf = (column) => loaded.gather.first + column * loaded.gather.step;
+export const columnAt = (x) => (x - loaded.gather.first) / loaded.gather.step;
+
+// The server leaves out those that are as in the last file.
+export function headersOf(at) {
+  const { versions } = loaded.gather;
+  return { ...versions.at(-1).headers, ...versions[at].headers };
 }
 
 export const interval = () => loaded.job.dt ?? 1;
@@ -85,8 +104,8 @@ export const interval = () => loaded.job.dt ?? 1;
 // What tells the server which gather is meant, and how it is filtered and gained.
 export function query() {
   const amount = view.gain === "agc" ? agcSeconds() : view.tpow;
-  const { by, key, part, gain, low, high } = view;
-  return { by, key, part, gain, amount, low, high };
+  const { by, key, gain, low, high } = view;
+  return { by, key, gain, amount, low, high };
 }
 
 export function agcSeconds() {
