@@ -5,12 +5,10 @@ import logging
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
-
-import numpy as np
 
 from seisrobust.commands.step import Step
 from seisrobust.engine.task import Plan, Result, Task
@@ -62,6 +60,7 @@ class _Reporter(FlowObserver):
     ) -> None:
         self._stack, self._log_path, self._append, self._steps = stack, log_path, append, steps
         self._log: TextIO | None = None
+        self._last_line: dict[str, object] = {}
         self._bar: tuple[Progress, TaskID] | None = None
         self._number = 0  # of the step in its flow
         self._command = command
@@ -108,14 +107,17 @@ class _Reporter(FlowObserver):
             step = {"step": self._number, "command": self._command} if self._number else {}
             lines = (line for pair in result.by_key(task) for line in _lines(*pair))
             ours = step | {"lineage": self._lineage}
-            self._log.writelines(json.dumps(line | ours) + "\n" for line in lines)
+            for line in lines:
+                self._last_line = line | ours
+                self._log.write(json.dumps(self._last_line) + "\n")
 
     def close(self, warnings: list[str]) -> None:
-        if self._log and warnings:
-            whole = Task(rows=np.zeros(0, int), targets=None, keys=({},))
-            (line,) = _lines(whole, Result([]))
-            line |= {"notices": warnings, "codes": ["job"] * len(warnings), "job": True}
-            self._log.write(json.dumps(line) + "\n")
+        """The job's own warnings join the last line, so that each line is still a gather's."""
+        if warnings and self._last_line and self._log and self._log.seekable():
+            start = self._log.tell() - len(json.dumps(self._last_line)) - 1
+            with suppress(OSError):  # as for a device
+                self._log.seek(self._log.truncate(start))
+                self._log.write(json.dumps(self._last_line | {"job_notices": warnings}) + "\n")
 
     @property
     def _title(self) -> str:

@@ -25,7 +25,7 @@ class _Line(msgspec.Struct):
     doubt: float = 0
     step: int | None = None
     command: str = ""
-    job: bool = False
+    job_notices: list[str] = []
     lineage: tuple[str, str] | None = None  # of the step's input, and of its output
 
 
@@ -47,15 +47,16 @@ def read_log(path: Path, files: Sequence[SeismicFile]) -> JobLog:
     latest: dict[str, _Line] = {}
     keys: dict[str, set[float]] = {}
     steps = set()
+    of_job = []
     for line in _lines(path):
-        task = repr((line.step, line.key, line.tile, line.job))
+        task = repr((line.step, line.key, line.tile))
         latest.pop(task, None)  # a resumed job may have done it again
         if line.notices or line.error:
             latest[task] = line
         for key, value in line.key.items():
             keys.setdefault(key, set()).add(value)
-        if not line.job:
-            steps.add(line.lineage)
+        steps.add(line.lineage)
+        of_job += [Finding({}, "job", notice) for notice in line.job_notices]
     known = [each for each in steps if each]
     ours = [lineage(each.layout.preamble[: text.BYTES]) for each in files]
     if known and len(known) == len(steps) and all(ours):
@@ -65,8 +66,8 @@ def read_log(path: Path, files: Sequence[SeismicFile]) -> JobLog:
                 f"{path} is the log of another job: by its text header, {files[-1].name} did not "
                 "come from it"
             )
-    ranked = sorted(latest.values(), key=lambda line: (not line.job, not line.error, -line.doubt))
-    findings = {repr(each): each for line in ranked for each in _findings(line)}
+    ranked = sorted(latest.values(), key=lambda line: (not line.error, -line.doubt))
+    findings = {repr(each): each for each in [*of_job, *map(_finding, ranked)]}
     return JobLog(path, [*findings.values()], keys)
 
 
@@ -83,10 +84,8 @@ def _lines(path: Path) -> Iterator[_Line]:
         raise InputError(f"{path}: {cause.strerror}") from None
 
 
-def _findings(line: _Line) -> list[Finding]:
-    if line.job:
-        return [Finding({}, "job", notice) for notice in line.notices]
-    step = f"step {line.step} ({line.command}): " if line.step else ""
+def _finding(line: _Line) -> Finding:
     if line.error:
-        return [Finding(line.key, "failed", line.error)]
-    return [Finding(line.key, "warning", step + "; ".join(line.notices))]
+        return Finding(line.key, "failed", line.error)
+    step = f"step {line.step} ({line.command}): " if line.step else ""
+    return Finding(line.key, "warning", step + "; ".join(line.notices))
