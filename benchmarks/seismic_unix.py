@@ -18,12 +18,16 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import common
+from seisrobust.cli.main import run
+from seisrobust.core.conditioning import balanced, band_passed
 from seisrobust.jobs import synth
 from seisrobust.jobs.synth import DT
+from seisrobust.operators.blending import delayed
 
 _GATHERS, _CMPS = 100, 1200
 _SEISROBUST = Path(sys.executable).with_name("seisrobust")
 _FIELDS = {"fldr": (8, "i4"), "cdp": (20, "i4"), "trid": (28, "i2"), "offset": (36, "i4")}
+_FIELDS |= {"tracf": (12, "i4"), "sx": (72, "i4"), "gx": (80, "i4")}
 _FIELDS |= {"ns": (114, "u2"), "dt": (116, "u2")}
 
 
@@ -105,23 +109,95 @@ def demultiple(_):
     race("demultiple --cut 0.04", clean, spoiled, headers["offset"], peers, takes_gathers=True)
 
 
-def stack(_):
-    times, speeds, offsets = (
-        np.array([0.6, 1.5, 3]),
-        np.array([1700, 2200, 2800]),
-        50 * np.arange(2, 42),
-    )
+def plain_steps(_):
+    times = np.array([0.6, 1.5, 3])
+    speeds = np.array([1700, 2200, 2800])
+    offsets = 50 * np.arange(2, 42)
     gather = synth.events(np.hypot(times[:, None], offsets / speeds[:, None]), np.ones(3), 1000)
     write("in.su", gather + np.random.default_rng(0).normal(0, 0.1, gather.shape), offsets, _CMPS)
-    np.savetxt(
-        "v.csv", np.column_stack([times, speeds]), "%g", ",", header="time,velocity", comments=""
+    write_velocities(times, speeds)
+    Path("flow.yaml").write_text(
+        "steps:\n  - condition: {band: '6,60', agc: 0.5}\n  - stack: {velocity: v.csv}\n"
     )
-    picks = "tnmo={} vnmo={}".format(*(",".join(map(str, each)) for each in (times, speeds)))
-    theirs = seconds(f"sunmo <in.su {picks} | sustack >out.su", 4)
-    ours = seconds(f"{_SEISROBUST} stack in.su out.su --velocity v.csv --workers 1 --overwrite", 4)
-    common.print_row(
-        "`stack`", "`sunmo`, `sustack`", f"{theirs:.1f} s", "", f"{theirs / ours:.2f}", *[""] * 3
-    )
+    stack = f"{sunmo(times, speeds)} | sustack"
+    condition = "sufilter f=4,8,50,70 | sugain agc=1 wagc=0.5"
+    races = {
+        "stack": ("stack --velocity v.csv", stack),
+        "condition --band --agc": ("condition --band 6,60 --agc 0.5", condition),
+        "condition --decon": (
+            "condition --decon 0.16 --gap 0.024",
+            "supef minlag=.024 maxlag=.184",
+        ),
+        "run": ("run flow.yaml", f"{condition} | {stack}"),
+    }
+    for name, (command, peer) in races.items():
+        theirs = seconds(f"<in.su {peer} >out.su", 4)
+        ours = seconds(f"{_SEISROBUST} {command} in.su out.su --workers 1 --overwrite", 4)
+        programs = ", ".join(f"`{each.split()[0]}`" for each in peer.split(" | "))
+        common.print_row(
+            f"`{name}`", programs, f"{theirs:.1f} s", "", f"{theirs / ours:.2f}", *[""] * 3
+        )
+
+
+def write_velocities(times, speeds):
+    rows = np.column_stack([times, speeds])
+    np.savetxt("v.csv", rows, "%g", ",", header="time,velocity", comments="")
+
+
+def sunmo(times, speeds):
+    return "sunmo tnmo={} vnmo={}".format(*(",".join(map(str, each)) for each in (times, speeds)))
+
+
+def statics(_):
+    """The score is that of the stack. The peer's time leaves out applying what it has found."""
+    times = np.array([0.2, 2])
+    speeds = np.array([1820, 2900])
+    write_velocities(times, speeds)
+    write_land("land-reflections")
+    right = stacked("in.su")
+    traces = write_land("land")
+    counts = {"nshot": "fldr", "nr": "tracf", "nc": "cdp"}
+    line = f"<in.su {sunmo(times, speeds)} >flat.su; suresstat <flat.su ssol=s.bin rsol=r.bin "
+    line += " ".join(f"{name}={traces[key].max()}" for name, key in counts.items())
+    line += f" ntraces={len(traces)} sfold=48 rfold=48 cfold=48 "
+
+    def tried(peer):
+        spent = seconds(peer, turns=1)
+        source, receiver = (np.fromfile(name, np.float32) for name in ("s.bin", "r.bin"))
+        delays = (source[traces["fldr"]] + receiver[traces["tracf"]]) / (1000 * DT)
+        level = traces.copy()
+        level["samples"] = delayed(traces["samples"].astype(np.float32), -delays)
+        level.tofile("out.su")
+        return round(common.snr(right, stacked("out.su")), 1), -spent
+
+    line += "ntpick={lags} niter={rounds} sub={sub}"
+    reached, theirs = max(map(tried, grid(line, lags=(3, 5, 8), rounds=(2, 5, 10), sub=(0, 1))))
+    ours = seconds(f"{_SEISROBUST} statics in.su out.su --velocity v.csv --workers 1 --overwrite")
+    cells = f"{-theirs:.1f} s", f"{reached:.1f} dB", f"{-theirs / ours:.2f}"
+    score = f"{common.snr(right, stacked('out.su')):.1f} dB"
+    common.print_row("`statics`", "`sunmo`, `suresstat`", *cells, score, "", "")
+
+
+def write_land(name):
+    """After a band-pass and an AGC. The peer takes tracf for the receiver's station."""
+    samples, headers = synth.make(name, 0)
+    traces = np.zeros(len(samples), record(samples.shape[1]))
+    traces["samples"] = balanced(band_passed(samples, DT, 15, 60), 0.5 / DT)
+    for key in ("fldr", "offset", "sx", "gx"):
+        traces[key] = headers.physical(key).round()
+    traces["tracf"] = 1 + np.unique(traces["gx"], return_inverse=True)[1]
+    traces["cdp"] = 1 + np.unique(traces["sx"] + traces["gx"], return_inverse=True)[1]
+    traces["trid"] = 1
+    traces["ns"] = samples.shape[1]
+    traces["dt"] = round(DT * 1e6)
+    traces.tofile("in.su")
+    return traces
+
+
+def stacked(name):
+    """Where the fold is full."""
+    assert not run(["stack", name, "stack.su", "--velocity", "v.csv", "--overwrite", "--quiet"])
+    return common.field(".", "stack.su")[50:-50]
 
 
 def main():
@@ -131,7 +207,7 @@ def main():
     columns = "Its time", "Its S/N", "Our speed", "Our S/N", "Speed of a draft", "Its S/N"
     common.print_heading("Command", "Seismic Unix", *columns)
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-        for trial in (random, interpolate, demultiple, stack):
+        for trial in (random, interpolate, demultiple, plain_steps, statics):
             trial(recorded)
 
 

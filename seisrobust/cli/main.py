@@ -6,6 +6,7 @@ import logging
 import os
 import signal
 import sys
+import traceback
 from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
@@ -51,8 +52,15 @@ class _Stopped(BaseException):
 
 
 class _Unwanted:
+    """Refuses what libraries import only to offer features that no command uses.
+
+    pyFFTW offers drop-in versions of other packages' transforms, and numba looks for BLAS.
+    """
+
     def find_spec(self, name: str, *_: object, **__: object) -> None:
-        if name in ("dask", "scipy.fftpack"):
+        callers = (frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(None))
+        is_for_numba = name == "scipy.linalg" and "numba.np.linalg" in callers
+        if name in ("dask", "scipy.fftpack") or is_for_numba:
             raise ModuleNotFoundError(name=name)
 
 
@@ -99,8 +107,7 @@ def _prepare_process() -> None:
     # Work is spread by gather, so threads inside the libraries would only compete.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    # Imports take most of a small job's time. They make many objects and no garbage, and pyFFTW
-    # would add these two packages only to offer drop-in versions of their transforms.
+    # Imports take most of a small job's time. They make many objects and no garbage.
     gc.set_threshold(50_000)
     if not any(word.startswith("--scheduler") for word in sys.argv):
         sys.meta_path.insert(0, _Unwanted())

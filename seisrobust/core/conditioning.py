@@ -31,12 +31,22 @@ def band_passed(traces: Array, dt: float, low: float, high: float) -> Array:
     if has_high_cut:
         response /= 1 + warped / np.tan(np.pi * high * dt) ** (2 * _ORDER)
     recorded = _recorded(traces)
-    passed = idct(dct(_unmuted(traces, recorded)) * response.astype(np.float32))
-    return np.asarray(passed * recorded, np.float32)
+    spectra = dct(_unmuted(traces, recorded))
+    spectra *= response.astype(np.float32)
+    return _only(recorded, idct(spectra, overwrite_x=True))
+
+
+def _only(recorded: Mask, traces: Array) -> Array:
+    """In place, zero elsewhere."""
+    if not recorded.all():
+        traces *= recorded
+    return traces
 
 
 def _unmuted(traces: Array, recorded: Mask) -> Array:
     """Mirrored into the mutes at their ends, and joined across those within."""
+    if recorded.all():
+        return traces
     filled = traces.copy()
     time = np.arange(traces.shape[1])
     for row in np.flatnonzero(recorded.any(axis=1) & ~recorded.all(axis=1)):
@@ -91,7 +101,7 @@ def deconvolved(traces: Array, lags: tuple[int, int], prewhitening: float, spans
     `prewhitening` is a percentage.
     """
     spans = np.round(spans).clip(0, traces.shape[1]).astype(np.int64)
-    return prediction_errors(traces, spans, *lags, prewhitening / 100) * _recorded(traces)
+    return _only(_recorded(traces), prediction_errors(traces, spans, *lags, prewhitening / 100))
 
 
 def nmo_corrected(

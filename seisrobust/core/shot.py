@@ -15,6 +15,7 @@ from seisrobust.arrays import Array, Mask, ramp, spans, weighted_quantile
 from seisrobust.core import geometry
 from seisrobust.core.gather import Gather
 from seisrobust.core.spectrum import coarsely
+from seisrobust.kernels.products import block_sums
 from seisrobust.kernels.smoothing import smooth
 
 _BLOCKS = 48  # into which a record is cut, to follow its power in time
@@ -89,11 +90,13 @@ class Envelope:
     quiet: Array  # the power of each trace's quietest blocks, outside its mutes
 
     @classmethod
-    def of(cls, traces: Array, recorded: Mask) -> "Envelope":
+    def of(cls, traces: Array, recorded: Mask, lag: int = 0, times: int = 0) -> "Envelope":
+        """Of the traces, after their change over a `lag` has been taken so many `times`."""
         size = max(traces.shape[1] // _BLOCKS, _SHORTEST)
-        starts = np.arange(0, max(traces.shape[1] - size + 1, 1), size)
-        counts = _block_sums(recorded, starts)
-        power = _block_sums(traces**2, starts) / np.maximum(counts, 1) + np.float32(_TINY)
+        traces = np.ascontiguousarray(traces, np.float32)
+        sums = block_sums(traces, np.ascontiguousarray(recorded), size, lag, times)
+        energies, counts = (smooth(each[None], 1, 0.5)[0] for each in sums)
+        power = energies / np.maximum(counts, 1) + np.float32(_TINY)
         is_heard = counts > size / 2
         ranked = np.sort(np.where(is_heard, power, power.max(axis=1, keepdims=True)))
         ranks = (_QUIET * is_heard.sum(axis=1)).astype(int)
@@ -134,11 +137,6 @@ def _late_scatter(traces: Array, recorded: Mask) -> float:
     return float(np.quantile(bends.quiet, 0.25)) / 6  # the variance of a second difference
 
 
-def _block_sums(values: Array, starts: Array) -> Array:
-    sums = np.add.reduceat(values, starts, axis=1, dtype=np.float32)
-    return smooth(sums[None], 1, 0.5)[0]
-
-
 def change(traces: Array, lag: int) -> Array:
     change = np.zeros_like(traces)
     np.subtract(traces[:, lag:], traces[:, :-lag], out=change[:, lag:])
@@ -147,7 +145,7 @@ def change(traces: Array, lag: int) -> Array:
 
 def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
     """In cycles a sample. Each block's slope tells its frequency, and only arrivals vote."""
-    slopes = Envelope.of(change(traces, 1), recorded)
+    slopes = Envelope.of(traces, recorded, lag=1, times=1)
     ratio = weighted_quantile(slopes.power / envelope.power, slopes.arrivals**_VOTE, _UPPER)
     cycles = math.asin(min(math.sqrt(ratio) / 2, 1)) / math.pi
     return max(cycles, 1 / int(traces.shape[1]))
@@ -156,8 +154,7 @@ def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
 def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
     """The logarithm of each trace's arrivals over the ambient power. The soonest count most."""
     lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
-    curvature = change(change(traces, lag), lag)
-    envelope = Envelope.of(curvature, recorded)
+    envelope = Envelope.of(traces, recorded, lag, times=2)
     lateness = np.arange(1, envelope.power.shape[1] + 1)
     ambient = np.quantile(envelope.quiet, _QUIET)
     return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / ambient)

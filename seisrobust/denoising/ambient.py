@@ -58,9 +58,8 @@ def _ceilings(power: Array, room: Array) -> Array:
 
 def _from_then_on(power: Array) -> Array:
     """The geometric mean of each window and all later ones."""
-    sums = np.cumsum(np.log(power[..., ::-1]), axis=2)
-    counts = np.arange(1, power.shape[2] + 1, dtype=np.float32)
-    return np.exp(sums / counts)[..., ::-1]
+    later = np.tri(power.shape[2], dtype=np.float32)
+    return np.exp(np.log(power) @ (later / later.sum(axis=0)))
 
 
 def _running_median(power: Array) -> Array:

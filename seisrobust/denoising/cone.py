@@ -106,7 +106,7 @@ def reflections(
     return Fan(whole + certainty * (inner - whole), certainty)
 
 
-def fan_waves(cycles: Array, edge: float, traces: int, fineness: float = 1.5) -> PlaneWaves:
+def fan_waves(cycles: Array, edge: float, traces: int, fineness: float = 1) -> PlaneWaves:
     """So many to each period across a window, at the highest frequency."""
     edge = float(coarsely(edge))
     count = min(int(2 * edge * cycles[-1] * traces * fineness) + 3, 201) | 1

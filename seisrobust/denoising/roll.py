@@ -48,6 +48,7 @@ class Limits(NamedTuple):
     traces: int | None
     length: int | None
     modes: int
+    rounds: int
     scattered: bool
 
 
@@ -120,7 +121,9 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
     suspicion[cycles < limits.band[0]] = 0
     taken = doubted * excess / power
     ceiling = power * (1 - taken) / np.maximum(taken, 1e-3) + np.float32(1e-12)
-    found = separated(data, power, waves, positions, windows, suspicion, ceiling, limits.modes)
+    found = separated(
+        data, power, waves, positions, windows, suspicion, ceiling, limits.modes, limits.rounds
+    )
     noise = spectra.synthesise(found * gains)
     if delays.any():
         noise = resampled(noise, time - delays)

@@ -22,9 +22,13 @@ _NOTHING = 0.002  # of the energy under a gain: a smaller loss gets a notice
 class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
     modes: Count = 6
     scattered: bool = True
+    iterations: Count = 7
 
     why: ClassVar = "it fits plane waves in small windows"
     fewest_traces: ClassVar = 6
+
+    def draft(self, command: str) -> dict[str, object]:
+        return super().draft(command) | {"solver.iterations": 3}
 
     def noise(self, gather: Gather, domain: Domain) -> Outcome:
         from seisrobust.denoising.cone import FIRST_BREAK  # SciPy is slow to import
@@ -47,6 +51,7 @@ class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
             count if window == "none" else given(window.traces, 0),
             spectrum.window_samples(window, 0, samples) if is_set else None,
             self.modes,
+            self.iterations,
             self.scattered,
         )
         roll = surface_waves(gather.samples, gather.positions[:, 0] / step, limits)

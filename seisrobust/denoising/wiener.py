@@ -57,7 +57,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
         return super().ignored(command) | ({"band"} if command == "denoise" else set())
 
     def draft(self, command: str) -> dict[str, object]:
-        return super().draft(command) | {"solver.stages": 1}
+        return super().draft(command) | {"solver.stages": 1, "solver.hum": False}
 
     def expects(self, outcome: Outcome) -> Expectation:
         advice = "check --gather and --axis, or lower solver.strength"

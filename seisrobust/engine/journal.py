@@ -4,7 +4,7 @@ import json
 import os
 import zlib
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -86,12 +86,12 @@ class Journal:
 
     def restart(self, kept: list[Entry]) -> None:
         """The old journal stands until the new one is whole."""
-        lines = [self._fingerprint, *(json.dumps(asdict(entry)) for entry in kept)]
+        lines = [self._fingerprint, *(json.dumps(vars(entry)) for entry in kept)]
         self._write(fresh := self.path.with_suffix(".next"), "w", lines)
         fresh.replace(self.path)
 
     def add(self, entry: Entry) -> None:
-        self._write(self.path, "a", [json.dumps(asdict(entry))])
+        self._write(self.path, "a", [json.dumps(vars(entry))])
 
     def remove(self) -> None:
         self.path.unlink(missing_ok=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from seisrobust import machine
 from seisrobust.arrays import Array
 from seisrobust.engine import workers
 from seisrobust.engine.delivery import delivering, token_beside
@@ -54,6 +55,7 @@ def run(
     observer: Observer,
 ) -> None:
     """Outputs are claimed first, so a bad one fails at once."""
+    machine.reuse_freed_memory()
     with ExitStack() as stack:
         outlets: list[RowWriter | PipeWriter] = [
             stack.enter_context(PipeWriter(form))

@@ -13,7 +13,6 @@ Spectra are (frequency, real or imaginary, trace, time window), in whole lanes.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from seisrobust.arrays import Array
 from seisrobust.core.dips import waves_for
@@ -22,8 +21,8 @@ from seisrobust.core.short_time import sine_taper, spectral_power
 from seisrobust.core.windows import Window
 from seisrobust.kernels.cholesky import solve_coloured
 from seisrobust.kernels.slant_stack import covariances
+from seisrobust.kernels.smoothing import bell
 
-_ROUNDS = 7
 _UNFITTED = 0.3  # of the plane waves' power, that a residual may have and still be signal
 _WHITE = 0.05  # share of the noise that is on one trace alone
 _FLOOR = 1e-4  # of the data's power: keeps single precision well posed
@@ -34,7 +33,7 @@ _DIP_BLUR, _LEVEL_BLUR, _COLOUR_BLUR = (0.5, 0.7), (2, 0), (0.7, 0, 0.7)
 
 
 def blurred(values: Array, widths: Sequence[float] = POWER_BLUR) -> Array:
-    return np.asarray(gaussian_filter(values, widths, mode="nearest", truncate=3))
+    return bell(values, widths)
 
 
 def separated(
@@ -46,6 +45,7 @@ def separated(
     suspicion: Array,
     ceiling: Array,
     modes: int,
+    rounds: int,
 ) -> Array:
     """The noise in `data`, whose local `power` is given. Positions count traces.
 
@@ -54,22 +54,24 @@ def separated(
     """
     fits = [_Fit(waves, positions, window, data, power, ceiling) for window in windows]
     left = power
-    for turn in range(_ROUNDS):
+    for turn in range(rounds):
         signal = np.zeros_like(power)
         for fit in fits:
             signal[:, fit.traces] += fit.weights * fit.level[:, None]
         noisy = suspicion * np.maximum(left - _UNFITTED * signal, 0)
         unfitted = left - noisy + _FLOOR * (power + 10 * signal)
-        residual, noise = np.zeros_like(data), np.zeros_like(data)
+        residual = np.zeros_like(data)
         for fit in fits:
-            fit.solve(noisy.take(fit.traces, 1), unfitted.take(fit.traces, 1))
+            fit.solve(noisy[:, fit.traces], unfitted[:, fit.traces])
             residual[:, :, fit.traces] += fit.weights * fit.residual
-            noise[:, :, fit.traces] += fit.weights * fit.noise
-        if turn < _ROUNDS - 1:
+        if turn < rounds - 1:
             left = blurred(spectral_power(residual)) + _FLOOR * power
             for fit in fits:
-                fit.reweight(left.take(fit.traces, 1), modes)
-    return noise
+                fit.reweight(left[:, fit.traces], modes)
+    noise = np.zeros_like(data)
+    for fit in fits:
+        noise[:, :, fit.traces] += fit.weights * fit.noise(unfitted[:, fit.traces])
+    return noise * (noisy > 0)[:, None]
 
 
 class _Fit:
@@ -84,13 +86,12 @@ class _Fit:
         power: Array,
         ceiling: Array,
     ) -> None:
-        self.traces, self.weights, size = (
-            window.sources,
-            window.weights[:, None],
-            len(window.sources),
-        )
-        self._positions = positions[self.traces] - positions[self.traces[0]]
-        self._data, self._waves = data.take(self.traces, 2), waves
+        size = len(window.sources)
+        self.traces = slice(window.sources[0], window.sources[-1] + 1)  # no trace is missing
+        self.weights = window.weights[:, None]
+        self._positions = positions[self.traces] - positions[window.sources[0]]
+        self._data = data[:, :, self.traces].copy()
+        self._waves = waves
         self._ceiling = np.median(ceiling[:, self.traces], axis=1)
         self.level = np.minimum(np.median(power[:, self.traces], axis=1), self._ceiling)
         highest = 0.5 - 0.25 / size  # cycles a trace
@@ -115,7 +116,10 @@ class _Fit:
         )
         self._stack = self._waves.stack(self._positions, solution)
         self.residual = self._data - self._waves.spread(self._positions, self._stack, self._prior)
-        self.noise = (self.residual - unfitted[:, None] * solution) * (noisy > 0)[:, None]
+        self._solution = solution
+
+    def noise(self, unfitted: Array) -> Array:
+        return self.residual - unfitted[:, None] * self._solution
 
     def reweight(self, left: Array, modes: int) -> None:
         """Each power grows by the ratio of what its stack holds to what C expects it to hold."""
@@ -126,7 +130,7 @@ class _Fit:
         self.level = self.level * _ratio(held.sum(1), expected.sum(1), _LEVEL_BLUR)
         self.level = np.minimum(self.level, self._ceiling)
 
-        even = self.residual * (sine_taper(len(self.traces))[:, None] / np.sqrt(left))[:, None]
+        even = self.residual * (sine_taper(len(self._positions))[:, None] / np.sqrt(left))[:, None]
         colour = blurred(
             spectral_power(self._wavenumbers.stack(self._positions, even)), _COLOUR_BLUR
         )

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energy
+from seisrobust.arrays import Array, Mask, energies
 from seisrobust.core import conditioning
 from seisrobust.core.artefacts import clipped, zero_nulls
 from seisrobust.engine.task import Plan, Result, Task
@@ -16,7 +16,7 @@ from seisrobust.jobs.job import Job, spoiled
 from seisrobust.jobs.velocities import Gathers, VelocitySource
 from seisrobust.operators.blending import shifted
 from seisrobust.segy.headers import DEAD_CODES, Headers
-from seisrobust.segy.index import Selection, all_match, is_auxiliary
+from seisrobust.segy.index import Group, Selection, all_match, is_auxiliary
 from seisrobust.segy.reader import SeismicFile
 from seisrobust.stacking.moveout import STACK_STRETCH
 from seisrobust.survey import positions
@@ -25,6 +25,7 @@ from seisrobust.survey.gathers import OFFSET_KEYS, Survey
 from seisrobust.survey.statics import Statics
 from seisrobust.survey.velocities import HEADER_KEYS, Field
 
+_SAMPLES_IN_A_TASK = 2**18  # so that its arrays stay in the cache
 Kill = tuple[Selection, ...]  # the traces that match them all
 
 
@@ -61,9 +62,10 @@ class Conditioning:
 
 @dataclass(frozen=True, kw_only=True)
 class _Part:
-    """Some traces of a gather, with what the whole file tells of them."""
+    """Some whole gathers or a piece of one, with what the whole file tells of their traces."""
 
     rows: Array
+    firsts: Array  # where each gather begins among them
     offsets: Array | None  # for NMO, with the velocities that the job shares
     distances: Array | None  # for the curves
     statics: Statics | None
@@ -101,29 +103,50 @@ def plan_condition(
 
     def tasks() -> Iterator[Task]:
         yield from survey.auxiliary_tasks()
-        for group in survey.index:
-            offsets = gathers.offsets(group) if gathers else None
-            distances = survey.distances(group.rows) if how.curves else None
-            parts = list(file.batches(np.arange(len(group.rows))))
-            for number, some in enumerate(parts, 1):
-                rows = group.rows[some]
+        for groups in _together(survey):
+            rows = np.concatenate([each.rows for each in groups])
+            firsts = np.cumsum([0, *(len(each.rows) for each in groups[:-1])])
+            offsets = distances = None
+            if gathers:
+                offsets = np.concatenate([gathers.offsets(each) for each in groups])
+            if how.curves:
+                distances = np.concatenate([survey.distances(each.rows) for each in groups])
+            pieces = list(file.batches(np.arange(len(rows))))
+            for number, some in enumerate(pieces, 1):
                 part = _Part(
-                    rows=rows,
+                    rows=rows[some],
+                    firsts=firsts,
                     offsets=None if offsets is None else offsets[some],
                     distances=None if distances is None else distances[some],
-                    statics=statics.of(rows) if statics else None,
+                    statics=statics.of(rows[some]) if statics else None,
                 )
                 yield Task(
-                    rows=rows,
+                    rows=part.rows,
                     solve=partial(_solved, how, part),
-                    targets=survey.output_rows(rows),
-                    keys=(group.key,),
-                    part=f"part {number} of {len(parts)}" * (len(parts) > 1),
-                    fallback=partial(_only_killed, how, rows),
+                    targets=survey.output_rows(part.rows),
+                    keys=tuple(each.key for each in groups),
+                    part=f"part {number} of {len(pieces)}" * (len(pieces) > 1),
+                    fallback=partial(_only_killed, how, part.rows),
                 )
 
     job = replace(job.restating(survey.restated), shared=speeds)
     return Plan(job, tasks(), survey.traces, notices=survey.notices)
+
+
+def _together(survey: Survey) -> Iterator[list[Group]]:
+    """Small gathers share a task, or its overhead would outweigh its work."""
+    most = _SAMPLES_IN_A_TASK // survey.file.layout.samples
+    groups: list[Group] = []
+    traces = 0
+    for group in survey.index:
+        if groups and traces + len(group.rows) > most:
+            yield groups
+            groups = []
+            traces = 0
+        groups.append(group)
+        traces += len(group.rows)
+    if groups:
+        yield groups
 
 
 def _solved(how: Conditioning, part: _Part, job: Job) -> Result:
@@ -131,17 +154,14 @@ def _solved(how: Conditioning, part: _Part, job: Job) -> Result:
     before, non_finite = traces.live_samples()
     headers = traces.headers
     killed = _kill(how, headers)
-    given = np.where(killed[:, None], 0, before)
     dt = job.file.require_dt()
-    times = headers.delay[:, None] + dt * np.arange(given.shape[1])
+    delays = headers.delay
+    # One row of times serves all traces that start together.
+    times = delays[: None if np.ptp(delays) else 1, None] + dt * np.arange(before.shape[1])
 
-    after = given.copy()
-    zero_nulls(after)
-    is_null = _nulls(given, after, is_filtered=bool(how.band))
-    if is_null.any():
-        is_clipped = clipped(given, is_null)
-        after[is_clipped] = given[is_clipped]
-        is_null &= ~is_clipped
+    after = before.copy()
+    after[killed] = 0
+    is_null = _set_aside(after, is_filtered=bool(how.band))
     if how.tpow or how.agc or how.decon:
         is_null[:] = False  # as it came, a null would dwarf the new samples
     if part.statics:
@@ -150,7 +170,7 @@ def _solved(how: Conditioning, part: _Part, job: Job) -> Result:
             after[moves] = shifted(after[moves], part.statics.shifts[moves] / (1000 * dt))
         is_null[moves] = False  # they have moved, and stay mutes
     if how.decon:
-        spans = _design_spans(how, part, headers.delay, job.file)
+        spans = _design_spans(how, part, delays, job.file)
         after = conditioning.deconvolved(after, how.lags(job.file), how.prewhitening, spans)
     if how.band:
         after = conditioning.band_passed(after, dt, *how.band)
@@ -159,6 +179,7 @@ def _solved(how: Conditioning, part: _Part, job: Job) -> Result:
     if how.agc:
         after = conditioning.balanced(after, how.agc / dt)
     if part.offsets is not None:
+        times = np.broadcast_to(times, after.shape)
         speeds = _speeds(job.shared, headers, times)
         stretch = how.stretch or STACK_STRETCH
         after = conditioning.nmo_corrected(after, times, dt, part.offsets, speeds, stretch)
@@ -167,17 +188,20 @@ def _solved(how: Conditioning, part: _Part, job: Job) -> Result:
         mutes = how.mute.at(part.distances)
         after = conditioning.muted(after, times, dt, mutes)
         is_null &= times > mutes[:, None]
-    after = np.where(is_null, given, after)
+    if is_null.any():
+        after = np.where(is_null, before, after)
     if not np.isfinite(after).all():
         raise InputError("the gain makes samples too large to store")
 
     changed = (after != before).any(axis=1) | non_finite | killed
     records = job.encoder.copy(traces)
-    records["samples"][changed] = after[changed]
+    np.copyto(records["samples"], after, where=changed[:, None], casting="unsafe")
     if part.statics:
         part.statics.record(job.encoder.layout.headers(records["header"]))
-    removed = [each.encode(headers, before - after) for each in job.encoders[1:]]
-    measures = [{"energy_removed": energy(before - after) / (energy(before) or 1)}]
+    difference = before - after
+    removed = [each.encode(headers, difference) for each in job.encoders[1:]]
+    lost, given = (np.add.reduceat(energies(each), part.firsts) for each in (difference, before))
+    measures = [{"energy_removed": share} for share in (lost / np.where(given, given, 1)).tolist()]
     return Result([records, *removed], measures=measures, counts=spoiled(non_finite))
 
 
@@ -193,13 +217,19 @@ def _design_spans(how: Conditioning, part: _Part, starts: Array, file: SeismicFi
     return spans
 
 
-def _nulls(given: Array, zeroed: Array, is_filtered: bool) -> Mask:
-    """The samples that are to be written as they came."""
-    is_null: Mask = zeroed != given
+def _set_aside(samples: Array, is_filtered: bool) -> Mask:
+    """Zero the nulls in place. Returns those that are to be written as they came."""
+    given = samples.copy()
+    zero_nulls(samples)
+    is_null: Mask = samples != given
+    if not is_null.any():
+        return is_null
     for row in np.flatnonzero(is_null.any(axis=1)) if is_filtered else ():
         # A stretch at the trace's own level is a bias with no noise on it, and is filtered out.
         is_null[row] &= given[row] != np.median(given[row, given[row] != 0])
-    return is_null
+    is_clipped = clipped(given, is_null)
+    samples[is_clipped] = given[is_clipped]
+    return is_null & ~is_clipped
 
 
 def _only_killed(how: Conditioning, rows: Array, job: Job) -> Result:

@@ -53,3 +53,38 @@ def dot(first: Array, second: Array) -> np.float32:
     for t in range(count - count % WIDTH, count):
         product += first[t] * second[t]
     return np.float32(product)
+
+
+@kernel
+def block_sums(traces: Array, recorded: Array, size: int, lag: int, times: int) -> Array:
+    """The energy in each block of `size` samples, and how many of those are recorded.
+
+    Each trace is first replaced so many `times` by its change over a `lag`. The last block takes
+    the samples that are left over.
+    """
+    samples = traces.shape[1]
+    blocks = max(samples // size, 1)
+    sums = np.empty((2, len(traces), blocks), np.float32)
+    trace = np.empty(samples, np.float32)
+    change = np.zeros(samples, np.float32)
+    for x in range(len(traces)):
+        heard = 0
+        for t in range(samples):
+            trace[t] = traces[x, t]
+            heard += recorded[x, t]
+        for _ in range(times):
+            later = trace[lag:]
+            changed = change[lag:]
+            for t in range(len(later)):
+                changed[t] = later[t] - trace[t]
+            for t in range(samples):
+                trace[t] = change[t]
+        for block in range(blocks):
+            first = block * size
+            stop = samples if block == blocks - 1 else first + size
+            energy = np.float32(0)
+            for t in range(np.uint64(first), np.uint64(stop)):
+                energy += trace[t] * trace[t]
+            sums[0, x, block] = energy
+            sums[1, x, block] = stop - first if heard == samples else recorded[x, first:stop].sum()
+    return sums

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,12 +26,19 @@ def bell(values: Array, deviations: Sequence[float]) -> Array:
     """A Gaussian mean along each axis, with the ends mirrored."""
     values = np.array(values, np.float32, order="C")
     for axis, deviation in enumerate(deviations):
-        if reach := int(_BELL_REACH * deviation + 0.5):
-            weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
+        if int(_BELL_REACH * deviation + 0.5):
             rows = values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
-            around = np.pad(np.arange(rows.shape[1]), reach, "symmetric")
-            _convolve(rows, around, (weights / weights.sum()).astype(np.float32))
+            _convolve(rows, *_bell_taps(float(deviation), rows.shape[1]))
     return values
+
+
+@lru_cache(maxsize=64)
+def _bell_taps(deviation: float, length: int) -> tuple[Array, Array]:
+    """The places along an axis and beyond its ends, and the weights."""
+    reach = int(_BELL_REACH * deviation + 0.5)
+    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
+    around = np.pad(np.arange(length), reach, "symmetric")
+    return around, (weights / weights.sum()).astype(np.float32)
 
 
 @kernel

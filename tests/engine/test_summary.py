@@ -10,7 +10,9 @@ class Named:
 
 def test_a_warning_about_many_gathers_is_one_line(monkeypatch):
     said = []
-    monkeypatch.setattr("seisrobust.engine.summary.log.warning", said.append)
+    monkeypatch.setattr(
+        "seisrobust.engine.summary.log.warning", lambda text, **_: said.append(text)
+    )
     entries = []
     for n in range(1, 9):
         task = Task(rows=[], targets=None, keys=({"fldr": n},))
