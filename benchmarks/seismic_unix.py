@@ -165,7 +165,7 @@ def statics(_):
         spent = seconds(peer, turns=1)
         source, receiver = (np.fromfile(name, np.float32) for name in ("s.bin", "r.bin"))
         delays = (source[traces["fldr"]] + receiver[traces["tracf"]]) / (1000 * DT)
-        level = traces.copy()
+        level = np.fromfile("in.su", traces.dtype)
         level["samples"] = delayed(traces["samples"].astype(np.float32), -delays)
         level.tofile("out.su")
         return round(common.snr(right, stacked("out.su")), 1), -spent

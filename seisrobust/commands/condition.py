@@ -145,7 +145,10 @@ class Condition(Parallel, Step):
         statics = None
         if self.statics:
             statics = Statics.waiting(job.file.columns(["sstat", "gstat", "tstat", "trid"]))
-        plan = plan_condition(job, self.conditioning(), common.velocity_source(self.nmo), statics)
+        velocities = common.velocity_source(self.nmo)
+        plan = plan_condition(
+            job, self.conditioning(), velocities, statics, self.on_error == "copy"
+        )
         if statics and not statics.shifts.any():
             log.info(f"{job.name}: no statics are waiting in sstat and gstat")
         return plan

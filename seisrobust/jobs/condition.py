@@ -76,7 +76,9 @@ def plan_condition(
     how: Conditioning,
     velocities: VelocitySource | None = None,
     statics: Statics | None = None,
+    apart: bool = False,
 ) -> Plan:
+    """With `apart`, each gather has its own task, so that it can fail alone."""
     file = job.file
     keys = [each.key for kill in how.kills.values() for each in kill]
     for_nmo = (*HEADER_KEYS, *positions.KEYS) if velocities else ()
@@ -103,7 +105,7 @@ def plan_condition(
 
     def tasks() -> Iterator[Task]:
         yield from survey.auxiliary_tasks()
-        for groups in _together(survey):
+        for groups in _together(survey, 0 if apart else _SAMPLES_IN_A_TASK):
             rows = np.concatenate([each.rows for each in groups])
             firsts = np.cumsum([0, *(len(each.rows) for each in groups[:-1])])
             offsets = distances = None
@@ -133,9 +135,10 @@ def plan_condition(
     return Plan(job, tasks(), survey.traces, notices=survey.notices)
 
 
-def _together(survey: Survey) -> Iterator[list[Group]]:
+def _together(survey: Survey, samples: int) -> Iterator[list[Group]]:
     """Small gathers share a task, or its overhead would outweigh its work."""
-    most = _SAMPLES_IN_A_TASK // survey.file.layout.samples
+    wanted = np.arange(samples // survey.file.layout.samples + 1)
+    most = len(next(survey.file.batches(wanted)))
     groups: list[Group] = []
     traces = 0
     for group in survey.index:

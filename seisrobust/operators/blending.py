@@ -93,10 +93,11 @@ def first_samples(blending: Blending) -> Array:
 def delayed(traces: Array, delays: Array) -> Array:
     """Each trace later by so many samples, which need not be whole."""
     count, samples = traces.shape
-    margin = 2 * REACH + int(np.abs(delays).max())
-    length = samples + 2 * margin
+    # Both are even, so that half a sample rounds the same way wherever its trace lies.
+    margin = 2 * (REACH + int(np.abs(delays).max()) // 2 + 1)
+    length = samples + samples % 2 + 2 * margin
     apart = Blending(np.arange(count) * length + margin + delays, samples, length)
-    return apart.forward(traces)[:, margin:-margin]
+    return apart.forward(traces)[:, margin : margin + samples]
 
 
 def shifted(traces: Array, delays: Array) -> Array:

@@ -151,7 +151,7 @@ def test_rows_that_change_after_a_cluster_wrote_them_are_not_committed(cli, monk
     survey(gathers=3)
     monkeypatch.setattr(workers, "_on_cluster", on_cluster)
     said = cli("condition in.sgy out.sgy --tpow 1 --scheduler here", status=1).err
-    assert "fldr=1 changed after" in said and not Path("out.sgy").exists()
+    assert "fldr=1 to fldr=3 changed after" in said and not Path("out.sgy").exists()
     cli("condition in.sgy out.sgy --tpow 1 --resume")
     cli("condition in.sgy right.sgy --tpow 1")
     assert Path("out.sgy").read_bytes() == Path("right.sgy").read_bytes()
