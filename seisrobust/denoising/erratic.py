@@ -12,7 +12,13 @@ from seisrobust.core.spectrum import Spectrum, coarsely
 from seisrobust.core.spikes import spikes
 from seisrobust.denoising.evidence import Powers, from_neighbours, split_power
 from seisrobust.denoising.hum import hum
-from seisrobust.denoising.swell import from_earlier, steady_swell, under_patches, under_steady
+from seisrobust.denoising.swell import (
+    additivity,
+    from_earlier,
+    steady_swell,
+    under_patches,
+    under_steady,
+)
 from seisrobust.inversion.fits import Fits
 from seisrobust.inversion.layout import Layout
 from seisrobust.kernels.smoothing import smooth
@@ -99,6 +105,8 @@ def _powers(
     if wide_swell:
         wide = is_swell_band(spectra.hertz / (_FLANK * top))
         steady[wide] = steady_swell(data[wide], power[wide], spectra.shares(gather.recorded), shot)
+        if steady.any():  # saves time
+            steady *= additivity(data)
         signal = under_steady(power, steady)
         patched = under_patches(data[low], power[low], shot, upper, neighbours)
         signal[low] = np.minimum(signal[low], patched)

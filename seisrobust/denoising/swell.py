@@ -11,6 +11,7 @@ import numpy as np
 from seisrobust.arrays import Array, Mask, ramp
 from seisrobust.core.coherence import coherence
 from seisrobust.core.power import SignalPower
+from seisrobust.core.short_time import spectral_power
 from seisrobust.core.shot import Shot
 from seisrobust.denoising.evidence import LOWER, NEGLIGIBLE, Expected, scatter, sureness
 from seisrobust.kernels.ranks import median_among
@@ -35,10 +36,23 @@ def steady_swell(data: Array, power: Array, recorded: Array, shot: Shot) -> Arra
         return np.zeros_like(power[..., :1])
     share = _floor(power, recorded, 1 - coherence(data, power))
     steady = np.minimum(np.median(power, axis=2), 2 * share[:, None] * power.mean(axis=2))
-    # Scatter that is as strong at the shot's own frequency is no swell. An AGC makes it steady.
+    # Scatter that is as strong at the shot's own frequency is no swell.
     usual = np.median(steady, axis=1)
     is_low = sureness(usual.max() / (_LOW * usual[-1] + np.float32(1e-20)))
     return steady[..., None] * rivals * is_low * sureness(share.max() / _STEADY)
+
+
+def additivity(data: Array) -> float:
+    """From 0 to 1, how surely a trace that is louder at some frequencies is louder in all.
+
+    That holds of noise that is added to a shot. Under an AGC, one band gains what another loses,
+    and the steadiness is the gain's own.
+    """
+    changes = np.diff(spectral_power(data).mean(axis=2, dtype=float), axis=1)
+    together = np.sum(changes, axis=0) ** 2
+    apart = np.sum(changes**2, axis=0)
+    ratios = together / (apart + 1e-30)  # about 1 for bands that vary by chance
+    return float(sureness(2 * np.median(ratios))) if len(ratios) else 1.0
 
 
 def under_steady(power: Array, steady: Array) -> Array:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.ndimage import uniform_filter1d
 from support import DT, snr, swell
 from support.field_noise import decaying_shot, dense_shot, land_shot, swell_patch
 
@@ -41,7 +42,18 @@ def test_gained_ground_roll_is_no_swell():
     assert snr(gained, sr.denoise(gained, DT)) > 24
 
 
-def test_scatter_that_an_agc_has_made_steady_is_no_swell():
+@pytest.mark.parametrize("window", [40, 80, 200])
+def test_a_scattered_shot_under_hiss_is_no_swell_after_an_agc(window):
+    rng = np.random.default_rng(0)
+    spectrum = np.exp(-(((np.fft.rfftfreq(600, DT) - 14) / 7) ** 2))
+    scatter = np.fft.irfft(np.fft.rfft(rng.normal(size=(48, 600))) * spectrum)
+    since = np.arange(600) - 2 * np.arange(48)[:, None]
+    shot = scatter * (since > 0) * np.exp(-since / 120) + 1e-3 * rng.normal(size=scatter.shape)
+    gained = shot / np.sqrt(uniform_filter1d(shot**2, window))
+    assert snr(gained, sr.denoise(gained, DT)) > 20
+
+
+def test_steady_scatter_at_the_frequency_of_the_shot_is_no_swell():
     rng = np.random.default_rng(0)
     spectrum = np.exp(-(((np.fft.rfftfreq(600, DT) - 28) / 14) ** 4))
     scatter = np.fft.irfft(np.fft.rfft(rng.normal(size=(80, 600))) * spectrum)
