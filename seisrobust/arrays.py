@@ -41,7 +41,7 @@ def energies(traces: Array) -> Array:
 
 def not_silent(traces: Array) -> Mask:
     """Which traces hold anything but zeros."""
-    return np.asarray(traces.any(axis=-1))
+    return np.asarray((traces != 0).any(axis=-1))  # several times as fast as any() on floats
 
 
 def zero_non_finite(traces: Array) -> Mask:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, lower_median
 
 FOOT = 0.3048  # metres
 
@@ -16,8 +16,9 @@ def heading(vectors: Array) -> complex:
 
 def spacing(coordinate: Array) -> float:
     """The usual step between distinct values."""
-    steps = np.diff(np.unique(coordinate))
-    return float(np.quantile(steps, 0.5, method="lower")) if len(steps) else 1.0
+    steps = np.diff(np.sort(coordinate))
+    steps = steps[steps > 0]
+    return float(lower_median(steps)) if len(steps) else 1.0
 
 
 def is_one_point(positions: Array) -> bool:

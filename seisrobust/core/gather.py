@@ -142,7 +142,7 @@ def normalised(gather: Gather) -> Gather:
 
 def unpadded(gather: Gather, process: Callable[[Gather], Outcome]) -> Outcome:
     """Run `process` without the zeros that all traces begin or end with, which stay zeros."""
-    heard = np.flatnonzero(gather.samples.any(axis=0))
+    heard = np.flatnonzero(not_silent(gather.samples.T))
     span = slice(heard[0], heard[-1] + 1)
     if not _FEWEST_SAMPLES <= span.stop - span.start < gather.samples.shape[1]:
         return process(gather)

@@ -13,6 +13,8 @@ from seisrobust.arrays import Array
 from seisrobust.kernels.padding import padded
 from seisrobust.kernels.slant_stack import covariances, stack_all
 
+_STEPS = 1e6  # in a unit of position: offsets that round alike share their phases
+
 
 class Phases(NamedTuple):
     """exp(−2πi f p·x), with cosine and sine on the last axis.
@@ -33,7 +35,7 @@ class PlaneWaves:
         self._cached = lru_cache(maxsize=128)(partial(_phases, frequencies, self.slownesses))
 
     def phases(self, offsets: Array) -> Phases:
-        return self._cached(np.round(offsets, 6).tobytes())
+        return self._cached(np.rint(offsets * _STEPS).tobytes())
 
     def lags(self, positions: Array) -> tuple[Phases, Array]:
         """The phases at each distinct lag, and the lag of each pair of traces.
@@ -67,7 +69,7 @@ class PlaneWaves:
 
 
 def _phases(frequencies: Array, slownesses: Array, packed: bytes) -> Phases:
-    offsets = np.frombuffer(packed).reshape(-1, slownesses.shape[1])
+    offsets = np.frombuffer(packed).reshape(-1, slownesses.shape[1]) / _STEPS
     middle = (slownesses[0] + slownesses[-1]) / 2
 
     def turns(of: Array) -> Array:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, ramp, spans, weighted_quantile
+from seisrobust.arrays import Array, Mask, ramp, spans, spread_over, weighted_quantile
 from seisrobust.core import geometry
 from seisrobust.core.gather import Gather
 from seisrobust.core.spectrum import coarsely
@@ -25,6 +25,7 @@ _DIPS = 10  # times that such noise may dip; a deeper lull is the time before th
 _ARRIVED = 4  # times the ambient power, above which a block holds an arrival
 _LEAST = 1e-4  # of the usual ambient power, that counts as an arrival in any block
 _VOTE = 0.3  # exponent of a block's power that weighs its frequency: low, so that no burst rules
+_VOTERS = 64  # traces that tell that frequency: more only take longer
 _UPPER = 0.7  # quantile of those frequencies that is the shot's own, since swell only lowers them
 _SWELL = 0.65  # of the shot's frequency: swell, wind and tug lie under it
 _FAR = 8  # traces from the source, over which the steepness of its fall is measured
@@ -145,8 +146,9 @@ def change(traces: Array, lag: int) -> Array:
 
 def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
     """In cycles a sample. Each block's slope tells its frequency, and only arrivals vote."""
-    slopes = Envelope.of(traces, recorded, lag=1, times=1)
-    ratio = weighted_quantile(slopes.power / envelope.power, slopes.arrivals**_VOTE, _UPPER)
+    some = spread_over(len(traces), _VOTERS)
+    slopes = Envelope.of(traces[some], recorded[some], lag=1, times=1)
+    ratio = weighted_quantile(slopes.power / envelope.power[some], slopes.arrivals**_VOTE, _UPPER)
     cycles = math.asin(min(math.sqrt(ratio) / 2, 1)) / math.pi
     return max(cycles, 1 / int(traces.shape[1]))
 

@@ -58,13 +58,14 @@ def _along_line(live: Mask, size: int, overlap: float) -> list[Window]:
     sources = np.flatnonzero(live)
     rank = np.interp(np.arange(len(live)), sources, np.arange(len(sources)))
     spare = len(sources) - size
+    places = np.linspace(0, spare, 1 + math.ceil(overlap * spare / size))
+    firsts = np.unique(places.round().astype(int))
+    starts = np.searchsorted(rank, firsts)
+    stops = np.searchsorted(rank, firsts + size - 1, side="right")
     windows = []
-    for first in np.unique(
-        np.linspace(0, spare, 1 + math.ceil(overlap * spare / size)).round().astype(int)
-    ):
-        targets = np.flatnonzero((rank >= first) & (rank <= first + size - 1))
-        weights = np.sin(np.pi * (rank[targets] - first + 0.5) / size) ** 2
-        windows.append(Window(sources[first : first + size], targets, weights))
+    for first, start, stop in np.column_stack([firsts, starts, stops]).tolist():
+        weights = np.sin(np.pi / size * (rank[start:stop] - (first - 0.5))) ** 2
+        windows.append(Window(sources[first : first + size], np.arange(start, stop), weights))
     return windows
 
 

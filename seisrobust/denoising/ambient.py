@@ -59,11 +59,12 @@ def _ceilings(power: Array, room: Array) -> Array:
 def _from_then_on(power: Array) -> Array:
     """The geometric mean of each window and all later ones."""
     later = np.tri(power.shape[2], dtype=np.float32)
-    return np.exp(np.log(power) @ (later / later.sum(axis=0)))
+    logs = np.log(power).reshape(-1, len(later))  # one product is faster than many small ones
+    return np.exp(logs @ (later / later.sum(axis=0))).reshape(power.shape)
 
 
 def _running_median(power: Array) -> Array:
     along = np.ascontiguousarray(power.swapaxes(1, 2))
     around = np.pad(np.arange(power.shape[2]), _WINDOWS // 2, "reflect")
     spans = np.lib.stride_tricks.sliding_window_view(around, _WINDOWS).copy()
-    return ranked_among(along, spans, _WINDOWS // 2).swapaxes(1, 2)
+    return np.ascontiguousarray(ranked_among(along, spans, _WINDOWS // 2).swapaxes(1, 2))

@@ -4,6 +4,7 @@ A trace is expected to have its neighbours' power, and more for its coupling and
 Evidence of noise begins at a margin above that, and grows by degrees.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,8 @@ def split_power(power: Array, signal: Array, expected: Expected, neighbours: Arr
 
     # Weaker noise is sought around the evidence, and at all lower frequencies.
     most = largest_near(power - signal + sure * signal, *_REACH)
-    most = np.maximum.accumulate(most[::-1])[::-1]
+    for above, below in pairwise(most[::-1]):
+        np.maximum(below, above, out=below)
     # On a trace that is noisy nearly throughout, the noise lies under the strong arrivals too.
     is_bad = ramp(sure.mean(axis=2).max(axis=0), *_BAD)
     least = _own_floor(power, neighbours) * is_bad[:, None]

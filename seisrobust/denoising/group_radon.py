@@ -84,7 +84,7 @@ def filled(gather: Gather, cleaned: Array, domain: Domain) -> Array:
     """The gather's cleaned traces, and its missing ones rebuilt from those."""
     if gather.live.all() or not cleaned.any():
         return cleaned
-    rebuilt = predicted_traces(
-        replace(gather, samples=cleaned), domain, _ITERATIONS["steady"]
-    ).samples
+    trusted = domain._replace(is_noisy=False)
+    rest = replace(gather, samples=cleaned)
+    rebuilt = predicted_traces(rest, trusted, _ITERATIONS["steady"]).samples
     return np.where(gather.live[:, None], cleaned, rebuilt)

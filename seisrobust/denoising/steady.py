@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask, lower_median, not_silent
 from seisrobust.core.short_time import spectral_power
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.denoising.ambient import within_ambient
@@ -11,6 +11,7 @@ from seisrobust.kernels.smoothing import smooth
 
 _QUIET = 0.3  # quantile of a trace's windows that stands for its noise
 _ALIKE = 2.5  # times the usual trace's noise, within which a trace has its full weight
+_POOLED = 3  # frequencies that share a weight
 _FEW = 0.003  # share of the weight that may be lacking, without a second pass
 
 
@@ -22,12 +23,9 @@ def thresholded(
     `ambient` has the power of each trace when it is quiet. Traces that are dead, or noisier than
     most, are mixed with the signal that a first pass finds.
     """
-    data, live = frame.spectra(cube), cube.any(axis=2).ravel()
-    powers = smooth(spectral_power(data)[..., : frame.time_windows], 3, 0.5)
-    levels = np.sort(powers)[..., int(_QUIET * frame.time_windows), None]
-    levels = within_ambient(levels, ambient.ravel())[..., 0] + np.float32(1e-20)
-    usual = np.median(levels[:, live], axis=1, keepdims=True)
-    weights = (np.minimum(_ALIKE * usual / levels, 1) * live)[:, None, :, None]
+    data = frame.spectra(cube)
+    live = not_silent(cube).ravel()
+    weights = _weights(data[..., : frame.time_windows], ambient.ravel(), live)
 
     is_uneven = weights.mean() < 1 - _FEW
     if stated is None:
@@ -41,3 +39,15 @@ def thresholded(
         signal = frame.spectra(frame.gained(data * weights, threshold=THRESHOLD, noise=scaled))
         data = signal + weights * (data - signal)
     return frame.gained(data, threshold=THRESHOLD, noise=scaled), float(np.sqrt(noise.mean()))
+
+
+def _weights(data: Array, ambient: Array, live: Mask) -> Array:
+    """For each coefficient: less than one where its trace is noisier than most."""
+    powers = spectral_power(data)
+    pooled = smooth(powers, _POOLED, 0.5)[::_POOLED]
+    levels = np.sort(pooled)[..., int(_QUIET * pooled.shape[2]), None]
+    levels = within_ambient(levels, ambient)[..., 0] + np.float32(1e-20)
+    usual = lower_median(levels[:, live])[:, None]
+    weights = np.minimum(_ALIKE * usual / levels, 1) * live
+    nearest = np.minimum((np.arange(len(data)) + _POOLED // 2) // _POOLED, len(weights) - 1)
+    return np.asarray(weights[nearest, None, :, None])

@@ -19,15 +19,13 @@ def pilot(cube: Array, frame: WindowedFourier) -> Array:
 
 
 def filtered(cube: Array, frames: Sequence[WindowedFourier], period: float) -> Array:
-    """Wiener gains from a pilot estimate, averaged over `frames`. `period` is in samples."""
-    pairs, guide = [(each, each.spectra(cube)) for each in frames], np.zeros_like(cube)
-    for frame, spectra in pairs:
-        guide += frame.gained(spectra.copy(), threshold=THRESHOLD)
-    guide /= len(frames)
-    signal = np.zeros_like(cube)
-    for frame, spectra in pairs:
-        signal += frame.gained(spectra, frame.spectra(guide))
-    return _undimmed(cube, signal / np.float32(len(frames)), period)
+    """Half of the `frames` give a pilot, which sets Wiener gains in the others.
+
+    `period` is in samples.
+    """
+    guide = np.mean([pilot(cube, frame) for frame in frames[::2]], axis=0)
+    signals = [frame.gained(frame.spectra(cube), frame.spectra(guide)) for frame in frames[1::2]]
+    return _undimmed(cube, np.mean(signals, axis=0), period)
 
 
 def _undimmed(cube: Array, signal: Array, period: float) -> Array:

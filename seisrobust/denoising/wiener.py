@@ -28,8 +28,8 @@ from seisrobust.operators.kinds.fourier import Fourier
 from seisrobust.sections import Auto, Positive, given
 
 _WINDOW_TRACES, _WINDOW_PERIODS = {1: 32, 2: 16}, 5  # by the axes; and in time
-# Sizes, across and along time, of the windows that are averaged, relative to the middle one.
-_SHAPES = (1, 1), (0.5, 0.5), (2, 2), (2, 0.5)
+# Sizes of the windows, across and along time, relative to the middle one.
+_SHAPES = (1, 1), (0.5, 0.5), (2, 0.5), (2, 2)
 _REACH = {1: 1.5, 2: 0.75}  # windows; less in a cube, where a halo costs more
 
 
@@ -81,7 +81,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
             stated = Spectrum.of(gather).noise  # across such traces, events are as scattered
         cells = geometry.cells(gather.positions, samples)
         shape = cells[0].max() + 1, cells[1].max() + 1, samples
-        traces, frames = _frames(shape, domain, length, gather.origin)
+        traces, frames = _frames(shape, domain, length, gather.origin, self.stages)
         if self.stages == 1:
             cube = np.zeros(shape, np.float32)
             cube[cells] = gather.samples
@@ -102,14 +102,15 @@ class Wiener(Method, frozen=True, tag="wiener"):
 
 
 def _frames(
-    shape: tuple[int, ...], domain: Domain, length: int, origin: tuple[int, int]
+    shape: tuple[int, ...], domain: Domain, length: int, origin: tuple[int, int], stages: int
 ) -> tuple[int, list[WindowedFourier]]:
     """The traces across the middle window, and a frame for each shape of window."""
     # On a short spread the shot curves and weakens within a few traces.
     quarter = 4 * (shape[1] // 16)
     usual = min(_WINDOW_TRACES[1 + (shape[0] > 1)], max(quarter, _WINDOW_TRACES[2]))
     traces = 2 * max(shape[:2]) if domain.window == "none" else given(domain.window.traces, usual)
-    sizes = [(x * traces, x * traces, t * length) for x, t in _SHAPES]
+    shapes = _SHAPES if stages > 1 else _SHAPES[:1]
+    sizes = [(x * traces, x * traces, t * length) for x, t in shapes]
     windows = [tuple(map(geometry.even_window, size, shape)) for size in sizes]
     return traces, [
         WindowedFourier(shape, each, n, origin=origin, mirrored=shape[0] == 1)

@@ -1,5 +1,7 @@
 """Channels that are reversed, mis-scaled or only noise, and would spoil the traces beside them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, energies
@@ -18,6 +20,23 @@ _PREDICTED = 0.8  # their usual correlation, from which a trace that has none st
 _SILENT = 1e-3  # of the median RMS
 
 
+class Predicted(NamedTuple):
+    """The spectra of some traces, and what the others predict of each."""
+
+    data: Array
+    by_others: Array
+    own: Array  # each trace's energy
+    shared: Array  # its product with its prediction
+    theirs: Array  # that prediction's energy
+
+    @classmethod
+    def of(cls, data: Array, residual: Array) -> "Predicted":
+        by_others = data - residual
+        own = _product(data, data)
+        theirs = _product(by_others, by_others)
+        return cls(data, by_others, own, _product(data, by_others), theirs)
+
+
 def gross_gains(gather: Gather) -> Array:
     """For each trace, its RMS over that of its neighbours where that is far from one; else one."""
     levels = np.sqrt(energies(gather.samples))
@@ -31,9 +50,9 @@ def gross_gains(gather: Gather) -> Array:
     return np.where(is_gross & (usual > _SILENT * np.median(levels[gather.live])), ratios, 1)
 
 
-def gains_by_prediction(data: Array, residual: Array, positions: Array, live: Mask) -> Array:
-    """Likewise, from spectra and what the other traces leave unpredicted of each."""
-    own, shared, theirs = _products(data, data - residual)
+def gains_by_prediction(traces: Predicted, positions: Array, live: Mask) -> Array:
+    """Likewise, from what the other traces predict of each."""
+    own, shared, theirs = traces.own, traces.shared, traces.theirs
     is_alike = live & (shared**2 > _ALIKE**2 * own * theirs)
     if not is_alike.any():
         return np.ones(len(live))
@@ -48,19 +67,15 @@ def gains_by_prediction(data: Array, residual: Array, positions: Array, live: Ma
     return np.where(misfits >= misfits[around].max(axis=1), gains, 1)
 
 
-def is_noise(data: Array, predicted: Array, positions: Array, live: Mask) -> Mask:
+def is_noise(traces: Predicted, positions: Array, live: Mask) -> Mask:
     """Traces that are nothing like their prediction, where those around them are like theirs."""
-    own, shared, theirs = _products(data, predicted)
-    likeness = np.abs(shared) / np.sqrt(own * theirs)
+    likeness = np.abs(traces.shared) / np.sqrt(traces.own * traces.theirs)
     around = geometry.neighbours(positions, live, _WITNESSES)
     usual = np.median(likeness[around], axis=1)
     return live & (likeness < _ALIKE * usual) & (usual > _PREDICTED)
 
 
-def _products(data: Array, predicted: Array) -> tuple[Array, Array, Array]:
-    """For each trace: its energy, its product with its prediction, and that prediction's energy."""
-
-    def product(one: Array, other: Array) -> Array:
-        return np.einsum("fcxw,fcxw->fx", one, other).sum(axis=0, dtype=float) + 1e-30
-
-    return product(data, data), product(data, predicted), product(predicted, predicted)
+def _product(one: Array, other: Array) -> Array:
+    rows = 2 * len(one), -1  # long ones are faster
+    sums = np.einsum("fn,fn->n", one.reshape(rows), other.reshape(rows))
+    return sums.reshape(one.shape[2:]).sum(axis=1, dtype=float) + 1e-30

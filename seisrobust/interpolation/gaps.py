@@ -3,10 +3,10 @@
 import numpy as np
 
 from seisrobust import points
-from seisrobust.arrays import Array, runs
+from seisrobust.arrays import Array
 from seisrobust.core.dips import slowness_counts, waves_for
 from seisrobust.core.gather import Gather
-from seisrobust.core.short_time import BandSpectra, spectral_power
+from seisrobust.core.short_time import spectral_power
 from seisrobust.core.windows import Window
 from seisrobust.inversion.fits import Fits
 
@@ -20,9 +20,12 @@ _EVEN_RANGE, _EVEN_COUNT = (-0.2, 0.7), 81
 
 
 def across_gaps(
-    gather: Gather, spectra: BandSpectra, steepest: float, period: float, result: Array
+    gather: Gather, spectra: Array, hertz: Array, steepest: float, period: float, result: Array
 ) -> None:
-    """Replace `result` in each wide gap. `steepest` is in seconds for each unit of position."""
+    """Replace `result` in each wide gap. Like the gather's `spectra`, it is by frequency and trace.
+
+    `steepest` is in seconds for each unit of position.
+    """
     along, live = gather.positions[:, 0], np.flatnonzero(gather.live)
     step, usual = points.spacing(along), points.spacing(along[live])
     if len(live) < _SOURCES:
@@ -41,23 +44,24 @@ def across_gaps(
                 _CURVATURES,
                 slowness_counts(np.array(limits[1:]), np.ptp(x), period, "auto")[0],
             ]
-        data = spectra.analyse(gather.samples[np.concatenate([sources, targets])])
+        data = spectra.take(np.concatenate([sources, targets]), axis=2)
         whole = Window(np.arange(len(sources)), np.arange(len(x)), np.ones(len(x), np.float32))
-        signal, waves = spectral_power(data), waves_for(spectra.hertz, np.array(limits), counts)
+        signal, waves = spectral_power(data), waves_for(hertz, np.array(limits), counts)
         fits = Fits(waves, positions, [whole], data, signal, 0 * signal)
         fits.step(data, 0 * signal, _STEPS)
-        return spectra.synthesise(fits.prediction())[len(sources) :]
+        return fits.prediction()[:, :, len(sources) :]
 
-    for first, stop in runs(np.diff(gather.live, prepend=~gather.live[0])):
-        is_inner = first > 0 and stop < len(along)
-        if gather.live[first] or (is_inner and along[stop] - along[first - 1] <= _WIDE * usual):
-            continue
+    bounds = np.concatenate([[-1], live, [len(along)]])
+    widths = np.diff(along[live], prepend=-np.inf, append=np.inf)
+    for gap in np.flatnonzero((np.diff(bounds) > 1) & (widths > _WIDE * usual)):
+        first, stop = bounds[gap] + 1, bounds[gap + 1]
+        is_inner = np.isfinite(widths[gap])
         targets = np.arange(first, stop)
         nearest = live[np.argsort(np.abs(along[live] - along[targets].mean()), kind="stable")]
         sources = nearest[:_SOURCES]
         if is_inner:
-            result[targets] = predicted(np.sort(sources), targets, False)
+            result[:, :, targets] = predicted(np.sort(sources), targets, False)
         elif len(targets) > 1:  # towards offset zero, events are even in the position
             distances = np.abs(along[sources])
             if np.abs(along[targets]).max() < distances.min() <= 2 * np.ptp(along[sources]):
-                result[targets] = predicted(np.sort(sources), targets, True)
+                result[:, :, targets] = predicted(np.sort(sources), targets, True)

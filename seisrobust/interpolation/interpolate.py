@@ -90,12 +90,14 @@ def _fill(
     reached = gather.live | _within(gather.positions, gather.live, limit)
     if to_zero:
         reached |= np.abs(gather.positions[:, 0]) < np.abs(gather.positions[gather.live]).min()
-    near = gather.take(reached)
+    near = gather if reached.all() else gather.take(reached)
     outcome = rebuild(near)
-    samples = np.zeros_like(gather.samples)
-    samples[reached] = outcome.samples * inside_mutes(near)
-    outcome = replace(outcome, samples=samples, chosen=outcome.chosen | {"max_gap": limit})
+    outcome.samples = outcome.samples * inside_mutes(near)
+    outcome.chosen["max_gap"] = limit
     if not reached.all():
+        samples = np.zeros_like(gather.samples)
+        samples[reached] = outcome.samples
+        outcome.samples = samples
         outcome.notices.append(
             Notice("wide-gaps", f"traces in gaps wider than max_gap ({limit:.4g}) were left dead")
         )

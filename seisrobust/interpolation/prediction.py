@@ -9,7 +9,7 @@ from seisrobust.core import geometry
 from seisrobust.core.gather import Gather, Outcome
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.spectrum import Spectrum
-from seisrobust.interpolation.channels import gains_by_prediction, gross_gains, is_noise
+from seisrobust.interpolation.channels import Predicted, gains_by_prediction, gross_gains, is_noise
 from seisrobust.interpolation.gaps import across_gaps
 from seisrobust.inversion.fits import Fits
 from seisrobust.inversion.layout import Layout
@@ -29,7 +29,7 @@ _IN_A_POWER, _IN_A_WEIGHT, _IN_A_REGRESSION = (7, 0.5), (5, 0.5), (9, 1)
 
 
 def predicted_traces(gather: Gather, domain: Domain, steps: int, again: bool = False) -> Outcome:
-    """The plane waves that fit the live traces, at every trace.
+    """The plane waves that fit the live traces, at the missing ones, and at noisy live ones.
 
     If some hold only noise, the fit is made `again` without them.
     """
@@ -44,41 +44,49 @@ def predicted_traces(gather: Gather, domain: Domain, steps: int, again: bool = F
     signal = smooth(spectral_power(data), *_IN_A_POWER)
     waves = layout.waves(spectra.hertz, data, np.ones_like(signal), spectrum.period)
     fits = Fits(waves, layout.positions, layout.windows, data, signal, 0 * signal)
-    data, corrections = _reweighted(fits, data, steps, layout.positions, gather.live)
-    by_others = data - fits.misfit().residual
-    bad = is_noise(data, by_others, layout.positions, gather.live)
+    traces, corrections = _reweighted(fits, data, steps, layout.positions, gather.live)
+    bad = is_noise(traces, layout.positions, gather.live)
     if bad.any() and not again:
         rest = replace(gather, samples=gather.samples * ~bad[:, None])
         return predicted_traces(rest, domain, steps, again=True)
     gains = (gains * corrections)[:, None].astype(np.float32)
-    result = spectra.synthesise(fits.prediction())
+    missing = ~gather.live
+    wanted = missing | domain.is_noisy
+    predicted = fits.prediction(wanted)
 
-    if (missing := ~gather.live).any():
+    if missing.any():
         if gather.positions.shape[1] == 1:
-            even = replace(gather, samples=gather.samples / gains)
             steepest = np.abs(waves.slownesses).max() / layout.steps[0]
-            across_gaps(even, spectra, steepest, spectrum.period, result)
-        shares = _predictable(data, by_others, layout.positions, gather.live)
-        result[missing] = spectra.synthesise(spectra.analyse(result[missing]) * shares[:, None])
+            across_gaps(gather, traces.data, spectra.hertz, steepest, spectrum.period, predicted)
+        shares = _predictable(traces.data, traces.by_others, layout.positions, gather.live)
+        predicted[:, :, missing] *= shares[:, None]
+    result = gather.samples.copy()
+    result[wanted] = gains[wanted] * spectra.synthesise(predicted.compress(wanted, axis=2))
     chosen = layout.chosen | {"window.seconds": length * gather.dt, "band.high": band[1]}
-    return Outcome(result * gains, chosen, steps)
+    return Outcome(result, chosen, steps)
 
 
 def _reweighted(
     fits: Fits, data: Array, steps: int, positions: Array, live: Mask
-) -> tuple[Array, Array]:
+) -> tuple[Predicted, Array]:
     """Take the steps, with bad channels put right. Returns the spectra then, and their gains."""
-    gains, no_noise = np.ones(len(live)), np.zeros_like(data[:, 0])
-    fits.lead(data, first := min(_BEFORE_CHECK, steps))
+    gains = np.ones(len(live))
+    no_noise = np.zeros_like(data[:, 0])
+    first = min(_BEFORE_CHECK, steps)
+    fits.lead(data, first)
+    traces = Predicted.of(data, fits.misfit().residual)
     for _ in range(_CHECKS):
-        found = gains_by_prediction(data, fits.misfit().residual, positions, live)
+        found = gains_by_prediction(traces, positions, live)
         if (found == 1).all():
             break
-        data, gains = data / found[:, None].astype(np.float32), gains * found
+        data = data / found[:, None].astype(np.float32)
+        gains *= found
         fits.step(data, no_noise, _BEFORE_CHECK)
+        traces = Predicted.of(data, fits.misfit().residual)
     if steps > first:
         fits.step(data, no_noise, steps - first)
-    return data, gains
+        traces = Predicted.of(data, fits.misfit().residual)
+    return traces, gains
 
 
 def _predictable(data: Array, predicted: Array, positions: Array, live: Mask) -> Array:
@@ -86,7 +94,7 @@ def _predictable(data: Array, predicted: Array, positions: Array, live: Mask) ->
 
     It follows the regression of nearby live traces on what the others `predicted` of them.
     """
-    data, predicted = data[:, :, live], predicted[:, :, live]
+    data, predicted = data.compress(live, axis=2), predicted.compress(live, axis=2)
     own = spectral_power(predicted)
     around = geometry.neighbours(positions, live, _WITNESSES)
     members = np.zeros((len(around), len(own[0])), np.float32)

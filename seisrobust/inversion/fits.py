@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, Mask
 from seisrobust.core.plane_waves import PlaneWaves
 from seisrobust.core.windows import Window
 from seisrobust.kernels.padding import padded
@@ -69,11 +69,13 @@ class Fits:
             noise[:, :, fit.traces] += (weights[:, None] * fit.erratic)[:, None] * fit.solution
         return noise[self._own]
 
-    def prediction(self) -> Array:
-        """A m at every trace."""
+    def prediction(self, wanted: Mask | None = None) -> Array:
+        """A m at every trace, or zero at those that are not `wanted`."""
         predicted = np.zeros(self._shape, np.float32)
         for fit, window in zip(self._fits, self._windows, strict=True):
-            fit.add_prediction(window.targets, window.weights, predicted)
+            some = slice(None) if wanted is None else wanted[window.targets]
+            if len(targets := window.targets[some]):
+                fit.add_prediction(targets, window.weights[some], predicted)
         return predicted[self._own]
 
 

@@ -33,7 +33,7 @@ class Layout:
     def waves(self, hertz: Array, data: Array, trust: Array, period: float) -> PlaneWaves:
         """Those that the signal needs. `trust` is the share of each coefficient that is signal."""
         positions, windows = self.positions, self.windows
-        extents = [np.ptp(positions[window.sources], axis=0) for window in windows]
+        extents = np.ptp(positions[np.array([window.sources for window in windows])], axis=1)
         aperture = np.median(extents, axis=0).clip(1)
         if self._transform.range == "auto":
             top = dips.votes(hertz, positions, windows, data, trust, period, aperture).steepest()

@@ -208,7 +208,7 @@ class Headers:
         if key in DERIVED:
             return self._derived(key).round(9 if (self["counit"] == DEGREES).any() else 6) + 0.0
         scalar = self._scalar(key)
-        stored = self._field(key)
+        stored = self._field(key).astype(float)
         values = np.where(scalar < 0, stored / -scalar, stored * scalar)
         exact = self._extended(key)
         return (

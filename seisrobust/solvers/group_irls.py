@@ -5,6 +5,7 @@ second axis. Kernels take several time windows at once, so `GroupFit` needs them
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -142,11 +143,16 @@ class GroupFit:
         self.erratic = erratic.take(traces, axis=1)
         self.solution, self._level, self._floor = first_guess(data, signal, erratic, traces)
         self._steady = _FIRST_NOISE * self._level[:, None]
-        self._prior = np.ones((len(data), len(waves.slownesses), data.shape[-1]), np.float32)
+
+    @cached_property
+    def _prior(self) -> Array:
+        """Q. All slownesses start alike, unless it follows another fit."""
+        frequencies, windows = self._level.shape
+        return np.ones((frequencies, len(self._waves.slownesses), windows), np.float32)
 
     def follow(self, other: "GroupFit", closely: bool) -> None:
         """Start from its powers, flattened by a root so that other dips can still come in."""
-        np.sqrt(other._prior if closely else np.sqrt(other._prior), out=self._prior)
+        self._prior = np.sqrt(other._prior if closely else np.sqrt(other._prior))
 
     def step(self, data: Array) -> None:
         """Estimate Q, solve, and estimate the steady noise. `data` holds its own traces alone."""

@@ -185,8 +185,10 @@ class Survey:
         if is_derived:
             offsets = self._by_coordinates(group.rows, true_offsets)
         # A dead trace beside the source has an offset of 0 by rights, as its coordinates show.
-        near = np.abs(self._by_coordinates(group.rows, True)) if is_dead.any() else 0 * offsets
-        blank = (offsets == 0) & is_dead & ~((near > 0) & (near < 1))
+        blank = (offsets == 0) & is_dead
+        if blank.any():
+            near = np.abs(self._by_coordinates(group.rows, True))
+            blank &= ~((near > 0) & (near < 1))
         known, unsigned = offsets[~blank], False
         stated, exact = offsets.copy(), None
         if not is_derived:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisrobust import points
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, remembered
 from seisrobust.errors import InputError
 
 Spacing = tuple[float, ...] | None  # a step for each axis, or one for all
@@ -26,6 +26,7 @@ def as_recorded(positions: Array) -> Nodes:
     return Nodes(positions, np.arange(len(positions)), np.ones(len(positions), bool))
 
 
+@remembered(4)
 def regrid(positions: Array, upsample: int, spacing: Spacing, to_zero: bool = False) -> Nodes:
     """Complete the grid that the positions suggest, refine it, or lay one of the given spacing.
 
