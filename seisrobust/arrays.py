@@ -100,8 +100,14 @@ def lower_median(values: Array) -> Array:
 def weighted_quantile(
     values: Array, weights: Array, share: float, axis: int | None = None
 ) -> Array:
+    """NumPy's own takes its rows one at a time."""
     weights = np.broadcast_to(weights, values.shape) + 1e-30
-    return np.quantile(values, share, axis=axis, weights=weights, method="inverted_cdf")
+    if axis is None:
+        values, weights, axis = values.ravel(), weights.ravel(), 0
+    order = np.argsort(values, axis)
+    totals = np.take_along_axis(weights, order, axis).cumsum(axis, float)
+    ranks = np.sum(totals < share * totals.take([-1], axis), axis, keepdims=True)
+    return np.take_along_axis(values, np.take_along_axis(order, ranks, axis), axis).squeeze(axis)
 
 
 def runs(starts_run: Mask) -> Array:

@@ -18,6 +18,7 @@ def _local_power(traces: Array, reach: int, power: Array) -> None:
     """By direct sums: a running one would leave the rounding of strong arrivals in weak ones."""
     samples, scale = traces.shape[1], np.float32(1 / (2 * reach + 1))
     wide = np.empty(samples + 2 * reach, np.float32)
+    spare = np.zeros_like(wide)
     for x in range(len(traces)):
         row = power[x]
         for t in range(samples):
@@ -29,10 +30,23 @@ def _local_power(traces: Array, reach: int, power: Array) -> None:
             for t in range(reach):
                 wide[reach - 1 - t] = inside[min(t, samples - 1)]
                 inside[samples + t] = inside[max(samples - 1 - t, 0)]
-            for lag in range(2 * reach + 1):
-                later = wide[lag:]
-                for t in range(samples):
-                    row[t] += later[t]
+            _add_runs(wide, 2 * reach + 1, spare, row)
+
+
+@kernel
+def _add_runs(values: Array, length: int, spare: Array, sums: Array) -> None:
+    """The sum of each run of that `length`, from runs of 1, 2, 4 and so on. Overwrites `values`."""
+    span = 1
+    while span <= length:
+        if length & span:
+            part = values[length & (span - 1) :]
+            for t in range(len(sums)):
+                sums[t] += part[t]
+        later = values[span:]
+        for t in range(len(later)):
+            spare[t] = values[t] + later[t]
+        values, spare = spare, values
+        span *= 2
 
 
 def largest_near(values: Array, frequencies: int, windows: int) -> Array:

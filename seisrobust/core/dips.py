@@ -30,7 +30,7 @@ def slowness_counts(ranges: Array, aperture: Array, period: float, count: int | 
     return [int(min(max(each, 4), most)) | 1 for each in needed]
 
 
-@remembered(4)
+@remembered(8)
 def waves_for(hertz: Array, ranges: Array, counts: list[int]) -> PlaneWaves:
     return PlaneWaves(hertz, grid(ranges, counts))
 

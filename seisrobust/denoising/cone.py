@@ -26,8 +26,8 @@ _BOUNDED, _SPARE = 0.9, 1.2  # share of the votes that the reflections' fan hold
 _CLEAR = 0.7  # of the arrival's slowness: a steeper vote may be for that arrival
 # Evidence that the arrival is a surface wave, from none to whole. It is slow: the fan's edge over
 # its slowness, for each record length that it takes to cross the spread. That counts if its mean
-# frequency is no higher than that of most of the record; or that ratio is low enough by itself.
-_SLOW, _NO_HIGHER, _LOWER = (1.3, 0.9), (0.98, 0.94), (0.8, 0.72)
+# frequency is a little under that of most of the record; or that ratio is low enough by itself.
+_SLOW, _A_LITTLE_LOWER, _LOWER = (1.3, 0.9), (0.95, 0.9), (0.8, 0.72)
 _LAGGING = 0.75, 0.55  # and in any case it lags: the first breaks' time over its own
 _SOONEST = 0.2  # quantile of that ratio, since weak first breaks are missed
 FIRST_BREAK = 1e-3  # of a trace's greatest power
@@ -98,7 +98,7 @@ def reflections(
     strongest = np.average(means, weights=total / total.sum(axis=1, keepdims=True))
     lower = strongest / weighted_quantile(means, presence, 0.7)
     gap = inner / (arrival.slowness * arrival.crossing + 1e-9)
-    is_slow = float(ramp(gap, *_SLOW) * ramp(lower, *_NO_HIGHER))
+    is_slow = float(ramp(gap, *_SLOW) * ramp(lower, *_A_LITTLE_LOWER))
     certainty = lag * max(is_slow, float(ramp(lower, *_LOWER)))
     inner = max(float(np.clip(inner, *np.multiply(_EDGE, arrival.slowness))), blur)
     # With no surface wave the fan holds that arrival, and all dips that are not aliased.
@@ -106,11 +106,13 @@ def reflections(
     return Fan(whole + certainty * (inner - whole), certainty)
 
 
-def fan_waves(cycles: Array, edge: float, traces: int, fineness: float = 1) -> PlaneWaves:
-    """So many to each period across a window, at the highest frequency."""
+def fan_waves(
+    cycles: Array, edge: float, traces: int, some: slice = slice(None), fineness: float = 1
+) -> PlaneWaves:
+    """At `some` frequencies. There are so many to each period across a window, at the highest."""
     edge = float(coarsely(edge))
     count = min(int(2 * edge * cycles[-1] * traces * fineness) + 3, 201) | 1
-    return waves_for(cycles, np.array([[-edge, edge]]), [count])
+    return waves_for(cycles[some], np.array([[-edge, edge]]), [count])
 
 
 def _votes(
@@ -118,7 +120,9 @@ def _votes(
 ) -> tuple[Array, Array]:
     """The best dip of each window in the upper band, and a weight that grows with its semblance."""
     upper = even * ramp(cycles, 0.4 * clear, clear)[:, None, None, None]
-    waves = fan_waves(cycles, max(_STEEPEST / clear, arrival.slowness / _CLEAR), _VOTERS, 2)
+    waves = fan_waves(
+        cycles, max(_STEEPEST / clear, arrival.slowness / _CLEAR), _VOTERS, fineness=2
+    )
     dips, votes = [], []
     for window in cover(positions, np.ones(len(positions), bool), _VOTERS, 1.5):
         rows = window.sources

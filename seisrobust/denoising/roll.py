@@ -5,6 +5,7 @@ the reflections is noise. And wherever they are, their low frequencies are far s
 reflections' spectrum allows, and fit none of the reflections' dips.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,12 +20,12 @@ from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.windows import cover
 from seisrobust.denoising.cone import Arrival, Fan, fan_waves, reflections
 from seisrobust.inversion.fits import Fits
-from seisrobust.inversion.separation import blurred, separated
+from seisrobust.inversion.separation import Evidence, blurred, separated
 from seisrobust.kernels.padding import WIDTH
 
 _NOISE_ENDS = 0.93  # share of the traces' energy, above whose frequency the reflections rule
-_FLANK, _TOP = 1.7, 2  # times that frequency: the noise's upper flank, and the band that is fitted
-_TRACES, _PERIODS, _OVERLAP = 24, 5, 1.5  # of a window
+_FLANK, _TOP = 1.7, 1.85  # times that frequency: its upper flank, and the band that is fitted
+_TRACES, _PERIODS, _OVERLAP = 24, 4, 1.5  # of a window
 _LOUD = 0.8  # quantile over time that gives the strength of a trace's reflections
 _ONSET = 0.5  # of the strongest arrival's slowness, at which its cone begins
 _STRONG = 0.001, 0.05  # of a trace's greatest power: weaker times hold no surface wave
@@ -89,8 +90,8 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
         fan = reflections(data, power, presence, cycles, clear, positions, arrival, lag)
     onset = max(_ONSET * arrival.slowness, fan.edge * fan.certainty)
     windows = cover(positions, np.ones(count, bool), limits.traces or _TRACES, _OVERLAP)
-    waves = fan_waves(cycles, fan.edge, len(windows[0].sources))
-    fits = Fits(waves, positions, windows, data, np.minimum(power, 4 * level), 0 * power)
+    waves_at = partial(fan_waves, cycles, fan.edge, len(windows[0].sources))
+    fits = Fits(waves_at(), positions, windows, data, np.minimum(power, 4 * level), 0 * power)
     fits.step(data, 0 * power, 2)
     unpredicted = np.minimum(blurred(spectral_power(fits.misfit().residual)) / power, 1)
 
@@ -119,11 +120,10 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
     doubted *= ramp(since_onset + max(arrival.intercept, 0), -1.5 * length, -length)
     suspicion = np.maximum(doubted * np.sqrt(excess / power), cone * is_low)
     suspicion[cycles < limits.band[0]] = 0
-    taken = doubted * excess / power
+    taken = np.minimum(doubted * excess / power, 1)  # rounding may take it past one
     ceiling = power * (1 - taken) / np.maximum(taken, 1e-3) + np.float32(1e-12)
-    found = separated(
-        data, power, waves, positions, windows, suspicion, ceiling, limits.modes, limits.rounds
-    )
+    evidence = Evidence(data, power, suspicion, ceiling)
+    found = separated(evidence, waves_at, positions, windows, limits.modes, limits.rounds)
     noise = spectra.synthesise(found * gains)
     if delays.any():
         noise = resampled(noise, time - delays)

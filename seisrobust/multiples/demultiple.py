@@ -63,8 +63,9 @@ def demultiple(
             local_power(each, round(period / gather.dt))
             for each in (ordered.samples, outcome.samples)
         )
-        heard = _CANCELLED * np.maximum.accumulate(data, axis=1) / (model + np.float32(1e-30))
-        outcome.samples = ordered.samples - outcome.samples * heard.clip(0, 1) * ordered.recorded
+        most = _CANCELLED * np.maximum.accumulate(data, axis=1)
+        heard = most / (np.maximum(model, most) + np.float32(1e-30))
+        outcome.samples = ordered.samples - outcome.samples * heard * ordered.recorded
         return checked(ordered, outcome, _EXPECTED)
 
     return in_order(folded, subtract)
