@@ -7,7 +7,8 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.core.gather import Gather, normalised
 from seisrobust.points import FOOT
-from seisrobust.stacking.moveout import Moveout
+from seisrobust.stacking.moveout import MOST_STRETCH
+from seisrobust.stacking.stack import Stack
 
 NO_MOVEOUT = np.array([[0, 1e30]])
 _FLATTER, _FLAT = 1.5, 0.02  # ratio of semblances, and the least, for a warning
@@ -21,7 +22,12 @@ _RIVALS = {
 
 def flatness(gather: Gather, picks: Array) -> float:
     """The semblance after NMO, of traces that are clipped so that all events have a say."""
-    traces = Moveout(normalised(gather), picks).corrected().samples.clip(-1, 1)
+    count, samples = gather.samples.shape
+    starts = np.full(count, gather.start)
+    stack = Stack(samples, gather.dt, starts[:1], [picks], MOST_STRETCH)
+    one_cmp = np.zeros(count, np.intp)
+    traces = stack.corrected(normalised(gather).samples, one_cmp, gather.positions[:, 0], starts)
+    traces = traces.clip(-1, 1)
     own, others = np.sum(traces**2, axis=0), np.count_nonzero(traces, axis=0) - 1
     return float(np.sum(traces.sum(axis=0) ** 2 - own) / max(own @ others, 1))
 

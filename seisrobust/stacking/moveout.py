@@ -9,7 +9,7 @@ from seisrobust.core.gather import Gather
 from seisrobust.core.resampling import resampled
 
 # NMO stretch, as a ratio of lengths, beyond which nothing is modelled.
-_MOST_STRETCH = 2
+MOST_STRETCH = 2
 STACK_STRETCH = 1.5  # arrival over zero-offset time, beyond which a stack or a scan is muted
 
 
@@ -22,7 +22,7 @@ class Moveout:
         taus = gather.start + self._index * gather.dt
         arrivals = np.hypot(taus, gather.positions / np.interp(taus, *picks.T))
         self._at = (arrivals - gather.start) / gather.dt
-        gentle = (np.gradient(self._at, axis=1) > 1 / _MOST_STRETCH) & (taus >= 0)
+        gentle = (np.gradient(self._at, axis=1) > 1 / MOST_STRETCH) & (taus >= 0)
         # A fast rise in velocity folds the times over, and each may be used only once.
         later = np.minimum.accumulate(self._at[:, ::-1], axis=1)[:, ::-1]
         nearest = self._at.round().clip(0, len(taus) - 1).astype(int)

@@ -7,6 +7,8 @@ import numpy as np
 from seisrobust.arrays import Array
 from seisrobust.core.gather import Gather
 from seisrobust.kernels.jit import kernel
+from seisrobust.kernels.lanes import load, store, transposed
+from seisrobust.kernels.padding import WIDTH
 
 
 class Stack:
@@ -18,7 +20,9 @@ class Stack:
     def __init__(
         self, samples: int, dt: float, starts: Array, picks: Sequence[Array], stretch: float
     ) -> None:
-        times, self._dt, self._stretch = starts[:, None] + dt * np.arange(samples), dt, stretch
+        self._dt = dt
+        self._stretch = float(stretch)
+        times = starts[:, None] + dt * np.arange(samples)
         self._taus = (times / dt).astype(np.float32)
         self._slownesses = np.zeros_like(self._taus)
         for row, own, each in zip(self._slownesses, times, picks, strict=False):
@@ -63,45 +67,64 @@ def _add(
     rows: Array,
     sums: Array,
 ) -> None:
-    """By cubic interpolation. Only the loop that fetches the samples is not in vector lanes."""
     count, last = times.shape[1], np.float32(traces.shape[1] - 1)
-    trace = np.empty(traces.shape[1] + 3, np.float32)
-    places, fractions = np.empty(count, np.uint32), np.empty(count, np.float32)
-    weights, around = np.empty(count, np.float32), np.empty((4, count), np.float32)
+    room = count + -count % WIDTH
+    pairs = np.zeros(2 * (traces.shape[1] + 3), np.float32)
+    places, fractions = np.zeros(room, np.uint32), np.zeros(room, np.float32)
+    weights, values = np.zeros(room, np.float32), np.empty(room, np.float32)
     arrivals = np.empty(count, np.float32)
-    sixth, half, zero, most = np.float32(1 / 6), np.float32(0.5), np.float32(0), np.float32(stretch)
+    zero, most = np.float32(0), np.float32(stretch)
     for x in range(len(traces)):
         total = sums[0, rows[x]]
         fold = sums[1, rows[x]]
         slowness = slownesses[cmps[x]]
         taus = times[cmps[x]]
         moves = slowness[0] > 0
-        heard = recorded[x]
         offset = offsets[x]
         start = starts[x]
-        for n in range(traces.shape[1]):
-            trace[n + 1] = traces[x, n]
-        trace[0], trace[-2], trace[-1] = trace[1], trace[-3], trace[-3]
         for n in range(count):
             lag = offset * slowness[n]
             arrival = np.sqrt(taus[n] * taus[n] + lag * lag) if moves else taus[n]
             place = min(max(arrival - start, zero), last)
             weights[n] = (place == arrival - start) & ((not moves) | (arrival <= most * taus[n]))
-            places[n] = whole = np.int32(place)
+            whole = np.int32(place)
+            places[n] = 2 * whole
             fractions[n] = place - np.float32(whole)
             arrivals[n] = arrival
         _once_each(arrivals, weights)
+        _pair(traces[x], recorded[x], pairs)
+        _cubic(pairs, places, fractions, values, weights)
         for n in range(count):
-            at = places[n]
-            weights[n] *= heard[at]
-            for tap in range(4):
-                around[tap, n] = trace[at + np.uint32(tap)]
-        for n in range(count):
-            a, b, c, d, u = around[0, n], around[1, n], around[2, n], around[3, n], fractions[n]
-            bend, twist = half * (a + c) - b, sixth * (d - a) + half * (b - c)
-            value = b + u * (half * (c - a) - twist + u * (bend + u * twist))
-            total[n] += value if weights[n] else zero
+            total[n] += values[n] if weights[n] else zero
             fold[n] += weights[n]
+
+
+@kernel
+def _pair(trace: Array, recorded: Array, pairs: Array) -> None:
+    """Each sample beside whether it was recorded, after one copy of the first and before two."""
+    for n in range(len(trace)):
+        pairs[2 * n + 2] = trace[n]
+        pairs[2 * n + 3] = recorded[n]
+    pairs[0] = trace[0]
+    pairs[-4] = pairs[-2] = trace[-1]
+
+
+@kernel
+def _cubic(pairs: Array, places: Array, fractions: Array, values: Array, weights: Array) -> None:
+    """One load fetches the four samples around a place, and whether the second was recorded."""
+    sixth, half = np.float32(1 / 6), np.float32(0.5)
+    for n in range(0, len(places), WIDTH):
+        a, _, b, is_recorded, c, _, d, _ = transposed((
+            load(pairs, (places[n],)), load(pairs, (places[n + 1],)),
+            load(pairs, (places[n + 2],)), load(pairs, (places[n + 3],)),
+            load(pairs, (places[n + 4],)), load(pairs, (places[n + 5],)),
+            load(pairs, (places[n + 6],)), load(pairs, (places[n + 7],)),
+        ))  # fmt: skip
+        u = load(fractions, (n,))
+        bend = half * (a + c) - b
+        twist = sixth * (d - a) + half * (b - c)
+        store(values, (n,), b + u * (half * (c - a) - twist + u * (bend + u * twist)))
+        store(weights, (n,), load(weights, (n,)) * is_recorded)
 
 
 @kernel
