@@ -20,7 +20,7 @@ from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.windows import cover
 from seisrobust.denoising.cone import Arrival, Fan, fan_waves, reflections
 from seisrobust.inversion.fits import Fits
-from seisrobust.inversion.separation import Evidence, blurred, separated
+from seisrobust.inversion.separation import SOME, Evidence, blurred, refined, separated
 from seisrobust.kernels.padding import WIDTH
 
 _NOISE_ENDS = 0.93  # share of the traces' energy, above whose frequency the reflections rule
@@ -91,9 +91,14 @@ def surface_waves(traces: Array, along: Array, limits: Limits) -> Roll:
     onset = max(_ONSET * arrival.slowness, fan.edge * fan.certainty)
     windows = cover(positions, np.ones(count, bool), limits.traces or _TRACES, _OVERLAP)
     waves_at = partial(fan_waves, cycles, fan.edge, len(windows[0].sources))
-    fits = Fits(waves_at(), positions, windows, data, np.minimum(power, 4 * level), 0 * power)
-    fits.step(data, 0 * power, 2)
-    unpredicted = np.minimum(blurred(spectral_power(fits.misfit().residual)) / power, 1)
+    some, their_power = np.ascontiguousarray(data[SOME]), power[SOME]
+    no_noise = np.zeros_like(their_power)
+    fits = Fits(
+        waves_at(SOME), positions, windows, some, np.minimum(their_power, 4 * level), no_noise
+    )
+    fits.step(some, no_noise, 2)
+    misfit = refined(spectral_power(fits.misfit().residual) / their_power, len(power))
+    unpredicted = np.minimum(blurred(misfit * power) / power, 1)
 
     usual, beside_cone = _reflections_spectrum(
         power,

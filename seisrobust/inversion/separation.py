@@ -29,6 +29,7 @@ _WHITE = 0.1  # share of the noise that is on one trace alone
 _FLOOR = 1e-4  # of the data's power: keeps single precision well posed
 _BINS_A_WAVE = 8  # that one plane wave covers in the spectrum over wavenumber
 _COARSE = 3  # frequencies, of which the early rounds take one
+SOME = slice(_COARSE // 2, None, _COARSE)
 _FINE_ROUNDS = 2  # the last ones, which take them all
 # Deviations of the bells over which powers are averaged.
 _POWER_BLUR = 1, 2, 0  # frequencies, traces, time windows
@@ -63,9 +64,8 @@ def separated(
     """
     whole = _Separation(evidence, waves_at(slice(None)), positions, windows, step=1)
     if rounds > _FINE_ROUNDS:
-        some = slice(_COARSE // 2, None, _COARSE)
-        thinned = Evidence(*(each[some] for each in evidence))
-        coarse = _Separation(thinned, waves_at(some), positions, windows, _COARSE)
+        thinned = Evidence(*(each[SOME] for each in evidence))
+        coarse = _Separation(thinned, waves_at(SOME), positions, windows, _COARSE)
         for _ in range(rounds - _FINE_ROUNDS):
             coarse.solve()
             coarse.reweight(modes)
@@ -73,7 +73,7 @@ def separated(
     for _ in range(min(rounds, _FINE_ROUNDS) - 1):
         whole.solve()
         whole.reweight(modes)
-    whole.solve()
+    whole.solve(is_last=True)
     return whole.noise()
 
 
@@ -95,11 +95,11 @@ class _Separation:
 
     def follow(self, coarse: "_Separation") -> None:
         power = self._evidence.power
-        self._left = power * _refined(coarse._left / coarse._evidence.power, len(power))
+        self._left = power * refined(coarse._left / coarse._evidence.power, len(power))
         for fit, other in zip(self._fits, coarse._fits, strict=True):
             fit.follow(other)
 
-    def solve(self) -> None:
+    def solve(self, is_last: bool = False) -> None:
         power = self._evidence.power
         signal = np.zeros_like(power)
         for fit in self._fits:
@@ -107,7 +107,7 @@ class _Separation:
         self._noisy = self._evidence.suspicion * np.maximum(self._left - _UNFITTED * signal, 0)
         self._unfitted = self._left - self._noisy + _FLOOR * (power + 10 * signal)
         for fit in self._fits:
-            fit.solve(self._noisy[:, fit.traces], self._unfitted[:, fit.traces])
+            fit.solve(self._noisy[:, fit.traces], self._unfitted[:, fit.traces], is_last)
 
     def reweight(self, modes: int) -> None:
         residual = np.zeros_like(self._evidence.data)
@@ -151,12 +151,12 @@ class _Fit:
 
     def follow(self, coarse: "_Fit") -> None:
         count = len(self.level)
-        change = _refined(coarse.level / coarse._first_level, count)
+        change = refined(coarse.level / coarse._first_level, count)
         self.level = np.minimum(self.level * change, self._ceiling)
         self._dips = coarse._dips
-        self._colour = _refined(coarse._colour, count)
+        self._colour = refined(coarse._colour, count)
 
-    def solve(self, noisy: Array, unfitted: Array) -> None:
+    def solve(self, noisy: Array, unfitted: Array, is_last: bool) -> None:
         lags, pairs = self._waves.lags(self._positions)
         self._prior = self._dips * self.level[:, None]
         solution, self._sums = solve_coloured(
@@ -166,6 +166,7 @@ class _Fit:
             np.sqrt((1 - _WHITE) * noisy),
             unfitted + _WHITE * noisy,
             self._data,
+            with_sums=not is_last,
         )
         self._stack = self._waves.stack(self._positions, solution)
         self.residual = self._data - self._waves.spread(self._positions, self._stack, self._prior)
@@ -195,7 +196,7 @@ def _thinned(widths: Sequence[float], step: int) -> list[float]:
     return [widths[0] / step, *widths[1:]]
 
 
-def _refined(coarse: Array, count: int) -> Array:
+def refined(coarse: Array, count: int) -> Array:
     """Linearly between the coarse frequencies, to all `count`."""
     places = np.clip((np.arange(count) - _COARSE // 2) / _COARSE, 0, len(coarse) - 1)
     shares = np.maximum(1 - np.abs(places[:, None] - np.arange(len(coarse))), 0)

@@ -39,16 +39,23 @@ def solve_systems(lags: Array, pairs: Array, noise: Array, data: Array) -> tuple
 
 @kernel
 def solve_coloured(
-    lags: Array, colour: Array, pairs: Array, deviations: Array, white: Array, data: Array
+    lags: Array,
+    colour: Array,
+    pairs: Array,
+    deviations: Array,
+    white: Array,
+    data: Array,
+    with_sums: bool,
 ) -> tuple[Array, Array]:
     """As `solve_systems`, for noise that is correlated between traces.
 
     C[i, j] = lags[pairs[i, j]] + deviations[i] deviations[j] colour[pairs[i, j]] + white[i] δij.
-    It gives y, and for each lag the sum of the elements of C⁻¹ that lie at it or its opposite.
+    It gives y and, `with_sums`, for each lag the sum of the elements of C⁻¹ that lie at it or its
+    opposite. Those are two thirds of the work.
     """
     frequencies, size, windows = white.shape
     assert not windows % WIDTH
-    solution, diagonal, sums = np.empty_like(data), np.empty_like(white), np.zeros_like(lags)
+    solution, sums = np.empty_like(data), np.zeros_like(lags)
     factor = np.zeros((size + 1, size, 2 * WIDTH), np.float32)
     inverse = np.zeros((size, size, 2 * WIDTH), np.float32)
     floor = np.empty((size, WIDTH), np.float32)
@@ -68,19 +75,38 @@ def solve_coloured(
                             fma(both, load(colour, at), load(lags, at)),
                         )
             _factorise(factor, floor)
-            _invert(factor, inverse)
-            _substitute(factor, inverse, solution, diagonal, f, w)
-            for i in range(size):
-                for j in range(i + 1):
-                    re = im = full(0)
-                    for k in range(i, size):
-                        a, b = load(inverse, (i, k, 0)), load(inverse, (i, k, WIDTH))
-                        c, d = load(inverse, (j, k, 0)), load(inverse, (j, k, WIDTH))
-                        re, im = fma(a, c, fma(b, d, re)), fma(b, c, fma(-a, d, im))
-                    for part, value in enumerate((re, im)):
-                        at = f, part, pairs[i, j], w
-                        store(sums, at, fma(value, 1 + (i > j), load(sums, at)))
+            _back_substitute(factor, solution[f], w)
+            if with_sums:
+                _invert(factor, inverse)
+                _add_at_lags(inverse, pairs, sums[f], w)
     return solution, sums
+
+
+@kernel
+def _back_substitute(factor: Array, solution: Array, w: int) -> None:
+    size = factor.shape[1]
+    for j in range(size - 1, -1, -1):
+        re, im = load(factor, (size, j, 0)), -load(factor, (size, j, WIDTH))
+        for i in range(j + 1, size):
+            a, b = load(factor, (i, j, 0)), load(factor, (i, j, WIDTH))
+            c, d = load(solution, (0, i, w)), load(solution, (1, i, w))
+            re, im = re - fma(a, c, b * d), im - fma(a, d, -b * c)
+        store(solution, (0, j, w), re * load(factor, (j, j, 0)))
+        store(solution, (1, j, w), im * load(factor, (j, j, 0)))
+
+
+@kernel
+def _add_at_lags(inverse: Array, pairs: Array, sums: Array, w: int) -> None:
+    for i in range(len(inverse)):
+        for j in range(i + 1):
+            ac = bd = bc = ad = full(0)
+            for k in range(i, len(inverse)):
+                a, b = load(inverse, (i, k, 0)), load(inverse, (i, k, WIDTH))
+                c, d = load(inverse, (j, k, 0)), load(inverse, (j, k, WIDTH))
+                ac, bd, bc, ad = fma(a, c, ac), fma(b, d, bd), fma(b, c, bc), fma(a, d, ad)
+            for part, value in enumerate((ac + bd, bc - ad)):
+                at = part, pairs[i, j], w
+                store(sums, at, fma(value, 1 + (i > j), load(sums, at)))
 
 
 @kernel
