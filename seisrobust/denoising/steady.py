@@ -3,7 +3,6 @@
 import numpy as np
 
 from seisrobust.arrays import Array, Mask, lower_median, not_silent
-from seisrobust.core.short_time import spectral_power
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.denoising.ambient import within_ambient
 from seisrobust.denoising.white import THRESHOLD
@@ -25,7 +24,7 @@ def thresholded(
     """
     data = frame.spectra(cube)
     live = not_silent(cube).ravel()
-    weights = _weights(data[..., : frame.time_windows], ambient.ravel(), live)
+    weights = _weights(data, frame.time_windows, ambient.ravel(), live)
 
     is_uneven = weights.mean() < 1 - _FEW
     if stated is None:
@@ -41,13 +40,14 @@ def thresholded(
     return frame.gained(data, threshold=THRESHOLD, noise=scaled), float(np.sqrt(noise.mean()))
 
 
-def _weights(data: Array, ambient: Array, live: Mask) -> Array:
+def _weights(data: Array, windows: int, ambient: Array, live: Mask) -> Array:
     """For each coefficient: less than one where its trace is noisier than most."""
-    powers = spectral_power(data)
-    pooled = smooth(powers, _POOLED, 0.5)[::_POOLED]
+    firsts = range(0, len(data), _POOLED)
+    bands = [data[first : first + _POOLED] for first in firsts]
+    pooled = np.array([np.einsum("fcxw,fcxw->xw", each, each) / len(each) for each in bands])
+    pooled = smooth(pooled[..., :windows], 1, 0.5)
     levels = np.sort(pooled)[..., int(_QUIET * pooled.shape[2]), None]
     levels = within_ambient(levels, ambient)[..., 0] + np.float32(1e-20)
     usual = lower_median(levels[:, live])[:, None]
     weights = np.minimum(_ALIKE * usual / levels, 1) * live
-    nearest = np.minimum((np.arange(len(data)) + _POOLED // 2) // _POOLED, len(weights) - 1)
-    return np.asarray(weights[nearest, None, :, None])
+    return np.asarray(weights[np.arange(len(data)) // _POOLED, None, :, None])

@@ -13,7 +13,7 @@ _FEWEST = 3  # live traces, that can show an event to be flat
 _FLAT = 0.7  # semblance of a reflection, which a direct wave does not reach
 _STRONG = 0.03  # of the strongest reflection's power
 _AHEAD = 2  # periods by which a multiple's onset may come before twice the floor's peak
-_ECHO = 0.7  # correlation of a sea floor with its multiple: more than a wavelet's side lobes give
+_ECHO = 0.8  # correlation of a sea floor with its multiple: more than side lobes or chance give
 _SHOWN = 0.05  # share of the energy before that, which clearly is slow events
 
 
