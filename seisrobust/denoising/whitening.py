@@ -52,11 +52,13 @@ class Whitening:
         cube = np.zeros(self.shape, np.float32)
         cube[self._cells] = gather.samples
         self._data = self._spectra.analyse(cube.reshape(-1, samples))
-        self._rows = np.ravel_multi_index(self._cells, self.shape[:2])[gather.live]
+        rows = np.ravel_multi_index(self._cells, self.shape[:2])[gather.live]
         places = np.indices(self.shape[:2], float).reshape(2, -1).T[:, int(self.shape[0] == 1) :]
-        is_live = np.isin(np.arange(len(places)), self._rows)
+        is_live = np.isin(np.arange(len(places)), rows)
         among = np.zeros(len(places), int)
-        among[self._rows] = np.arange(len(self._rows))
+        among[rows] = np.arange(len(rows))
+        is_whole = np.array_equal(rows, np.arange(len(places)))
+        self._rows = slice(None) if is_whole else rows  # a slice makes no copies
         self._around = among[geometry.neighbours(places, is_live, _AROUND)]
         self._next = among[geometry.neighbours(places, is_live, NEIGHBOURS)[self._rows]]
 
