@@ -61,8 +61,8 @@ class Shot:
         cycles = _frequency(traces, gather.recorded, envelope)
         onsets = _onsets(traces, gather.recorded, cycles)
         places = gather.positions / geometry.spacings(gather.positions)
-        source, peak = _source(places, onsets)
-        distances = np.linalg.norm(places - places[source], axis=1)
+        beside, peak = _source(places, onsets)
+        distances = np.linalg.norm(places[:, None] - beside, axis=2).min(axis=1)
         allowance = _allowance(distances, onsets, peak)
         # Beside the source a record may never fall quiet, but ambient noise is no louder there.
         usual = np.minimum(envelope.quiet, np.median(envelope.quiet))
@@ -162,12 +162,16 @@ def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
     return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / ambient)
 
 
-def _source(places: Array, onsets: Array) -> tuple[int, float]:
-    """The trace beside it, and the onset there. A loud trace counts only if the next one is too."""
+def _source(places: Array, onsets: Array) -> tuple[Array, float]:
+    """Two traces that it lies between, which may be one and the same, and the onset there.
+
+    A loud trace counts only if the next one is loud too.
+    """
     around = geometry.neighbours(places, np.ones(len(places), bool), 3)
     shared = np.minimum(onsets, np.median(onsets[around], axis=1))
-    source = int(np.argmax(shared + shared[around].sum(axis=1)))
-    return source, float(shared[source])
+    middle = np.argmax(shared + shared[around].sum(axis=1))
+    loudest = around[middle, onsets[around[middle]].argmax()]
+    return places[[middle, loudest]], float(shared[middle])
 
 
 def _allowance(distances: Array, onsets: Array, peak: float) -> Array:

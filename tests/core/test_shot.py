@@ -26,3 +26,12 @@ def test_the_source_is_found_past_a_burst_that_is_as_loud(source):
 def test_ambient_noise_is_what_was_there_before_the_shot():
     shot, unit = account(hammer_shot(np.random.default_rng(0), 5, ambient=1e-4))
     assert np.median(np.sqrt(shot.ambient)) * unit == pytest.approx(1e-4, rel=0.3)
+
+
+@pytest.mark.parametrize("source", [11.2, 11.5, 11.8])
+def test_the_loudest_trace_is_at_the_source_though_the_ground_damps_one_side(source):
+    traces = hammer_shot(np.random.default_rng(0), source)
+    loudest = traces.std(axis=1).argmax()
+    traces[:loudest] *= 0.1
+    shot, _ = account(traces)
+    assert shot.distances[loudest] == 0
