@@ -98,15 +98,22 @@ class Survey:
                 f"{len(self.index.auxiliary):,} of its {self.traces:,} traces are auxiliary "
                 "(trid), and pass through unprocessed"
             )
-        for key in (
-            key for key in self.keys if key in named - derived and not self.columns[key].any()
-        ):
-            notices.append(f"{key} is 0 on every trace, so it tells no gathers apart")
+        for key in self.keys:
+            if key in named - derived and self._is_missed(key):
+                notices.append(f"{key} is 0 on every trace, so it tells no gathers apart")
         self.notices = [f"{file.name}: {notice}" for notice in notices]
         # What a selection leaves untrue in the binary header.
         sizes = {len(group.rows) for group in self.index} if self.traces < file.traces else None
         self.restated = {} if sizes is None else {"ensemble": sizes.pop() if len(sizes) == 1 else 0}
         self._output_rows = np.cumsum(chosen) - 1
+
+    def _is_missed(self, key: str) -> bool:
+        """A file with one trace a shot is of one receiver, which needs no number."""
+        if self.columns[key].any():
+            return False
+        if key != "tracf":
+            return True
+        return len(np.unique(self.file.columns(["fldr"])["fldr"])) < self.file.traces
 
     @property
     def has_offsets(self) -> bool:

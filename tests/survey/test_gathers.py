@@ -143,3 +143,10 @@ def test_spectra_are_refused_and_depth_is_warned_of(cli, refused):
     cli("sort in.su out.su --by tracl")
     write("in.su", shot(20.0 * np.arange(12), 64), su=True, trid=130)
     assert "in depth" in cli("denoise in.su out.su").err
+
+
+@pytest.mark.parametrize("receivers", [1, 2])
+def test_only_several_receivers_need_numbers(cli, receivers):
+    write("in.sgy", CLEAN[:24], fldr=np.arange(24) // receivers, tracf=0)
+    said = cli("denoise in.sgy out.sgy --config interference").err
+    assert ("tracf is 0 on every trace" in said) == (receivers > 1)
