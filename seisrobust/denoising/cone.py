@@ -119,10 +119,11 @@ def _votes(
     even: Array, presence: Array, cycles: Array, clear: float, positions: Array, arrival: Arrival
 ) -> tuple[Array, Array]:
     """The best dip of each window in the upper band, and a weight that grows with its semblance."""
-    upper = even * ramp(cycles, 0.4 * clear, clear)[:, None, None, None]
-    waves = fan_waves(
-        cycles, max(_STEEPEST / clear, arrival.slowness / _CLEAR), _VOTERS, fineness=2
-    )
+    shares = ramp(cycles, 0.4 * clear, clear)
+    heard = slice(int(np.argmax(shares > 0)), None)
+    upper = even[heard] * shares[heard, None, None, None]
+    steepest = max(_STEEPEST / clear, arrival.slowness / _CLEAR)
+    waves = fan_waves(cycles, steepest, _VOTERS, heard, fineness=2)
     dips, votes = [], []
     for window in cover(positions, np.ones(len(positions), bool), _VOTERS, 1.5):
         rows = window.sources

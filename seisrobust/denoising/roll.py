@@ -170,7 +170,9 @@ def _reflections_spectrum(
     reflections are taken to be weaker than just above it.
     """
     flat = len(power), -1
-    usual = weighted_quantile((power / level).reshape(flat), weights.reshape(flat), _USUAL, axis=1)
+    some = np.s_[:, ::3]  # powers are smooth across traces
+    over_level = (power / level)[some].reshape(flat)
+    usual = weighted_quantile(over_level, weights[some].reshape(flat), _USUAL, axis=1)
     peak, beyond = np.searchsorted(ratios[:-1], [0.9, min(_ABOVE_PEAK, clear)]).tolist()
     fading = usual[peak:].max() * ((ratios + 0.02) / _LOWEST) ** 4
     usual = np.minimum(usual, fading).astype(np.float32)

@@ -146,8 +146,9 @@ class _Fit:
         self._wavenumbers = waves_for(
             np.ones(len(data)), np.array([[-highest, highest]]), [2 * size]
         )
-        self._dips = _shares(np.ones((len(waves.slownesses), data.shape[3]), np.float32), 0)
-        self._colour = _shares(np.ones((len(data), 2 * size, data.shape[3]), np.float32), 1)
+        dips = len(waves.slownesses)
+        self._dips = np.full((dips, data.shape[3]), 1 / dips, np.float32)
+        self._colour = np.full((len(data), 2 * size, data.shape[3]), 1 / (2 * size), np.float32)
 
     def follow(self, coarse: "_Fit") -> None:
         count = len(self.level)
