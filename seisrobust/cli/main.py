@@ -107,8 +107,10 @@ def _prepare_process() -> None:
     # Work is spread by gather, so threads inside the libraries would only compete.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    # Imports take most of a small job's time. They make many objects and no garbage.
-    gc.set_threshold(50_000)
+    # Imports take most of a small job's time. They make many objects and no garbage,
+    # so the first collection waits until they are over.
+    gc.set_threshold(250_000)
+    gc.callbacks.append(lambda *_: gc.set_threshold(50_000))
     if not any(word.startswith("--scheduler") for word in sys.argv):
         sys.meta_path.insert(0, _Unwanted())
     if isinstance(sys.stdout, io.TextIOWrapper):
