@@ -1,8 +1,8 @@
 """Each paper's comparison, on synthetics like its own: python -m benchmarks.reproduce
 
-Methods run with output=model, which adds nothing to the papers. Every figure is
- the mean over three seeds. Each method, favourite or rival, gets the best of a few
-values of its main setting. The field cases need SEISROBUST_FIELD_DATA.
+Methods run with output=model, which adds nothing to the papers. Every figure is the mean over three
+seeds. Each method, favourite or rival, gets the best of a few values of its main setting. The field
+cases need SEISROBUST_FIELD_DATA.
 """
 
 import itertools
@@ -39,7 +39,8 @@ def run(problem, config, *overrides):
     """Mean S/N in dB, and median seconds, of a problem: a function from a generator to clean data
     and a way to solve for it."""
     scores, seconds = [], []
-    if not any(each.startswith("output=") for each in overrides):
+    # Demultiple always subtracts its model, and has no such setting.
+    if config != "demultiple" and not any(each.startswith("output=") for each in overrides):
         overrides = (*overrides, "output=model")
     for seed in _SEEDS:
         clean, solve = problem(np.random.default_rng(seed))
