@@ -6,9 +6,7 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.core.gather import Gather
-from seisrobust.kernels.jit import kernel
-from seisrobust.kernels.lanes import load, store, transposed
-from seisrobust.kernels.padding import WIDTH
+from seisrobust.kernels.nmo import add_corrected
 
 
 class Stack:
@@ -43,7 +41,9 @@ class Stack:
     ) -> None:
         recorded = Gather(traces, offsets, self._dt).recorded
         where = cmps, offsets.astype(np.float32), (starts / self._dt).astype(np.float32)
-        _add(traces, recorded, *where, self._taus, self._slownesses, self._stretch, rows, sums)
+        add_corrected(
+            traces, recorded, *where, self._taus, self._slownesses, self._stretch, rows, sums
+        )
 
     @property
     def folds(self) -> Array:
@@ -52,88 +52,3 @@ class Stack:
     @property
     def traces(self) -> Array:
         return np.asarray(self._sums[0] / self._sums[1].clip(1))
-
-
-@kernel
-def _add(
-    traces: Array,
-    recorded: Array,
-    cmps: Array,
-    offsets: Array,
-    starts: Array,
-    times: Array,
-    slownesses: Array,
-    stretch: float,
-    rows: Array,
-    sums: Array,
-) -> None:
-    count, last = times.shape[1], np.float32(traces.shape[1] - 1)
-    room = count + -count % WIDTH
-    pairs = np.zeros(2 * (traces.shape[1] + 3), np.float32)
-    places, fractions = np.zeros(room, np.uint32), np.zeros(room, np.float32)
-    weights, values = np.zeros(room, np.float32), np.empty(room, np.float32)
-    arrivals = np.empty(count, np.float32)
-    zero, most = np.float32(0), np.float32(stretch)
-    for x in range(len(traces)):
-        total = sums[0, rows[x]]
-        fold = sums[1, rows[x]]
-        slowness = slownesses[cmps[x]]
-        taus = times[cmps[x]]
-        moves = slowness[0] > 0
-        offset = offsets[x]
-        start = starts[x]
-        for n in range(count):
-            lag = offset * slowness[n]
-            arrival = np.sqrt(taus[n] * taus[n] + lag * lag) if moves else taus[n]
-            place = min(max(arrival - start, zero), last)
-            weights[n] = (place == arrival - start) & ((not moves) | (arrival <= most * taus[n]))
-            whole = np.int32(place)
-            places[n] = 2 * whole
-            fractions[n] = place - np.float32(whole)
-            arrivals[n] = arrival
-        _once_each(arrivals, weights)
-        _pair(traces[x], recorded[x], pairs)
-        _cubic(pairs, places, fractions, values, weights)
-        for n in range(count):
-            total[n] += values[n] if weights[n] else zero
-            fold[n] += weights[n]
-
-
-@kernel
-def _pair(trace: Array, recorded: Array, pairs: Array) -> None:
-    """Each sample beside whether it was recorded, after one copy of the first and before two."""
-    for n in range(len(trace)):
-        pairs[2 * n + 2] = trace[n]
-        pairs[2 * n + 3] = recorded[n]
-    pairs[0] = trace[0]
-    pairs[-4] = pairs[-2] = trace[-1]
-
-
-@kernel
-def _cubic(pairs: Array, places: Array, fractions: Array, values: Array, weights: Array) -> None:
-    """One load fetches the four samples around a place, and whether the second was recorded."""
-    sixth, half = np.float32(1 / 6), np.float32(0.5)
-    for n in range(0, len(places), WIDTH):
-        a, _, b, is_recorded, c, _, d, _ = transposed((
-            load(pairs, (places[n],)), load(pairs, (places[n + 1],)),
-            load(pairs, (places[n + 2],)), load(pairs, (places[n + 3],)),
-            load(pairs, (places[n + 4],)), load(pairs, (places[n + 5],)),
-            load(pairs, (places[n + 6],)), load(pairs, (places[n + 7],)),
-        ))  # fmt: skip
-        u = load(fractions, (n,))
-        bend = half * (a + c) - b
-        twist = sixth * (d - a) + half * (b - c)
-        store(values, (n,), b + u * (half * (c - a) - twist + u * (bend + u * twist)))
-        store(weights, (n,), load(weights, (n,)) * is_recorded)
-
-
-@kernel
-def _once_each(arrivals: Array, weights: Array) -> None:
-    """A fast rise in velocity folds the times over. Only the latest keeps its weight."""
-    falls = 0
-    for n in range(len(arrivals) - 1):
-        falls += arrivals[n + 1] < arrivals[n]
-    soonest = arrivals[-1]
-    for n in range(len(arrivals) - 1 if falls else -1, -1, -1):
-        soonest = min(soonest, arrivals[n])
-        weights[n] *= arrivals[n] <= soonest
