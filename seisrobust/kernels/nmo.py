@@ -21,13 +21,17 @@ def add_corrected(
     rows: Array,
     sums: Array,
 ) -> None:
-    count, last = times.shape[1], np.float32(traces.shape[1] - 1)
+    count = times.shape[1]
+    last = np.float32(traces.shape[1] - 1)
     room = count + -count % WIDTH
     pairs = np.zeros(2 * (traces.shape[1] + 3), np.float32)
-    places, fractions = np.zeros(room, np.uint32), np.zeros(room, np.float32)
-    weights, values = np.zeros(room, np.float32), np.empty(room, np.float32)
+    places = np.zeros(room, np.uint32)
+    fractions = np.zeros(room, np.float32)
+    weights = np.zeros(room, np.float32)
+    values = np.empty(room, np.float32)
     arrivals = np.empty(count, np.float32)
-    zero, most = np.float32(0), np.float32(stretch)
+    zero = np.float32(0)
+    most = np.float32(stretch)
     for x in range(len(traces)):
         total = sums[0, rows[x]]
         fold = sums[1, rows[x]]
@@ -40,7 +44,9 @@ def add_corrected(
             lag = offset * slowness[n]
             arrival = np.sqrt(taus[n] * taus[n] + lag * lag) if moves else taus[n]
             place = min(max(arrival - start, zero), last)
-            weights[n] = (place == arrival - start) & ((not moves) | (arrival <= most * taus[n]))
+            is_on_trace = place == arrival - start
+            is_unmuted = (not moves) | (arrival <= most * taus[n])
+            weights[n] = is_on_trace & is_unmuted
             whole = np.int32(place)
             places[n] = 2 * whole
             fractions[n] = place - np.float32(whole)
@@ -66,7 +72,8 @@ def _pair(trace: Array, recorded: Array, pairs: Array) -> None:
 @kernel
 def _cubic(pairs: Array, places: Array, fractions: Array, values: Array, weights: Array) -> None:
     """One load fetches the four samples around a place, and whether the second was recorded."""
-    sixth, half = np.float32(1 / 6), np.float32(0.5)
+    sixth = np.float32(1 / 6)
+    half = np.float32(0.5)
     for n in range(0, len(places), WIDTH):
         a, _, b, is_recorded, c, _, d, _ = transposed((
             load(pairs, (places[n],)), load(pairs, (places[n + 1],)),
@@ -87,7 +94,9 @@ def _once_each(arrivals: Array, weights: Array) -> None:
     falls = 0
     for n in range(len(arrivals) - 1):
         falls += arrivals[n + 1] < arrivals[n]
+    if not falls:
+        return
     soonest = arrivals[-1]
-    for n in range(len(arrivals) - 1 if falls else -1, -1, -1):
+    for n in range(len(arrivals) - 1, -1, -1):
         soonest = min(soonest, arrivals[n])
         weights[n] *= arrivals[n] <= soonest
