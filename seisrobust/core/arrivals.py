@@ -4,9 +4,10 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask
 from seisrobust.core import geometry
+from seisrobust.core.envelope import Envelope, change
 from seisrobust.core.gather import Gather
 from seisrobust.core.power import NEIGHBOURS, quiet_power
-from seisrobust.core.shot import Envelope, Shot, change
+from seisrobust.core.shot import Shot
 from seisrobust.kernels.ranks import median_among
 
 _STRONG = 0.1  # of a trace's strongest arrival, from which others count as much
@@ -29,7 +30,7 @@ def lost_arrivals(gather: Gather, result: Array) -> Mask:
     kept = (
         Envelope.of(given + left, recorded).power - Envelope.of(given - left, recorded).power
     ) / 4
-    arrivals = np.minimum(before.arrivals, before.power)
+    arrivals = np.minimum(before.passing, before.power)
     shared = quiet_power(arrivals[None], _neighbours(gather, NEIGHBOURS))[0]
     own = np.minimum(arrivals, shared * shot.allowance[:, None])
     peaks = own.max(axis=1, keepdims=True)

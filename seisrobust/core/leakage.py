@@ -7,6 +7,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, spans
 from seisrobust.core.coherence import coherence
+from seisrobust.core.envelope import least_from_then_on
 from seisrobust.core.fft import fast_length
 from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
@@ -40,14 +41,17 @@ class Leakage:
 
     def with_the_shot(self) -> float:
         """The share of a typical trace's power that went, if that dies away as the shot does."""
-        order, third = np.argsort(self._level, axis=1, kind="stable"), len(self._level.T) // 3 or 1
-        removed, level = (
+        order = np.argsort(self._level, axis=1, kind="stable")
+        third = len(self._level.T) // 3 or 1
+        by_time = spectral_power(self._removed).sum(axis=0)
+        removed, lasting, level = (
             np.take_along_axis(each, order, axis=1)
-            for each in (spectral_power(self._removed).sum(axis=0), self._level)
+            for each in (by_time, least_from_then_on(by_time), self._level)
         )
-        weak, strong = (
-            np.median(each, axis=1) for each in (removed[:, :third], removed[:, -third:])
-        )
+        strong = np.median(removed[:, -third:], axis=1)
+        weak = np.median(removed[:, :third], axis=1)
+        # Under a gain the weakest times may come first, and noise then grows but never falls.
+        weak = np.maximum(weak, np.median(lasting[:, -third:], axis=1))
         if np.mean(strong > _FALLS * weak) < 0.5:
             return 0
         return float(np.median((removed / (removed + level))[:, third - 1 :].mean(axis=1)))

@@ -13,17 +13,10 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, ramp, spans, spread_over, weighted_quantile
 from seisrobust.core import geometry
+from seisrobust.core.envelope import DIPS, QUIET, Envelope, beside_silence, late_scatter, noise_rise
 from seisrobust.core.gather import Gather
 from seisrobust.core.spectrum import coarsely
-from seisrobust.kernels.products import block_sums
-from seisrobust.kernels.smoothing import smooth
 
-_BLOCKS = 48  # into which a record is cut, to follow its power in time
-_SHORTEST = 8  # samples in a block
-_QUIET = 0.1  # share of a trace's blocks that hold only ambient noise
-_DIPS = 10  # times that such noise may dip; a deeper lull is the time before the first break
-_ARRIVED = 4  # times the ambient power, above which a block holds an arrival
-_LEAST = 1e-4  # of the usual ambient power, that counts as an arrival in any block
 _VOTE = 0.3  # exponent of a block's power that weighs its frequency: low, so that no burst rules
 _VOTERS = 64  # traces that tell that frequency: more only take longer
 _UPPER = 0.7  # quantile of those frequencies that is the shot's own, since swell only lowers them
@@ -34,18 +27,18 @@ _CLOSEST = 0.2  # of the spacing: the least distance from the source that a trac
 _SOURCELESS = 8, 4  # the strongest trace's power over the usual, from a shot to a stack
 _DROWNED = 8  # times the shot's power, from which ambient noise hides it
 _MOST_ALLOWED = 1e8  # keeps a product of powers within float32
-_TINY = 1e-14
 
 
 @dataclass(frozen=True)
 class Shot:
-    """Each array has a value for each live trace of a normalised, sorted gather."""
+    """The arrays but `rise` have a value for each live trace of a normalised, sorted gather."""
 
     hertz: float  # the frequency of its arrivals
     distances: Array  # from the source, in traces
     ambient: Array  # the power of the noise that was there before it
     strength: Array  # its mean power, which never rises with distance from the source
     allowance: Array  # times its neighbours' power that a trace may owe to the source beside it
+    rise: Array  # by sample: the noise's power over what it is late. Under one only after a gain
 
     @classmethod
     def of(cls, gather: Gather) -> "Shot":
@@ -67,12 +60,17 @@ class Shot:
         # Beside the source a record may never fall quiet, but ambient noise is no louder there.
         usual = np.minimum(envelope.quiet, np.median(envelope.quiet))
         ambient = np.maximum(envelope.quiet / allowance, usual)
-        ambient = np.minimum(ambient, _DIPS * _beside_silence(traces, gather))
+        ambient = np.minimum(ambient, DIPS * beside_silence(traces, gather))
         strength = falling(envelope.power.mean(axis=1), distances)
         sourceless = ramp(strength.max() / np.median(strength), *_SOURCELESS)
+        rise = np.ones(traces.shape[1], np.float32)
         if sourceless:  # saves time
-            ambient = np.maximum(ambient, sourceless * _late_scatter(traces, gather.recorded))
-        return cls(cycles / gather.dt, distances, ambient, strength, allowance)
+            ambient = np.maximum(ambient, sourceless * late_scatter(traces, gather.recorded))
+            rise = noise_rise(traces, gather.recorded, ambient) ** np.float32(sourceless)
+        return cls(cycles / gather.dt, distances, ambient, strength, allowance, rise)
+
+    def rise_by_window(self, windows: int) -> Array:
+        return self.rise[np.linspace(0, len(self.rise) - 1, windows).astype(int)]
 
     @property
     def is_drowned(self) -> Mask:
@@ -83,65 +81,6 @@ class Shot:
     @property
     def swell_top(self) -> float:
         return float(coarsely(_SWELL * self.hertz))
-
-
-@dataclass(frozen=True)
-class Envelope:
-    power: Array  # by trace and block of time
-    quiet: Array  # the power of each trace's quietest blocks, outside its mutes
-
-    @classmethod
-    def of(cls, traces: Array, recorded: Mask, lag: int = 0, times: int = 0) -> "Envelope":
-        """Of the traces, after their change over a `lag` has been taken so many `times`."""
-        size = max(traces.shape[1] // _BLOCKS, _SHORTEST)
-        traces = np.ascontiguousarray(traces, np.float32)
-        sums = block_sums(traces, np.ascontiguousarray(recorded), size, lag, times)
-        energies, counts = (smooth(each[None], 1, 0.5)[0] for each in sums)
-        power = energies / np.maximum(counts, 1) + np.float32(_TINY)
-        is_heard = counts > size / 2
-        ranked = np.sort(np.where(is_heard, power, power.max(axis=1, keepdims=True)))
-        ranks = (_QUIET * is_heard.sum(axis=1)).astype(int)
-        quiet = ranked[np.arange(len(ranked)), ranks]
-        return cls(power, np.minimum(quiet, _DIPS * ranked[:, :2].max(axis=1)))
-
-    @property
-    def arrivals(self) -> Array:
-        """The power above the ambient noise. A little always counts, for records with no quiet."""
-        least = _LEAST * np.median(self.quiet)
-        return np.maximum(self.power - _ARRIVED * self.quiet[:, None], least)
-
-
-def _beside_silence(traces: Array, gather: Gather) -> Array:
-    """The power of the samples at the edges of each trace's inner runs of zeros, or infinity.
-
-    Integer samples fade to zero where there is no noise, and such a run is no gap in the record.
-    """
-    power = np.full(len(traces), np.inf, np.float32)
-    first, stop = gather.mute_bounds
-    for row in np.flatnonzero(gather.recorded.sum(axis=1) < stop - first):
-        inside = np.s_[row, first[row] : stop[row]]
-        edges = np.flatnonzero(np.diff(gather.recorded[inside]))
-        edges[1::2] += 1
-        power[row] = np.mean(traces[inside][edges] ** 2) + _TINY
-    return power
-
-
-def _late_scatter(traces: Array, recorded: Mask) -> float:
-    """The least power by which most traces differ from the two beside them, late in the record.
-
-    A stack has no source, and a gain hides it. Then the quiet at early times says nothing of noise.
-    """
-    if len(traces) < 3:
-        return 0
-    late = np.s_[:, 3 * traces.shape[1] // 4 :]
-    bends = Envelope.of(np.diff(traces[late], 2, axis=0), recorded[late][1:-1])
-    return float(np.quantile(bends.quiet, 0.25)) / 6  # the variance of a second difference
-
-
-def change(traces: Array, lag: int) -> Array:
-    change = np.zeros_like(traces)
-    np.subtract(traces[:, lag:], traces[:, :-lag], out=change[:, lag:])
-    return change
 
 
 def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
@@ -158,7 +97,7 @@ def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
     lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
     envelope = Envelope.of(traces, recorded, lag, times=2)
     lateness = np.arange(1, envelope.power.shape[1] + 1)
-    ambient = np.quantile(envelope.quiet, _QUIET)
+    ambient = np.quantile(envelope.quiet, QUIET)
     return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / ambient)
 
 

@@ -1,4 +1,4 @@
-"""Mains hum: steady sinusoids at multiples of about 50 or 60 Hz."""
+"""Mains hum: sinusoids at multiples of about 50 or 60 Hz, which are steady but for a gain."""
 
 import numpy as np
 
@@ -25,6 +25,7 @@ _OWN_FREQUENCY = 4
 _QUIETEST = np.float32(1e-3)  # of a trace's mean power: quieter times get no more weight
 _FAINTEST = 1e-9  # of a spectrum's mean power: a floor, so that rounding makes no line
 _HIGHEST = 0.495  # cycles a sample: nearer to Nyquist a line has no phase to fit
+_GAINS = np.arange(0, 3.1, 0.5)  # powers of time by which the record may have been multiplied
 _ROUNDS = 3  # of weighing the quiet times, and fitting again
 
 
@@ -42,13 +43,15 @@ def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
 
 def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
     """Find the clearest line; then in turn tune it, and fit each harmonic to what is left."""
-    fundamental, lead = _clearest_line(traces * _weights(traces, recorded, dt), dt)
+    weights = _weights(traces, recorded, dt)
+    fundamental, lead = _clearest_line(traces * weights, dt)
     if not lead:
         return None
+    gain = _gain(traces, weights, lead * fundamental, dt)
     times = (np.arange(traces.shape[1]) - traces.shape[1] / 2) * dt
     orders = sorted(_orders(fundamental, dt), key=lambda order: order != lead)
     frequencies, parts = np.full(len(traces), fundamental), dict[int, Array]()
-    residual = traces.copy()
+    residual = traces / gain
     for turn in range(1, _ROUNDS + 1):
         weights = _weights(residual, recorded, dt)
         hertz, lines = _spectra(residual * weights, dt)
@@ -61,7 +64,22 @@ def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | N
             if (line := _line(weighted, weights, waves, scatter, proof)) is not None:
                 parts[order] = line * recorded
                 residual -= parts[order]
-    return (np.sum([*parts.values()], axis=0), float(np.median(frequencies))) if parts else None
+    if not parts:
+        return None
+    return gain * np.sum([*parts.values()], axis=0), float(np.median(frequencies))
+
+
+def _gain(traces: Array, weights: Array, hertz: float, dt: float) -> Array:
+    """The power of time under which a line fits best. Hum is steady only before a gain."""
+    counts = np.arange(1, traces.shape[1] + 1)
+    gains = ((counts[:, None] / len(counts)) ** _GAINS).astype(np.float32)
+    weighted = traces * weights
+    turned = weighted * _waves(np.array([hertz]), counts * dt)
+    fits = power(turned @ gains) / (weights @ gains**2 + 1e-30)
+    scatter = _flanks(*_spectra(weighted, dt), hertz)
+    proofs = (weights.sum(axis=1) / scatter) @ fits
+    proofs[0] += _ALONE  # a gain must be proved, as a line must
+    return np.asarray(gains[:, proofs.argmax()])
 
 
 def _orders(fundamental: float, dt: float) -> range:

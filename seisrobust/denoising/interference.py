@@ -65,13 +65,15 @@ def _most_noise(power: Array, gather: Gather, contrast: float) -> Array:
     # Where shots are alike, as on a streamer, the quieter speak for all and no source passes by.
     variety = sureness(unlikeness**2)
     usual = quiet * (usual / quiet) ** variety
-    allowance = Shot.of(gather).allowance ** variety
+    shot = Shot.of(gather)
+    allowance = shot.allowance**variety
+    rise = shot.rise_by_window(power.shape[2]) ** variety
 
     def limit(places: Array) -> Array:
         expected = usual[:, places]
         expected *= (_strength(own, expected) * allowance[places])[:, None]
         echo = _ECHO * variety * expected.max(axis=(0, 2))
-        return contrast * unlikeness * expected + echo[:, None]
+        return contrast * unlikeness * expected / rise + echo[:, None]
 
     # A shot may have been fired out of turn, or elsewhere than its headers say.
     accounted = np.clip(own, usual, usual * allowance[:, None])

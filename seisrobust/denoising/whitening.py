@@ -38,6 +38,7 @@ class Whitening:
     def __init__(
         self,
         gather: Gather,
+        shot: Shot,
         cells: tuple[Array, Array],
         length: int,
         stated: float | None,
@@ -64,7 +65,7 @@ class Whitening:
 
         own = self._data[:, :, self._rows]
         power = smoothed_power(own)
-        self._shot = Shot.of(gather)
+        self._shot = shot
         hearing = geometry.neighbours(places[self._rows], ~self._shot.is_drowned, NEIGHBOURS)
         self._bursts = self._bursts_in(power, hearing)
         self._slight = _SLIGHT * self._among_many(power, 0.5)[:, self._rows]

@@ -82,18 +82,22 @@ class Wiener(Method, frozen=True, tag="wiener"):
         cells = geometry.cells(gather.positions, samples)
         shape = cells[0].max() + 1, cells[1].max() + 1, samples
         traces, frames = _frames(shape, domain, length, gather.origin, self.stages)
+        shot = Shot.of(gather)
+        gain = np.sqrt(shot.rise) if stated is None else np.float32(1)
+        steady = replace(gather, samples=gather.samples / gain)
         if self.stages == 1:
             cube = np.zeros(shape, np.float32)
-            cube[cells] = gather.samples
+            cube[cells] = steady.samples
             ambient = np.zeros(shape[:2], np.float32)
-            ambient[cells[0][gather.live], cells[1][gather.live]] = Shot.of(gather).ambient
+            ambient[cells[0][gather.live], cells[1][gather.live]] = shot.ambient
             cube, level = thresholded(cube, frames[0], ambient, stated, self.strength)
             result = cube[cells]
         else:
-            noise = Whitening(gather, cells, measured, stated, self.strength)
+            noise = Whitening(steady, shot, cells, measured, stated, self.strength)
             noise.refine(partial(white.pilot, frame=frames[0]))
             last = partial(white.filtered, frames=frames, period=spectrum.period / gather.dt)
             result, level = noise.traces(last), noise.typical
+        result *= gain
         result *= gather.live[:, None]
 
         chosen = window_size(traces, length * gather.dt)

@@ -23,3 +23,13 @@ def test_hum_goes_with_no_notch_and_other_traces_keep_their_bits(hertz):
     assert kept == pytest.approx(true, rel=0.25)
     assert snr(CLEAN[:6], result[:6]) > 60
     assert snr(CLEAN, sr.denoise(noisy, DT, overrides=["solver.hum=false"])) < 3
+
+
+@pytest.mark.parametrize("exponent", [1, 2])
+def test_hum_goes_after_a_gain_and_none_is_put_into_the_early_times(exponent, caplog):
+    clean = CLEAN / (1 + 4 * TIMES) ** 2
+    hum = 0.1 * np.sin(2 * np.pi * 50.2 * TIMES + np.arange(40)[:, None] ** 2)
+    gain = (TIMES + DT) ** exponent
+    result = sr.denoise((clean + hum) * gain, DT)
+    assert snr(clean, result / gain) > 25
+    assert not caplog.records

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from support import DT, read, snr, wavelets
-from support.field_noise import dense_shot, surface_wave
+from support.field_noise import decaying_shot, dense_shot, surface_wave
 from support.hammer import CHANNELS, SAMPLES, hammer_line, hammer_shot, write_line
 
 import seisrobust as sr
+from seisrobust.core.conditioning import agc_gain
 
 SOURCES = np.arange(-2.5, CHANNELS + 2, 2)
 MARINE = 100 + 25.0 * np.arange(96)
@@ -23,6 +24,28 @@ def test_one_shot_keeps_its_arrivals_with_no_warning(preset, source, caplog):
     result = sr.denoise(raw, DT, config=preset)
     assert min(snr(*pair) for pair in zip(raw[:24], result[:24], strict=True)) > 20
     assert not caplog.records
+
+
+@pytest.mark.parametrize("window", [0.25, 0.5])
+@pytest.mark.parametrize(
+    "options", [{}, {"config": "random"}, {"config": "random", "overrides": ["solver.stages=1"]}]
+)
+def test_the_early_arrivals_beside_the_source_stay_after_an_agc(options, window):
+    raw = hammer_shot(np.random.default_rng(1), 17.5).astype(np.float32)
+    gained = raw * agc_gain(raw, DT, window)
+    result = sr.denoise(gained, DT, **options)
+    assert min(map(snr, gained[14:22, :100], result[14:22, :100])) > 20
+
+
+def test_random_still_removes_the_noise_that_an_agc_has_lifted():
+    rng = np.random.default_rng(0)
+    clean = decaying_shot(MARINE)
+    noisy = (clean + rng.normal(0, 0.5 * clean.std(), clean.shape)).astype(np.float32)
+    gain = agc_gain(noisy, DT, 0.5)
+    late = np.s_[:, 400:]
+    result = sr.denoise(noisy * gain, DT, config="random")
+    before = snr((clean * gain)[late], (noisy * gain)[late])
+    assert snr((clean * gain)[late], result[late]) > before + 6
 
 
 @pytest.mark.parametrize("preset", ["erratic", "random"])
