@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, ramp
+from seisrobust.arrays import Array, Mask, energies, ramp
 from seisrobust.core.gather import Gather
 from seisrobust.core.resampling import resampled
 from seisrobust.errors import InputError
@@ -101,7 +101,8 @@ def deconvolved(traces: Array, lags: tuple[int, int], prewhitening: float, spans
     `prewhitening` is a percentage.
     """
     spans = np.round(spans).clip(0, traces.shape[1]).astype(np.int64)
-    return _only(_recorded(traces), prediction_errors(traces, spans, *lags, prewhitening / 100))
+    errors = prediction_errors(traces, energies(traces), spans, *lags, prewhitening / 100)
+    return _only(_recorded(traces), errors)
 
 
 def nmo_corrected(

@@ -42,7 +42,7 @@ def divided_by_rms(traces: Array, recorded: Array, half: int) -> Array:
 
 @kernel
 def prediction_errors(
-    traces: Array, spans: Array, first: int, last: int, whitening: float
+    traces: Array, energies: Array, spans: Array, first: int, last: int, whitening: float
 ) -> Array:
     """Each trace less its prediction from lags `first` to `last`, as designed in its span."""
     samples = traces.shape[1]
@@ -53,16 +53,15 @@ def prediction_errors(
     predicted = np.empty(samples + SLACK, np.float32)
     for x in range(len(traces)):
         span = traces[x, spans[x, 0] : spans[x, 1]]
-        energy = 0.0
-        for t in range(len(span)):
-            energy += np.float64(span[t]) ** 2
-        if not energy:
+        if not energies[x]:
             continue
-        scale = 1 / np.sqrt(energy)
+        scale = 1 / np.sqrt(energies[x])  # so that the products fit single precision
         for t in range(len(span)):
             design[t] = span[t] * scale
         design[len(span) :] = 0
         slide(design, design[: len(span)], last + 1, autocorrelation)
+        if not autocorrelation[0]:
+            continue
 
         taps = _levinson(autocorrelation, first, last, whitening)[::-1].astype(np.float32)
         present = history[last:]

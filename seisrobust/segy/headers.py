@@ -245,16 +245,17 @@ class Headers:
     def along_ground(self, key: str) -> Array:
         """As `physical`, but degrees, minutes and seconds are turned into seconds, which add up."""
         values = self.physical(key)
-        return np.where((self["counit"] == DMS) & (key in COORDINATES), _seconds(values), values)
+        is_packed = (self["counit"] == DMS) & (key in COORDINATES)
+        return np.where(is_packed, _seconds(values), values) if is_packed.any() else values
 
     def set_along_ground(self, key: str, values: Array) -> None:
-        degrees, rest = np.divmod(
-            np.abs(np.round(values / self.resolution(key)) * self.resolution(key)), 3600
-        )
-        packed = np.sign(values) * (degrees * 10_000 + rest // 60 * 100 + rest % 60)
-        self.set_physical(
-            key, np.where((self["counit"] == DMS) & (key in COORDINATES), packed, values)
-        )
+        is_packed = (self["counit"] == DMS) & (key in COORDINATES)
+        if is_packed.any():
+            step = self.resolution(key)
+            degrees, rest = np.divmod(np.abs(np.round(values / step) * step), 3600)
+            packed = np.sign(values) * (degrees * 10_000 + rest // 60 * 100 + rest % 60)
+            values = np.where(is_packed, packed, values)
+        self.set_physical(key, values)
 
     def source_to_receiver(self, metre: float) -> tuple[Array, Array]:
         """East and north, as lengths even if the coordinates are angles. A `metre` is so long."""
