@@ -49,10 +49,10 @@ def _add_runs(values: Array, length: int, spare: Array, sums: Array) -> None:
         span *= 2
 
 
-def largest_near(values: Array, frequencies: int, windows: int) -> Array:
+def largest_near(values: Array, rows: int, windows: int) -> Array:
     """The largest value within so many places on the first axis, and on the last."""
     values = values.copy()
-    for axis, reach in ((0, frequencies), (-1, windows)):
+    for axis, reach in ((0, rows), (-1, windows)):
         along = np.moveaxis(values, axis, 0)
         for _ in range(reach):
             np.maximum(along[1:], along[:-1], out=along[1:])

@@ -70,6 +70,10 @@ class Gather:
     def is_aligned_with(self, other: "Gather") -> bool:
         return (self.start, self.samples.shape[1]) == (other.start, other.samples.shape[1])
 
+    def without_dead(self) -> "Gather":
+        """Itself if none is dead, so that its estimates are kept."""
+        return self if self.live.all() else self.take(self.live)
+
     def take(self, rows: Array | slice) -> "Gather":
         fields = ("samples", "positions", "wanted", "unheard", "ends")
         held = {name: each for name in fields if (each := getattr(self, name)) is not None}

@@ -8,6 +8,7 @@ from seisrobust.core.geometry import even_window
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.kernels.jit import kernel
 from seisrobust.kernels.products import dot
+from seisrobust.kernels.smoothing import bell
 
 _DAMPING = 0.09  # of a place's weight in its pairs
 SPARSER = 0.96  # share of the `spread` that true statics leave; dips alone reach 0.975
@@ -50,21 +51,23 @@ def terms_from_pairs(
     any `trend`, which are fitted too. A lag that skipped a cycle disagrees with the others, and
     loses its weight.
     """
-    from scipy.sparse import coo_array, diags_array  # slow to import
+    from scipy.sparse import csc_array  # slow to import
     from scipy.sparse.linalg import splu
 
     columns = steps[:, None] if trend is None else np.column_stack([trend, steps])
     (first, second), trust = pairs.T, weights.astype(float) ** 2
+    places = np.arange(count)
+    entries = np.hstack([pairs.T, [second, first], [places, places]])
     for _ in range(_REWEIGHTS):
         # The terms are eliminated, the trend is solved for, and they are found again.
-        links = coo_array((trust, (first, second)), (count, count))
-        links = links + links.T
         damping = _DAMPING * trust.sum() / count + 1e-9
         weighted = trust[:, None] * columns
         sums = np.array(
             [np.bincount(second, c, count) - np.bincount(first, c, count) for c in weighted.T]
         )
-        each = splu((diags_array(links.sum(axis=0) + damping) - links).tocsc()).solve(sums.T)
+        diagonal = np.bincount(first, trust, count) + np.bincount(second, trust, count) + damping
+        system = csc_array((np.concatenate([-trust, -trust, diagonal]), entries), (count, count))
+        each = splu(system).solve(sums.T)
         normal = columns.T @ weighted - sums @ each + damping * np.eye(len(sums))
         mix = np.append(-np.linalg.solve(normal[:-1, :-1], normal[:-1, -1]), 1)
         terms = each @ mix
@@ -84,13 +87,11 @@ def spread(frame: WindowedFourier, cube: Array) -> float:
 
 def along_line(traces: Array, period: float) -> Array:
     """The delay of each trace of a line in samples, or zeros if they make it no sparser."""
-    from scipy.ndimage import gaussian_filter1d  # slow to import
-
     count, samples = traces.shape
     pairs = np.array([(first, first + apart) for apart in (1, 2) for first in range(count - apart)])
     lags, likeness = lags_between(traces, pairs, max(round(period), 2))
     delays = period * terms_from_pairs(pairs, count, lags / period, likeness)
-    delays -= gaussian_filter1d(delays, _SMOOTH, mode="nearest")
+    delays -= bell(delays, [_SMOOTH])
     shape = 1, even_window(_WINDOW[0], count), fft.fast_length(round(_WINDOW[1] * period))
     before, after = (
         spread(WindowedFourier((1, count, samples), shape, delays=each), traces[None])

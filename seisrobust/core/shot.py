@@ -43,7 +43,7 @@ class Shot:
     @classmethod
     def of(cls, gather: Gather) -> "Shot":
         if cls not in gather.estimates:
-            live = gather if gather.live.all() else gather.take(gather.live)
+            live = gather.without_dead()
             gather.estimates[cls] = cls.within(live.samples, live)
         return gather.estimates[cls]
 

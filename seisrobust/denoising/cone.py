@@ -7,7 +7,6 @@ Positions here count traces, and times count samples.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, median_filter
 
 from seisrobust.arrays import Array, energies, ramp, spread_over, weighted_quantile
 from seisrobust.core.averages import local_power
@@ -16,6 +15,7 @@ from seisrobust.core.plane_waves import PlaneWaves
 from seisrobust.core.short_time import spectral_power
 from seisrobust.core.spectrum import coarsely
 from seisrobust.core.windows import cover
+from seisrobust.kernels.smoothing import bell
 
 _STEEPER = 0.65  # quantile of the slopes between traces: a refraction may be the peak on far ones
 _APART = 1 / 8  # of the spread: nearer traces give no slope
@@ -46,7 +46,8 @@ class Arrival(NamedTuple):
     def strongest(cls, low: Array, along: Array, period: float) -> "Arrival":
         """From the `low` frequencies. With no signed offsets, the source is where it is soonest."""
         peaks = local_power(low, round(period)).argmax(axis=1)
-        steady = gaussian_filter1d(median_filter(peaks, 5, mode="nearest") * 1.0, 2, mode="nearest")
+        around = (np.arange(len(peaks))[:, None] + np.arange(-2, 3)).clip(0, len(peaks) - 1)
+        steady = bell(np.median(peaks[around], axis=1), [2])
         distances = np.abs(along - (0 if along[0] < 0 < along[-1] else along[steady.argmin()]))
         # Where it has left the record, little of a trace is of low frequency.
         some = spread_over(len(along), _MOST_TRACES)

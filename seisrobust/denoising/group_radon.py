@@ -62,7 +62,7 @@ class GroupRadon(Method, frozen=True, tag="group-radon"):
         threshold = given(self.threshold, _THRESHOLDS[self.noise])
         if self.noise == "blending":
             return blending(gather, domain, threshold, steps)
-        live = gather if gather.live.all() else gather.take(gather.live)
+        live = gather.without_dead()
         outcome = erratic(live, domain, threshold, steps, self.hum, self.swell, self.swell_top)
         cleaned = np.zeros_like(gather.samples)
         cleaned[gather.live] = outcome.samples

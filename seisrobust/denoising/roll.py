@@ -9,12 +9,11 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter
 
 from seisrobust.arrays import Array, Mask, ramp, weighted_quantile
 from seisrobust.arrays import power as squared
 from seisrobust.core import fft, lags
-from seisrobust.core.averages import local_power
+from seisrobust.core.averages import largest_near, local_power
 from seisrobust.core.resampling import resampled
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.windows import cover
@@ -37,7 +36,7 @@ _LOWEST = 0.7  # of the noise's frequency, under which reflections fade as its f
 # Evidence of scattered noise, from none to whole: the share of the power that the reflections' dips
 # do not predict, and its excess over what is allowed.
 _UNPREDICTED, _EXCESS = (0.3, 0.6), (4, 12)
-_AROUND = 5, 3  # traces and windows, over which that evidence holds
+_AROUND = 2, 1  # traces and windows to each side, over which that evidence holds
 
 
 class Limits(NamedTuple):
@@ -190,4 +189,4 @@ def _scattered(power: Array, allowed: Array, unpredicted: Array, is_low: Mask) -
     excess = (np.maximum(power - allowed, 0) * is_low).sum(axis=0)
     excess /= np.minimum(power, allowed).sum(axis=0)
     evidence = ramp(share, *_UNPREDICTED) * ramp(excess, *_EXCESS)
-    return blurred(maximum_filter(evidence, _AROUND), (2, 0.5))
+    return blurred(largest_near(evidence, *_AROUND), (2, 0.5))

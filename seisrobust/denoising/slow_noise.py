@@ -28,7 +28,8 @@ class SlowNoise(Method, frozen=True):
         raise NotImplementedError
 
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
-        live, cleaned = gather.take(gather.live), gather.samples.copy()
+        live = gather.without_dead()
+        cleaned = gather.samples.copy()
         if len(np.unique(live.positions)) < self.fewest_traces:
             notice = Notice(
                 "few-traces", f"fewer than {self.fewest_traces} live traces: passed through"

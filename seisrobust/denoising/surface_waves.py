@@ -31,7 +31,7 @@ class SurfaceWaves(SlowNoise, frozen=True, tag="surface-waves"):
         return super().draft(command) | {"solver.iterations": 3}
 
     def noise(self, gather: Gather, domain: Domain) -> Outcome:
-        from seisrobust.denoising.cone import FIRST_BREAK  # SciPy is slow to import
+        from seisrobust.denoising.cone import FIRST_BREAK  # no other method needs these
         from seisrobust.denoising.roll import Limits, surface_waves
 
         spectrum, (count, samples) = Spectrum.of(gather), gather.samples.shape
