@@ -67,7 +67,7 @@ def _most_noise(power: Array, gather: Gather, contrast: float) -> Array:
     usual = quiet * (usual / quiet) ** variety
     shot = Shot.of(gather)
     allowance = shot.allowance**variety
-    rise = shot.rise_by_window(power.shape[2]) ** variety
+    rise = shot.rise_by_window(power.shape[2])
 
     def limit(places: Array) -> Array:
         expected = usual[:, places]

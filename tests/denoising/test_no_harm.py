@@ -64,6 +64,15 @@ def test_interference_spares_strong_shots_and_one_fired_out_of_turn(cli):
     assert min(map(snr, by_shot(raw), by_shot(read("out.sgy")))) > 20
 
 
+def test_interference_spares_the_first_arrivals_after_an_agc(cli):
+    raw = hammer_line(np.random.default_rng(0), np.arange(-2.5, CHANNELS + 2, 3))
+    gained = raw * agc_gain(raw.astype(np.float32), DT, 0.5)
+    write_line(gained)
+    cli("denoise in.sgy out.sgy --config interference")
+    early = np.s_[..., :150]
+    assert min(map(snr, by_shot(gained)[early], by_shot(read("out.sgy"))[early])) > 15
+
+
 def test_another_source_still_goes_from_such_a_line(cli):
     rng = np.random.default_rng(0)
     raw = hammer_line(rng, SOURCES)
