@@ -66,8 +66,9 @@ def from_neighbours(
     # What the source adds is there from time zero, so it does not grow far beyond what it was.
     so_far = np.minimum.accumulate(np.maximum(power[:, near] / usual[:, near], 1), axis=2)
     expected[:, near] *= np.minimum(shot.allowance[near, None], _GROWS * so_far)
-    # A gain hides the source, so that any trace may be beside it at early times.
-    expected[~low] /= shot.rise_by_window(power.shape[2])
+    # A gain hides the source, so that any trace may be beside it at early times. The root is
+    # enough for that, and leaves early bursts in sight.
+    expected[~low] /= np.sqrt(shot.rise_by_window(power.shape[2]))
     return Expected(expected, margin.astype(np.float32)[:, None, None])
 
 
