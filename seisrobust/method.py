@@ -135,9 +135,7 @@ class Method(Section, frozen=True, tag_field="name"):
 
     def draft(self, command: str) -> dict[str, object]:
         """The settings that --draft changes."""
-        cheaper = {"check_every": 8, "band.left_out": 0.003}
-        if command == "interpolate":  # the top of the band is what it predicts least well
-            cheaper = {"check_every": 64, "band.left_out": 0.01}
+        cheaper = {"check_every": 64 if command == "interpolate" else 8, "band.left_out": 0.003}
         idle = self._idle(command)
         return {key: each for key, each in cheaper.items() if key.partition(".")[0] not in idle}
 
