@@ -16,7 +16,6 @@ DIPS = 10  # times that such noise may dip; a deeper lull is the time before the
 _ARRIVED = 4  # times the ambient power, above which a block holds an arrival
 _LEAST = 1e-4  # of the usual ambient power, that counts as an arrival in any block
 _LATE = 0.75  # of a record, from where a shot has died down
-_CROSSINGS = 4  # times the moveout of its first breaks, if that is sooner
 _RISE = 3  # exponent of time, by which a gain raises the noise's power until then
 _LULLS = 100  # blocks into which a record is cut, to find the brief lull that a short AGC leaves
 _CHANCE_LULL = 2  # times by which the lulls of steady noise may differ
@@ -93,23 +92,29 @@ def late_scatter(traces: Array, recorded: Mask) -> float:
 
 
 def noise_rise(traces: Array, recorded: Mask, ambient: Array) -> Array:
-    """A gain lifts the noise with time, from what it is in the lull before the first breaks.
-
-    Steady noise has lulls by chance, but they are as deep in the later half of a record. The quiet
-    water over a stack ends on all traces together, so no shot is crossing them and dying down.
-    """
+    """A gain lifts the noise with time, from what it is in the lull before the first breaks."""
     samples = traces.shape[1]
     size = max(samples // _LULLS, _SHORTEST)
     energies, counts = _by_block(traces, recorded, size)
-    levels = np.where(counts > size / 2, energies / np.maximum(counts, 1) / ambient[:, None], 1)
+    power = energies / np.maximum(counts, 1)
+    levels = np.where(counts > size / 2, power / ambient[:, None], 1)
     early, late = np.array_split(levels, 2, axis=1)
-    least = _CHANCE_LULL * _lull(early) / _lull(late)
-    is_lull = early < 1 / DIPS
-    first_breaks = size * np.max(is_lull * np.arange(early.shape[1]), axis=1)
-    moveout = np.ptp(np.quantile(first_breaks, [QUIET, 1 - QUIET]))
-    died_down = np.clip(_CROSSINGS * moveout, 1, _LATE * samples)
-    rise = (np.arange(1, samples + 1) / died_down) ** _RISE
-    return np.minimum(np.maximum(rise, least), 1).astype(np.float32)
+    # Steady noise has lulls by chance, but they are as deep in the later half of a record.
+    depth = _CHANCE_LULL * _lull(early) / _lull(late)
+    # A gain also moves the noise ahead of the first breaks. The water over a stack stays level.
+    least = max(depth, DIPS * _lull(early / _ahead_of_first_breaks(early)))
+    times = np.arange(1, samples + 1) / (_LATE * samples)
+    rise = np.maximum(times**_RISE, least)
+    return np.minimum(rise, 1).astype(np.float32)
+
+
+def _ahead_of_first_breaks(levels: Array) -> Array:
+    """Each trace's level at its start, or halfway to the end of its lull if that is higher."""
+    is_lull = levels < 1 / DIPS
+    blocks = np.arange(levels.shape[1])
+    ends = np.max(is_lull * blocks, axis=1, keepdims=True)
+    halfway = np.take_along_axis(levels, ends // 2, axis=1)
+    return np.maximum(levels[:, :1], halfway) + _TINY
 
 
 def _lull(levels: Array) -> float:

@@ -38,7 +38,7 @@ class Shot:
     ambient: Array  # the power of the noise that was there before it
     strength: Array  # its mean power, which never rises with distance from the source
     allowance: Array  # times its neighbours' power that a trace may owe to the source beside it
-    rise: Array  # by sample: the noise's power over what it is late. Under one only after a gain
+    rise: Array  # by sample: the noise's power over what it is late. One where a source shows
 
     @classmethod
     def of(cls, gather: Gather) -> "Shot":

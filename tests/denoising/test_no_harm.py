@@ -99,9 +99,10 @@ def test_random_leaves_a_gather_with_no_noise_alone():
     assert snr(clean, sr.denoise(clean, DT, config="random")) > 40
 
 
-def test_random_cleans_a_stack_under_a_quiet_water_column():
+@pytest.mark.parametrize("depths", [(150, 150), (100, 280), (10, 250)])
+def test_random_cleans_a_stack_under_a_quiet_water_column(depths):
     rng = np.random.default_rng(0)
-    is_rock = np.arange(600) > 150
+    is_rock = np.arange(600) > np.linspace(*depths, 96)[:, None]
     clean = dense_shot(np.arange(96) * 4.0) * is_rock
     noisy = clean + rng.normal(0, clean.std(), clean.shape) * np.where(is_rock, 1, 1e-3)
     assert snr(clean, sr.denoise(noisy, DT, config="random")) > 10
