@@ -110,6 +110,11 @@ def weighted_quantile(
     return np.take_along_axis(values, np.take_along_axis(order, ranks, axis), axis).squeeze(axis)
 
 
+def least_from_then_on(rows: Array) -> Array:
+    """The least of each value and those after it in its row."""
+    return np.minimum.accumulate(rows[:, ::-1], axis=1)[:, ::-1]
+
+
 def runs(starts_run: Mask) -> Array:
     """(first, stop) of each run, given a flag on the first element of each."""
     firsts = np.flatnonzero(starts_run)

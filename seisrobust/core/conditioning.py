@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask, energies, ramp
+from seisrobust.arrays import Array, Mask, energies, least_from_then_on, ramp
 from seisrobust.core.gather import Gather
 from seisrobust.core.resampling import resampled
 from seisrobust.errors import InputError
@@ -113,7 +113,7 @@ def nmo_corrected(
     at, last = (arrivals - times[:, :1]) / dt, traces.shape[1] - 1
     heard = np.take_along_axis(_recorded(traces), at.clip(0, last).astype(int), 1)
     # A fast rise in velocity folds the times over. Only the latest has the sample.
-    heard &= at <= np.minimum.accumulate(at[:, ::-1], axis=1)[:, ::-1]
+    heard &= at <= least_from_then_on(at)
     return resampled(traces, at) * (heard & (at <= last) & (arrivals <= stretch * times))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisrobust.arrays import Array, Mask
+from seisrobust.arrays import Array, Mask, least_from_then_on
 from seisrobust.core.gather import Gather
 from seisrobust.kernels.products import block_sums
 from seisrobust.kernels.smoothing import smooth
@@ -52,10 +52,6 @@ class Envelope:
 
     def _above(self, noise: Array) -> Array:
         return np.maximum(self.power - _ARRIVED * noise, _LEAST * np.median(self.quiet))
-
-
-def least_from_then_on(power: Array) -> Array:
-    return np.minimum.accumulate(power[:, ::-1], axis=1)[:, ::-1]
 
 
 def _by_block(traces: Array, recorded: Mask, size: int, lag: int = 0, times: int = 0) -> Array:

@@ -5,9 +5,8 @@ Both are measured under a gain, since a loss matters as much at late times as at
 
 import numpy as np
 
-from seisrobust.arrays import Array, spans
+from seisrobust.arrays import Array, least_from_then_on, spans
 from seisrobust.core.coherence import coherence
-from seisrobust.core.envelope import least_from_then_on
 from seisrobust.core.fft import fast_length
 from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power

@@ -75,7 +75,7 @@ class Spectrum:
     @classmethod
     def despiked(cls, gather: Gather) -> "Spectrum":
         """Slower, but spikes on every trace do not bury the flanks of the wavelet."""
-        live = gather.take(gather.live)
+        live = gather.without_dead()
         if len(live.samples) < _NEIGHBOURS:
             return cls.of(live)
         around = geometry.neighbours(live.positions, live.live, _NEIGHBOURS)

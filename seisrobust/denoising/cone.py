@@ -46,8 +46,10 @@ class Arrival(NamedTuple):
     def strongest(cls, low: Array, along: Array, period: float) -> "Arrival":
         """From the `low` frequencies. With no signed offsets, the source is where it is soonest."""
         peaks = local_power(low, round(period)).argmax(axis=1)
-        around = (np.arange(len(peaks))[:, None] + np.arange(-2, 3)).clip(0, len(peaks) - 1)
-        steady = bell(np.median(peaks[around], axis=1), [2])
+        # The ends are repeated. `spans` would level them, and hide a source at the end.
+        around = np.add.outer(np.arange(len(peaks)), np.arange(-2, 3))
+        medians = np.median(peaks.take(around, mode="clip"), axis=1)
+        steady = bell(medians, [2])
         distances = np.abs(along - (0 if along[0] < 0 < along[-1] else along[steady.argmin()]))
         # Where it has left the record, little of a trace is of low frequency.
         some = spread_over(len(along), _MOST_TRACES)

@@ -141,7 +141,7 @@ def _power(other: Gather, gather: Gather, spectra: BandSpectra) -> Array | None:
     """Another gather's local power at this one's positions, if it has most of them."""
     if not other.is_aligned_with(gather):
         return None
-    other = other.take(other.live)
+    other = other.without_dead()
     rows, is_near = geometry.counterparts(gather.positions, other.positions)
     if is_near.mean() < 0.5:
         return None

@@ -44,10 +44,13 @@ def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
 def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
     """Find the clearest line; then in turn tune it, and fit each harmonic to what is left."""
     weights = _weights(traces, recorded, dt)
-    fundamental, lead = _clearest_line(traces * weights, dt)
+    weighted = traces * weights
+    hertz, lines = _spectra(weighted, dt)
+    fundamental, lead = _clearest_line(hertz, lines, dt)
     if not lead:
         return None
-    gain = _gain(traces, weights, lead * fundamental, dt)
+    scatter = _flanks(hertz, lines, lead * fundamental)
+    gain = _gain(weighted, weights, scatter, lead * fundamental, dt)
     times = (np.arange(traces.shape[1]) - traces.shape[1] / 2) * dt
     orders = sorted(_orders(fundamental, dt), key=lambda order: order != lead)
     frequencies, parts = np.full(len(traces), fundamental), dict[int, Array]()
@@ -69,14 +72,12 @@ def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | N
     return gain * np.sum([*parts.values()], axis=0), float(np.median(frequencies))
 
 
-def _gain(traces: Array, weights: Array, hertz: float, dt: float) -> Array:
+def _gain(weighted: Array, weights: Array, scatter: Array, hertz: float, dt: float) -> Array:
     """The power of time under which a line fits best. Hum is steady only before a gain."""
-    counts = np.arange(1, traces.shape[1] + 1)
+    counts = np.arange(1, weighted.shape[1] + 1)
     gains = ((counts[:, None] / len(counts)) ** _GAINS).astype(np.float32)
-    weighted = traces * weights
     turned = weighted * _waves(np.array([hertz]), counts * dt)
     fits = power(turned @ gains) / (weights @ gains**2 + 1e-30)
-    scatter = _flanks(*_spectra(weighted, dt), hertz)
     proofs = (weights.sum(axis=1) / scatter) @ fits
     proofs[0] += _ALONE  # a gain must be proved, as a line must
     return np.asarray(gains[:, proofs.argmax()])
@@ -86,9 +87,8 @@ def _orders(fundamental: float, dt: float) -> range:
     return range(1, min(int(_HIGHEST / dt / fundamental), _HARMONICS) + 1)
 
 
-def _clearest_line(weighted: Array, dt: float) -> tuple[float, int]:
+def _clearest_line(hertz: Array, lines: Array, dt: float) -> tuple[float, int]:
     """Its fundamental, and which harmonic it is; 0 if none proves hum."""
-    hertz, lines = _spectra(weighted, dt)
     best, fundamental, lead = float(_PROOF), 0.0, 0
     for mains in _MAINS:
         for order in _orders(mains, dt):

@@ -148,7 +148,7 @@ class Inversion(Method, frozen=True):
             window, spectrum, domain.transform, domain.band, anchored, detail
         ).fitted()
         positions, data = window.positions[window.live], window.samples[window.live]
-        unmuted = unmuted_samples(window.take(window.live))
+        unmuted = unmuted_samples(window.without_dead())
 
         def transform(chosen: Array) -> Operator:
             operator = scan.operator(positions, chosen)

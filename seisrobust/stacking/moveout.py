@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisrobust.arrays import Array
+from seisrobust.arrays import Array, least_from_then_on
 from seisrobust.core.gather import Gather
 from seisrobust.core.resampling import resampled
 
@@ -24,7 +24,7 @@ class Moveout:
         self._at = (arrivals - gather.start) / gather.dt
         gentle = (np.gradient(self._at, axis=1) > 1 / MOST_STRETCH) & (taus >= 0)
         # A fast rise in velocity folds the times over, and each may be used only once.
-        later = np.minimum.accumulate(self._at[:, ::-1], axis=1)[:, ::-1]
+        later = least_from_then_on(self._at)
         nearest = self._at.round().clip(0, len(taus) - 1).astype(int)
         recorded = np.take_along_axis(gather.recorded, nearest, 1) & (self._at <= len(taus) - 1)
         last_steep = len(taus) - (~gentle[:, ::-1]).argmax(axis=1) - len(taus) * gentle.all(axis=1)

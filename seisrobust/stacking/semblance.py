@@ -81,7 +81,7 @@ def speed_range(gathers: Iterable[Gather]) -> tuple[float, float] | None:
 
 def panel(gather: Gather, slowest: float, fastest: float, step: float = _STEP) -> Panel:
     """Its positions are offsets."""
-    live = normalised(gather.take(gather.live))
+    live = normalised(gather.without_dead())
     period = Spectrum.of(live).period
     level = local_power(live.samples, round(_GAIN_PERIODS * period / live.dt))
     traces = live.samples / np.sqrt(level + _FAINTEST * level.mean(axis=1, keepdims=True))
