@@ -16,6 +16,7 @@ DIPS = 10  # times that such noise may dip; a deeper lull is the time before the
 _ARRIVED = 4  # times the ambient power, above which a block holds an arrival
 _LEAST = 1e-4  # of the usual ambient power, that counts as an arrival in any block
 _LATE = 0.75  # of a record, from where a shot has died down
+_CROSSINGS = 4  # times the moveout of its first breaks, if that is sooner
 _RISE = 3  # exponent of time, by which a gain raises the noise's power until then
 _LULLS = 100  # blocks into which a record is cut, to find the brief lull that a short AGC leaves
 _CHANCE_LULL = 2  # times by which the lulls of steady noise may differ
@@ -98,19 +99,23 @@ def noise_rise(traces: Array, recorded: Mask, ambient: Array) -> Array:
     # Steady noise has lulls by chance, but they are as deep in the later half of a record.
     depth = _CHANCE_LULL * _lull(early) / _lull(late)
     # A gain also moves the noise ahead of the first breaks. The water over a stack stays level.
-    least = max(depth, DIPS * _lull(early / _ahead_of_first_breaks(early)))
-    times = np.arange(1, samples + 1) / (_LATE * samples)
+    first_breaks = _ends_of_lulls(early)
+    halfway = np.take_along_axis(early, first_breaks // 2, axis=1)
+    ahead = np.maximum(early[:, :1], halfway) + _TINY
+    least = max(depth, DIPS * _lull(early / ahead))
+
+    moveout = size * np.ptp(np.quantile(first_breaks, [QUIET, 1 - QUIET]))
+    died_down = np.clip(_CROSSINGS * moveout, 1, _LATE * samples)
+    times = np.arange(1, samples + 1) / died_down
     rise = np.maximum(times**_RISE, least)
     return np.minimum(rise, 1).astype(np.float32)
 
 
-def _ahead_of_first_breaks(levels: Array) -> Array:
-    """Each trace's level at its start, or halfway to the end of its lull if that is higher."""
+def _ends_of_lulls(levels: Array) -> Array:
+    """A column with each trace's last block that is far under its ambient noise, or zero."""
     is_lull = levels < 1 / DIPS
     blocks = np.arange(levels.shape[1])
-    ends = np.max(is_lull * blocks, axis=1, keepdims=True)
-    halfway = np.take_along_axis(levels, ends // 2, axis=1)
-    return np.maximum(levels[:, :1], halfway) + _TINY
+    return np.asarray(np.max(is_lull * blocks, axis=1, keepdims=True))
 
 
 def _lull(levels: Array) -> float:
