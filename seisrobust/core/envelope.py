@@ -1,6 +1,7 @@
 """The power of traces over time, and what it tells of the noise under their arrivals."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _TINY = 1e-14
 @dataclass(frozen=True)
 class Envelope:
     power: Array  # by trace and block of time
-    quiet: Array  # the power of each trace's quietest blocks, outside its mutes
+    is_heard: Mask  # the blocks that lie outside the mutes
 
     @classmethod
     def of(cls, traces: Array, recorded: Mask, lag: int = 0, times: int = 0) -> "Envelope":
@@ -35,11 +36,22 @@ class Envelope:
         sums = _by_block(traces, recorded, size, lag, times)
         energies, counts = (smooth(each[None], 1, 0.5)[0] for each in sums)
         power = energies / np.maximum(counts, 1) + np.float32(_TINY)
-        is_heard = counts > size / 2
-        ranked = np.sort(np.where(is_heard, power, power.max(axis=1, keepdims=True)))
-        ranks = (QUIET * is_heard.sum(axis=1)).astype(int)
+        return cls(power, counts > size / 2)
+
+    @cached_property
+    def quiet(self) -> Array:
+        """The power of each trace's quietest blocks."""
+        loudest = self.power.max(axis=1, keepdims=True)
+        ranked = np.sort(np.where(self.is_heard, self.power, loudest))
+        ranks = (QUIET * self.is_heard.sum(axis=1)).astype(int)
         quiet = ranked[np.arange(len(ranked)), ranks]
-        return cls(power, np.minimum(quiet, DIPS * ranked[:, :2].max(axis=1)))
+        return np.asarray(np.minimum(quiet, DIPS * ranked[:, :2].max(axis=1)))
+
+    def without_gain(self) -> "Envelope":
+        """A gain shows as a rise of the level that the quietest traces never fall under again."""
+        floor = least_from_then_on(np.quantile(self.power, [QUIET], axis=0))
+        gain = np.maximum(floor / np.quantile(self.quiet, QUIET), 1)
+        return Envelope(self.power / gain.astype(np.float32), self.is_heard)
 
     @property
     def arrivals(self) -> Array:

@@ -52,11 +52,12 @@ class Shot:
         """As `traces` show it, which are those of a gather with no dead ones, less some noise."""
         envelope = Envelope.of(traces, gather.recorded)
         cycles = _frequency(traces, gather.recorded, envelope)
-        onsets = _onsets(traces, gather.recorded, cycles)
+        lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
+        bends = Envelope.of(traces, gather.recorded, lag, times=2)
         places = gather.positions / geometry.spacings(gather.positions)
-        beside, peak = _source(places, onsets)
+        beside = _source(places, _onsets(bends))
         distances = np.linalg.norm(places[:, None] - beside, axis=2).min(axis=1)
-        allowance = _allowance(distances, onsets, peak)
+        allowance = _allowance(distances, _onsets(bends.without_gain()))
         # Beside the source a record may never fall quiet, but ambient noise is no louder there.
         usual = np.minimum(envelope.quiet, np.median(envelope.quiet))
         ambient = np.maximum(envelope.quiet / allowance, usual)
@@ -92,17 +93,15 @@ def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
     return max(cycles, 1 / int(traces.shape[1]))
 
 
-def _onsets(traces: Array, recorded: Mask, cycles: float) -> Array:
+def _onsets(envelope: Envelope) -> Array:
     """The logarithm of each trace's arrivals over the ambient power. The soonest count most."""
-    lag = max(round(1 / (5 * cycles)), 1)  # this curvature dims swell, and does not lift hiss
-    envelope = Envelope.of(traces, recorded, lag, times=2)
     lateness = np.arange(1, envelope.power.shape[1] + 1)
     ambient = np.quantile(envelope.quiet, QUIET)
     return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / ambient)
 
 
-def _source(places: Array, onsets: Array) -> tuple[Array, float]:
-    """Two traces that it lies between, which may be one and the same, and the onset there.
+def _source(places: Array, onsets: Array) -> Array:
+    """Two traces that it lies between, which may be one and the same.
 
     A loud trace counts only if the next one is loud too.
     """
@@ -110,11 +109,12 @@ def _source(places: Array, onsets: Array) -> tuple[Array, float]:
     shared = np.minimum(onsets, np.median(onsets[around], axis=1))
     middle = np.argmax(shared + shared[around].sum(axis=1))
     loudest = around[middle, onsets[around[middle]].argmax()]
-    return places[[middle, loudest]], float(shared[middle])
+    return places[[middle, loudest]]
 
 
-def _allowance(distances: Array, onsets: Array, peak: float) -> Array:
+def _allowance(distances: Array, onsets: Array) -> Array:
     """A median of neighbours follows a steady fall, and cuts off the peak that it falls from."""
+    peak = np.median(onsets[np.argsort(distances, kind="stable")[:3]])
     far = np.argsort(np.abs(distances - _FAR), kind="stable")[:5]
     exponent = (peak - np.median(onsets[far])) / np.log(_FAR)
     steepness = max(exponent - 1, 0)  # beyond the spreading of a surface wave

@@ -43,6 +43,7 @@ class WindowedFourier:
         self._time = ShortTimeFourier(shape[2], window[2], shifts[2], mirrored, delays)
         self._mirrored = mirrored
         self.time_windows = len(self._time.starts)
+        self.window_samples = window[2]
         self._tapers = [sine_taper(size) for size in window[:2]]
         self._starts = starts = [*map(_starts, shape, window, shifts, origin)]
         self._corners = np.array([*itertools.product(*starts)])

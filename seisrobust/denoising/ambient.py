@@ -18,12 +18,18 @@ _OVER_QUIET = 2.7  # times a trace's quietest power, that its steady noise may h
 _TINY = np.float32(1e-12)
 
 
-def noise_power(residual: Array, neighbours: Array, ambient: Array, bursts: Array) -> Array:
-    """From the power of a `residual`. It exceeds the `ambient` only up to that of `bursts`."""
+def noise_power(
+    residual: Array, neighbours: Array, ambient: Array, most: Array, bursts: Array
+) -> Array:
+    """From the power of a `residual`. It exceeds the `ambient` only up to that of `bursts`.
+
+    Where the usual power of a trace's `neighbours` exceeds `most`, its own is scaled down too.
+    """
     residual = smooth(residual, 3, 0.5) + _TINY
     level = _running_median(residual)
     usual = median_among(level, neighbours)
-    level *= np.minimum(_FADING * _from_then_on(usual) / usual, 1)
+    most = np.minimum(most, _FADING * _from_then_on(usual))
+    level *= np.minimum(most / usual, 1)
     return np.maximum(within_ambient(level, ambient), np.minimum(residual, bursts)) + _TINY
 
 

@@ -10,13 +10,15 @@ import numpy as np
 
 from seisrobust.arrays import Array
 from seisrobust.core import geometry
+from seisrobust.core.averages import largest_near
 from seisrobust.core.gather import Gather
 from seisrobust.core.power import NEIGHBOURS, SignalPower, is_swell_band, smoothed_power
 from seisrobust.core.short_time import BandSpectra, spectral_power
 from seisrobust.core.shot import Shot
 from seisrobust.denoising.ambient import noise_power
+from seisrobust.denoising.colour import Colour
 from seisrobust.denoising.evidence import from_neighbours, split_power
-from seisrobust.kernels.ranks import ranked_among
+from seisrobust.kernels.ranks import median_among, ranked_among
 from seisrobust.kernels.smoothing import bell
 
 # Traces, and their quantile, that give the usual level of noise.
@@ -24,6 +26,8 @@ _AROUND, _USUAL = 25, 0.3
 _TO_REACH = 4  # estimates in which the signal spreads across a run of drowned channels
 _SHARING = 3  # traces in a row
 _BURST = 6.5  # times the power that the shot accounts for, from which there is a burst
+_LATER = 3  # windows by which an arrival may reach the neighbours sooner or later
+_PASSING = 0.04  # of its power, that is expected meanwhile: more would hide noisy traces
 # A trace has its full weight while its noise is within so many times that level, or so slight a
 # share of the power around it that it may be a misfit of the signal.
 _ALIKE, _SLIGHT = 1.6, 0.15
@@ -39,6 +43,7 @@ class Whitening:
         self,
         gather: Gather,
         shot: Shot,
+        colour: Colour,
         cells: tuple[Array, Array],
         length: int,
         stated: float | None,
@@ -69,6 +74,7 @@ class Whitening:
         hearing = geometry.neighbours(places[self._rows], ~self._shot.is_drowned, NEIGHBOURS)
         self._bursts = self._bursts_in(power, hearing)
         self._slight = _SLIGHT * self._among_many(power, 0.5)[:, self._rows]
+        self._most = colour.most_within(median_among(power, self._next))
         self._measure(spectral_power(own))
         self._signal = np.zeros_like(self._data)
         self._signal[:, :, self._rows] = own * np.maximum(1 - 2 * self._noise / power, 0)[:, None]
@@ -99,7 +105,9 @@ class Whitening:
         """The most noise for which the live traces' `power` holds evidence."""
         low = is_swell_band(self._spectra.hertz / self._shot.swell_top)
         upper = SignalPower.of(power, low)
-        expected = from_neighbours(power, self._shot, upper, low, neighbours, _BURST)
+        # A steep arrival reaches the neighbours sooner or later, and is no burst.
+        lasting = np.maximum(power, _PASSING * largest_near(power, 0, _LATER))
+        expected = from_neighbours(lasting, self._shot, upper, low, neighbours, _BURST)
         return split_power(power, power, expected, neighbours).most
 
     def _among_many(self, power: Array, share: float) -> Array:
@@ -115,7 +123,7 @@ class Whitening:
 
     def _measure(self, power: Array) -> None:
         if self._stated is None:
-            noise = noise_power(power, self._next, self._shot.ambient, self._bursts)
+            noise = noise_power(power, self._next, self._shot.ambient, self._most, self._bursts)
             self._noise = self._strength * noise
         else:
             self._noise = np.full_like(power, self._strength * max(self._stated**2, 1e-12))

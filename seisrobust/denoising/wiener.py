@@ -17,6 +17,7 @@ from seisrobust.core.spectrum import Spectrum
 from seisrobust.core.windowed_fourier import WindowedFourier
 from seisrobust.core.windows import window_size
 from seisrobust.denoising import white
+from seisrobust.denoising.colour import Colour
 from seisrobust.denoising.common_mode import common_mode
 from seisrobust.denoising.group_radon import filled
 from seisrobust.denoising.hum import hum
@@ -90,10 +91,12 @@ class Wiener(Method, frozen=True, tag="wiener"):
             cube[cells] = steady.samples
             ambient = np.zeros(shape[:2], np.float32)
             ambient[cells[0][gather.live], cells[1][gather.live]] = shot.ambient
-            cube, level = thresholded(cube, frames[0], ambient, stated, self.strength)
+            colour = Colour.of(gather, shot.ambient, frames[0].window_samples)
+            cube, level = thresholded(cube, frames[0], ambient, colour, stated, self.strength)
             result = cube[cells]
         else:
-            noise = Whitening(steady, shot, cells, measured, stated, self.strength)
+            colour = Colour.of(gather, shot.ambient, measured)
+            noise = Whitening(steady, shot, colour, cells, measured, stated, self.strength)
             noise.refine(partial(white.pilot, frame=frames[0]))
             last = partial(white.filtered, frames=frames, period=spectrum.period / gather.dt)
             result, level = noise.traces(last), noise.typical

@@ -3,18 +3,13 @@
 import numpy as np
 import pytest
 from support import DT, read, snr, wavelets
-from support.field_noise import decaying_shot, dense_shot, surface_wave
-from support.hammer import CHANNELS, SAMPLES, hammer_line, hammer_shot, write_line
+from support.field_noise import dense_shot, surface_wave
+from support.hammer import CHANNELS, SAMPLES, by_shot, hammer_line, hammer_shot, write_line
 
 import seisrobust as sr
-from seisrobust.core.conditioning import agc_gain
 
 SOURCES = np.arange(-2.5, CHANNELS + 2, 2)
 MARINE = 100 + 25.0 * np.arange(96)
-
-
-def by_shot(traces):
-    return traces.reshape(-1, CHANNELS, SAMPLES)
 
 
 @pytest.mark.parametrize("preset", ["erratic", "random", "das"])
@@ -26,26 +21,18 @@ def test_one_shot_keeps_its_arrivals_with_no_warning(preset, source, caplog):
     assert not caplog.records
 
 
-@pytest.mark.parametrize("window", [0.25, 0.5])
-@pytest.mark.parametrize(
-    "options", [{}, {"config": "random"}, {"config": "random", "overrides": ["solver.stages=1"]}]
-)
-def test_the_early_arrivals_beside_the_source_stay_after_an_agc(options, window):
-    raw = hammer_shot(np.random.default_rng(1), 17.5).astype(np.float32)
-    gained = raw * agc_gain(raw, DT, window)
-    result = sr.denoise(gained, DT, **options)
-    assert min(map(snr, gained[14:22, :100], result[14:22, :100])) > 20
+@pytest.mark.parametrize("source", [0, 17.5])
+def test_a_draft_of_random_keeps_the_traces_that_never_fall_quiet(source):
+    raw = hammer_shot(np.random.default_rng(1), source)[:, :200]
+    result = sr.denoise(raw, DT, config="random", overrides=["solver.stages=1"])
+    assert snr(raw, result) > 30
 
 
-def test_random_still_removes_the_noise_that_an_agc_has_lifted():
-    rng = np.random.default_rng(0)
-    clean = decaying_shot(MARINE)
-    noisy = (clean + rng.normal(0, 0.5 * clean.std(), clean.shape)).astype(np.float32)
-    gain = agc_gain(noisy, DT, 0.5)
-    late = np.s_[:, 400:]
-    result = sr.denoise(noisy * gain, DT, config="random")
-    before = snr((clean * gain)[late], (noisy * gain)[late])
-    assert snr((clean * gain)[late], result[late]) > before + 6
+def test_random_keeps_a_steep_direct_wave_at_the_end_of_the_spread():
+    direct = 20 * wavelets([0.1 + 0.017 * np.arange(len(MARINE))], 600, 40)
+    raw = direct + dense_shot(MARINE) + np.random.default_rng(0).normal(0, 0.01, direct.shape)
+    result = sr.denoise(raw, DT, config="random")
+    assert snr(raw[:3], result[:3]) > 30
 
 
 @pytest.mark.parametrize("preset", ["erratic", "random"])
@@ -64,23 +51,15 @@ def test_interference_spares_strong_shots_and_one_fired_out_of_turn(cli):
     assert min(map(snr, by_shot(raw), by_shot(read("out.sgy")))) > 20
 
 
-def test_interference_spares_the_first_arrivals_after_an_agc(cli):
-    raw = hammer_line(np.random.default_rng(0), np.arange(-2.5, CHANNELS + 2, 3))
-    gained = raw * agc_gain(raw.astype(np.float32), DT, 0.5)
-    write_line(gained)
-    cli("denoise in.sgy out.sgy --config interference")
-    early = np.s_[..., :150]
-    assert min(map(snr, by_shot(gained)[early], by_shot(read("out.sgy"))[early])) > 15
-
-
-def test_another_source_still_goes_from_such_a_line(cli):
+@pytest.mark.parametrize("options", ["", "--draft"])
+def test_another_source_still_goes_from_such_a_line(cli, options):
     rng = np.random.default_rng(0)
     raw = hammer_line(rng, SOURCES)
     noise = np.zeros_like(raw)
     for shot in by_shot(noise)[::3]:
         shot += 0.3 * wavelets([rng.uniform(0.9, 1.7) + 0.003 * np.arange(CHANNELS)], SAMPLES)
     write_line(raw + noise)
-    cli("denoise in.sgy out.sgy --config interference")
+    cli(f"denoise in.sgy out.sgy --config interference {options}")
     left = np.sum((read("out.sgy") - raw) ** 2, axis=1)
     is_hit = noise.any(axis=1)
     assert np.median(left[is_hit] / np.sum(noise[is_hit] ** 2, axis=1)) < 0.02

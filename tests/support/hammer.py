@@ -29,3 +29,7 @@ def write_line(traces):
     """With no positions in the headers."""
     shot, channel = np.divmod(np.arange(len(traces)), CHANNELS)
     write("in.sgy", traces, fldr=shot + 1, tracf=channel + 1)
+
+
+def by_shot(traces):
+    return traces.reshape(-1, CHANNELS, SAMPLES)

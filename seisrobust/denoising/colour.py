@@ -1,0 +1,52 @@
+"""The spectrum of ambient noise, which a record shows before the shot arrives.
+
+A gain changes the level of that noise, but not its colour. So what has another colour is the
+shot's, however scattered it is, and though a gain has made it no stronger than the noise.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrobust.arrays import Array, spread_over
+from seisrobust.core.gather import Gather
+from seisrobust.core.short_time import sine_taper
+from seisrobust.denoising.ambient import within_ambient
+
+_VOTERS = 256  # traces that tell the colour: more only take longer
+_ONE_COLOUR = math.log(2)  # the median power over the mean, among traces of one colour
+_TINY = np.float32(1e-12)
+
+
+@dataclass(frozen=True)
+class Colour:
+    shares: Array  # of the noise's power, by frequency
+    leeway: float  # times its share that a frequency may have, which grows as traces differ
+
+    @classmethod
+    def of(cls, gather: Gather, ambient: Array, length: int) -> "Colour":
+        """For windows of `length` samples. `ambient` has each live trace's power when quiet."""
+        some = spread_over(len(ambient), _VOTERS)
+        power = _first_power(gather, np.flatnonzero(gather.live)[some], length)
+        # Where the shot has arrived already, its peaks are cut off.
+        power = within_ambient(power[..., None], ambient[some])[..., 0] + _TINY
+        shares = power / power.sum(axis=0)
+        agreement = min(float(np.median(shares, axis=1).sum()), _ONE_COLOUR)
+        return cls(shares.mean(axis=1), 1 / agreement**2)
+
+    def most_within(self, power: Array) -> Array:
+        """The most such noise that `power` can hold. Its first axis is frequency."""
+        # A harmonic mean follows the frequencies to which the shot has added least.
+        level = 1 / np.tensordot(self.shares**2, 1 / (power + _TINY), 1)
+        return np.multiply.outer(self.leeway * self.shares, level)
+
+
+def _first_power(gather: Gather, rows: Array, length: int) -> Array:
+    """By frequency and row, of the first samples that were recorded."""
+    taper = sine_taper(length // 2)  # short, to end before most first breaks
+    firsts, _ = gather.mute_bounds
+    times = firsts[rows, None] + np.arange(len(taper))
+    starts = gather.samples[rows[:, None], np.minimum(times, gather.samples.shape[1] - 1)]
+    spectra = np.fft.rfft(starts * taper, length) / np.linalg.norm(taper)
+    return np.asarray(np.abs(spectra.T) ** 2)
