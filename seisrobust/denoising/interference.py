@@ -43,6 +43,11 @@ class Interference(Method, frozen=True, tag="interference"):
     most_axes: ClassVar = 1
     usual_gather: ClassVar = ("tracf",)
 
+    def draft(self, command: str) -> dict[str, object]:
+        cheaper = super().draft(command) | {"solver.iterations": 6}
+        cheaper.pop("band.left_out", None)  # the other vessel's band need not be the gather's
+        return cheaper
+
     def signal(self, gather: Gather, domain: Domain, fill: bool) -> Outcome:
         if domain.window != "none" and domain.window.traces == "auto":
             domain = domain._replace(window=WindowSize(_SHOTS, domain.window.seconds))
