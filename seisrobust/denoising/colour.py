@@ -14,7 +14,7 @@ from seisrobust.core.gather import Gather
 from seisrobust.core.short_time import sine_taper
 from seisrobust.denoising.ambient import within_ambient
 
-_VOTERS = 256  # traces that tell the colour: more only take longer
+_VOTERS = 64  # traces that tell the colour: more only take longer
 _ONE_COLOUR = math.log(2)  # the median power over the mean, among traces of one colour
 _TINY = np.float32(1e-12)
 
@@ -45,8 +45,8 @@ class Colour:
 def _first_power(gather: Gather, rows: Array, length: int) -> Array:
     """By frequency and row, of the first samples that were recorded."""
     taper = sine_taper(length // 2)  # short, to end before most first breaks
-    firsts, _ = gather.mute_bounds
-    times = firsts[rows, None] + np.arange(len(taper))
+    firsts = gather.recorded[rows].argmax(axis=1, keepdims=True)
+    times = firsts + np.arange(len(taper))
     starts = gather.samples[rows[:, None], np.minimum(times, gather.samples.shape[1] - 1)]
     spectra = np.fft.rfft(starts * taper, length) / np.linalg.norm(taper)
     return np.asarray(np.abs(spectra.T) ** 2)
