@@ -47,10 +47,15 @@ class Envelope:
         quiet = ranked[np.arange(len(ranked)), ranks]
         return np.asarray(np.minimum(quiet, DIPS * ranked[:, :2].max(axis=1)))
 
+    @cached_property
+    def quietest(self) -> Array:
+        """What the quietest traces have then."""
+        return np.asarray(np.quantile(self.quiet, QUIET))
+
     def without_gain(self) -> "Envelope":
         """A gain shows as a rise of the level that the quietest traces never fall under again."""
         floor = least_from_then_on(np.quantile(self.power, [QUIET], axis=0))
-        gain = np.maximum(floor / np.quantile(self.quiet, QUIET), 1)
+        gain = np.maximum(floor / self.quietest, 1)
         return Envelope(self.power / gain.astype(np.float32), self.is_heard)
 
     @property

@@ -13,7 +13,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, ramp, spans, spread_over, weighted_quantile
 from seisrobust.core import geometry
-from seisrobust.core.envelope import DIPS, QUIET, Envelope, beside_silence, late_scatter, noise_rise
+from seisrobust.core.envelope import DIPS, Envelope, beside_silence, late_scatter, noise_rise
 from seisrobust.core.gather import Gather
 from seisrobust.core.spectrum import coarsely
 
@@ -96,8 +96,8 @@ def _frequency(traces: Array, recorded: Mask, envelope: Envelope) -> float:
 def _onsets(envelope: Envelope) -> Array:
     """The logarithm of each trace's arrivals over the ambient power. The soonest count most."""
     lateness = np.arange(1, envelope.power.shape[1] + 1)
-    ambient = np.quantile(envelope.quiet, QUIET)
-    return np.log(np.sum(envelope.arrivals / lateness**2, axis=1) / ambient)
+    arrived = np.sum(envelope.arrivals / lateness**2, axis=1)
+    return np.log(arrived / envelope.quietest)
 
 
 def _source(places: Array, onsets: Array) -> Array:
@@ -114,7 +114,8 @@ def _source(places: Array, onsets: Array) -> Array:
 
 def _allowance(distances: Array, onsets: Array) -> Array:
     """A median of neighbours follows a steady fall, and cuts off the peak that it falls from."""
-    peak = np.median(onsets[np.argsort(distances, kind="stable")[:3]])
+    near = np.argsort(distances, kind="stable")[:3]
+    peak = np.median(onsets[near])
     far = np.argsort(np.abs(distances - _FAR), kind="stable")[:5]
     exponent = (peak - np.median(onsets[far])) / np.log(_FAR)
     steepness = max(exponent - 1, 0)  # beyond the spreading of a surface wave

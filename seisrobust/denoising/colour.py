@@ -28,7 +28,8 @@ class Colour:
     def of(cls, gather: Gather, ambient: Array, length: int) -> "Colour":
         """For windows of `length` samples. `ambient` has each live trace's power when quiet."""
         some = spread_over(len(ambient), _VOTERS)
-        power = _first_power(gather, np.flatnonzero(gather.live)[some], length)
+        rows = np.flatnonzero(gather.live)[some]
+        power = _first_power(gather, rows, length)
         # Where the shot has arrived already, its peaks are cut off.
         power = within_ambient(power[..., None], ambient[some])[..., 0] + _TINY
         shares = power / power.sum(axis=0)
@@ -47,6 +48,7 @@ def _first_power(gather: Gather, rows: Array, length: int) -> Array:
     taper = sine_taper(length // 2)  # short, to end before most first breaks
     firsts = gather.recorded[rows].argmax(axis=1, keepdims=True)
     times = firsts + np.arange(len(taper))
-    starts = gather.samples[rows[:, None], np.minimum(times, gather.samples.shape[1] - 1)]
+    times = np.minimum(times, gather.samples.shape[1] - 1)
+    starts = gather.samples[rows[:, None], times]
     spectra = np.fft.rfft(starts * taper, length) / np.linalg.norm(taper)
     return np.asarray(np.abs(spectra.T) ** 2)

@@ -58,6 +58,7 @@ def _weights(data: Array, windows: int, ambient: Array, live: Mask) -> Array:
     levels = np.sort(heard)[..., int(_QUIET * pooled.shape[2]), None]
     levels = within_ambient(levels, ambient)[..., 0] + np.float32(1e-20)
     usual = lower_median(levels[:, live])[:, None]
-    signal_share = 1 - _OWN * ambient / (pooled.mean(axis=(0, 2)) + np.float32(1e-20))
+    mean_power = pooled.mean(axis=(0, 2)) + np.float32(1e-20)
+    signal_share = 1 - _OWN * ambient / mean_power
     weights = np.clip(_ALIKE * usual / levels, signal_share, 1) * live
     return np.asarray(weights[np.arange(len(data)) // _POOLED, None, :, None])
