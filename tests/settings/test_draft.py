@@ -62,3 +62,9 @@ def test_only_some_gathers_are_checked(cli):
     write("in.sgy", noise, fldr=np.arange(96) // 24 + 1, offset=10 * (np.arange(96) % 24))
     cli("denoise in.sgy out.sgy --config blending --set check_every=3 --log log")
     assert [bool(line["notices"]) for line in logged()] == [True, False, False, True]
+
+
+def test_a_draft_of_interference_keeps_the_whole_band(cli):
+    line = "denoise --config interference --print-config"
+    usual, draft = (yaml.safe_load(cli(line + flag).out) for flag in ("", " --draft"))
+    assert draft["band"] == usual["band"]
