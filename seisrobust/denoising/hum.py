@@ -48,10 +48,6 @@ def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | N
     hertz, lines = _spectra(weighted, dt)
     fundamental, lead = _clearest_line(hertz, lines, dt)
     if not lead:
-        # The weights make gained hum fade, which blurs its line. Their root keeps it steady.
-        levelled = traces * np.sqrt(weights)
-        fundamental, lead = _clearest_line(*_spectra(levelled, dt), dt)
-    if not lead:
         return None
     scatter = _flanks(hertz, lines, lead * fundamental)
     gain = _gain(weighted, weights, scatter, lead * fundamental, dt)

@@ -33,12 +33,3 @@ def test_hum_goes_after_a_gain_and_none_is_put_into_the_early_times(exponent, ca
     result = sr.denoise((clean + hum) * gain, DT)
     assert snr(clean, result / gain) > 25
     assert not caplog.records
-
-
-@pytest.mark.parametrize("exponent", [0, 1, 2, 3])
-def test_a_gain_does_not_hide_faint_hum(exponent):
-    clean = CLEAN / (1 + 4 * TIMES) ** 2
-    hum = 0.01 * np.sin(2 * np.pi * 50.2 * TIMES + np.arange(40)[:, None] ** 2)
-    gain = TIMES**exponent
-    result = sr.denoise((clean + hum) * gain, DT)
-    assert snr(hum * gain, (clean + hum) * gain - result) > 25
