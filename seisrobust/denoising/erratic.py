@@ -49,7 +49,7 @@ def erratic(
     # Lines and spikes would each spoil many short-time coefficients, so they go first.
     traces = gather.samples
     shot = Shot.of(gather)
-    if mains and (found := hum(traces, gather.recorded, gather.dt)):
+    if mains and (found := hum(gather)):
         traces = traces - found[0]
         layout.chosen["hum"] = f"{found[1]:.2f} Hz"
     for _ in range(2):  # a spike can hide those beside it

@@ -4,6 +4,7 @@ import numpy as np
 
 from seisrobust.arrays import Array, Mask, lower_median, power, spans
 from seisrobust.core import fft
+from seisrobust.core.gather import Gather
 from seisrobust.core.windows import tapered
 from seisrobust.kernels.smoothing import smooth
 
@@ -17,6 +18,8 @@ _SHORTEST = 0.4  # seconds: in less, a line cannot be told from the spectrum aro
 _FLANK = 8
 _RESOLVED = 10  # frequencies that a flank must resolve: on a short record it is wider
 _STRETCH = 0.1  # seconds that share a weight
+# The power of the weights in the search. Steady hum is clearest under 1, and gained hum under 0.5.
+_SEARCH = 0.75
 # Times the flanks' power: on any trace, to prove hum; then on one trace, and on several in a row.
 _PROOF, _ALONE, _TOGETHER = 60, 20, 5
 _IN_A_ROW = 5  # traces
@@ -29,54 +32,57 @@ _GAINS = np.arange(0, 3.1, 0.5)  # powers of time by which the record may have b
 _ROUNDS = 3  # of weighing the quiet times, and fitting again
 
 
-def hum(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
+def hum(gather: Gather) -> tuple[Array, float] | None:
     """The hum and its fundamental, or None. It is exactly zero on the traces that have none."""
+    traces, dt = gather.samples, gather.dt
     if traces.shape[1] * dt < _SHORTEST or 0.5 / dt < _MAINS[0] + _FLANK:
         return None
     total, hertz = None, 0.0
     for span, taper in tapered(traces.shape[1], round(_LONGEST / dt)):
-        if found := _steady(traces[:, span], recorded[:, span], dt):
+        if found := _steady(traces[:, span], gather.recorded[:, span], gather.times[span], dt):
             total, hertz = np.zeros_like(traces) if total is None else total, found[1]
             total[:, span] += taper * found[0]
     return None if total is None else (total, hertz)
 
 
-def _steady(traces: Array, recorded: Mask, dt: float) -> tuple[Array, float] | None:
+def _steady(traces: Array, recorded: Mask, times: Array, dt: float) -> tuple[Array, float] | None:
     """Find the clearest line; then in turn tune it, and fit each harmonic to what is left."""
     weights = _weights(traces, recorded, dt)
-    weighted = traces * weights
-    hertz, lines = _spectra(weighted, dt)
+    hertz, lines = _spectra(traces * weights**_SEARCH, dt)
     fundamental, lead = _clearest_line(hertz, lines, dt)
     if not lead:
         return None
-    scatter = _flanks(hertz, lines, lead * fundamental)
-    gain = _gain(weighted, weights, scatter, lead * fundamental, dt)
-    times = (np.arange(traces.shape[1]) - traces.shape[1] / 2) * dt
+    gain = _gain(traces, weights, times, lead * fundamental, dt)
+    times = times - times.mean()
     orders = sorted(_orders(fundamental, dt), key=lambda order: order != lead)
     frequencies, parts = np.full(len(traces), fundamental), dict[int, Array]()
-    residual = traces / gain
+    residual = traces.copy()
     for turn in range(1, _ROUNDS + 1):
-        weights = _weights(residual, recorded, dt)
-        hertz, lines = _spectra(residual * weights, dt)
+        # The gain goes on the waves. To divide the traces by a wrong one would upset the weights.
+        matched = _weights(residual, recorded, dt) * gain
+        weights = matched * gain
+        hertz, lines = _spectra(residual * matched, dt)
         for order in orders:
             residual += parts.pop(order, 0)
-            weighted, scatter = residual * weights, _flanks(hertz, lines, order * fundamental)
+            weighted, scatter = residual * matched, _flanks(hertz, lines, order * fundamental)
             if order == lead:
                 frequencies = _tuned(weighted, weights, times, frequencies * order, scatter) / order
             waves, proof = _waves(frequencies * order, times), _PROOF / 2 * (turn == _ROUNDS)
             if (line := _line(weighted, weights, waves, scatter, proof)) is not None:
-                parts[order] = line * recorded
+                parts[order] = line * gain * recorded
                 residual -= parts[order]
     if not parts:
         return None
-    return gain * np.sum([*parts.values()], axis=0), float(np.median(frequencies))
+    return np.sum([*parts.values()], axis=0), float(np.median(frequencies))
 
 
-def _gain(weighted: Array, weights: Array, scatter: Array, hertz: float, dt: float) -> Array:
+def _gain(traces: Array, weights: Array, times: Array, hertz: float, dt: float) -> Array:
     """The power of time under which a line fits best. Hum is steady only before a gain."""
-    counts = np.arange(1, weighted.shape[1] + 1)
-    gains = ((counts[:, None] / len(counts)) ** _GAINS).astype(np.float32)
-    turned = weighted * _waves(np.array([hertz]), counts * dt)
+    weighted = traces * weights
+    scatter = _flanks(*_spectra(weighted, dt), hertz)
+    ages = np.abs(times) / np.abs(times).max()
+    gains = (ages[:, None] ** _GAINS).astype(np.float32)
+    turned = weighted * _waves(np.array([hertz]), times)
     fits = power(turned @ gains) / (weights @ gains**2 + 1e-30)
     proofs = (weights.sum(axis=1) / scatter) @ fits
     proofs[0] += _ALONE  # a gain must be proved, as a line must
@@ -121,10 +127,15 @@ def _tuned(weighted: Array, weights: Array, times: Array, hertz: Array, scatter:
     """A Newton step to one frequency for all traces but those that clearly have their own."""
     shares = weights / (weights.sum(axis=1, keepdims=True) + 1e-30)
     centred = (times - (shares @ times)[:, None]).astype(np.float32)
-    turned = weighted * _waves(hertz, times).conj()
-    sums, spread = turned.sum(axis=1), (shares * centred**2).sum(axis=1) * (2 * np.pi) ** 2
+    back = _waves(hertz, times).conj()
+    turned = weighted * back
+    sums = turned.sum(axis=1)
+    # Under uneven weights the line's image at minus its frequency would pass for a drift.
+    image = sums.conj()[:, None] * shares * back**2
+    slopes = np.einsum("xt,xt->x", turned - image, centred)
+    spread = (shares * centred**2).sum(axis=1) * (2 * np.pi) ** 2
     curvature = power(sums) * spread + 1e-30
-    own = hertz + 2 * np.pi * (sums.conj() * (turned * centred).sum(axis=1)).imag / curvature
+    own = hertz + 2 * np.pi * (sums.conj() * slopes).imag / curvature
     clear = power(sums) > _ALONE * scatter
     if not clear.any():
         return hertz

@@ -69,7 +69,7 @@ class Wiener(Method, frozen=True, tag="wiener"):
             gather = replace(gather, samples=gather.samples - common_mode(gather))
             if not gather.live.any():
                 return Outcome(gather.samples)
-        if self.hum and (found := hum(gather.samples, gather.recorded, gather.dt)):
+        if self.hum and (found := hum(gather)):
             gather = replace(gather, samples=gather.samples - found[0])
         if gather.positions.shape[1] > 2:
             return volume(gather, domain, denoise=True)

@@ -9,6 +9,11 @@ RNG = np.random.default_rng(0)
 CLEAN = dense_shot(20.0 * np.arange(40), hertz=35)
 CLEAN += RNG.normal(0, 0.01, CLEAN.shape).astype(np.float32)
 TIMES = np.arange(CLEAN.shape[1]) * DT
+DECAYING = CLEAN / (1 + 4 * TIMES) ** 2
+
+
+def hum_at(times):
+    return np.sin(2 * np.pi * 50.2 * times + np.arange(40)[:, None] ** 2)
 
 
 @pytest.mark.parametrize("hertz", [49.7, 60.3, 50 + RNG.uniform(-0.08, 0.08, (24, 1))])
@@ -27,9 +32,37 @@ def test_hum_goes_with_no_notch_and_other_traces_keep_their_bits(hertz):
 
 @pytest.mark.parametrize("exponent", [1, 2])
 def test_hum_goes_after_a_gain_and_none_is_put_into_the_early_times(exponent, caplog):
-    clean = CLEAN / (1 + 4 * TIMES) ** 2
-    hum = 0.1 * np.sin(2 * np.pi * 50.2 * TIMES + np.arange(40)[:, None] ** 2)
+    hum = 0.1 * hum_at(TIMES)
     gain = (TIMES + DT) ** exponent
-    result = sr.denoise((clean + hum) * gain, DT)
-    assert snr(clean, result / gain) > 25
+    result = sr.denoise((DECAYING + hum) * gain, DT, start=DT)
+    assert snr(DECAYING, result / gain) > 25
     assert not caplog.records
+
+
+@pytest.mark.parametrize("exponent", [0, 1, 2, 3])
+def test_a_gain_does_not_hide_faint_hum(exponent):
+    gain = TIMES**exponent
+    hum = 0.02 * hum_at(TIMES) * gain
+    noisy = DECAYING * gain + hum
+    assert snr(hum, noisy - sr.denoise(noisy, DT)) > 25
+
+
+@pytest.mark.parametrize(("start", "seconds"), [(0, 14), (1.5, 2)])
+def test_a_gain_counts_from_the_shot_on_long_and_delayed_records(start, seconds):
+    times = start + np.arange(round(seconds / DT)) * DT
+    clean = np.random.default_rng(1).normal(0, 0.1, (40, len(times))) * times**2
+    noisy = clean + hum_at(times) * times**2
+    assert snr(clean, sr.denoise(noisy, DT, start=start)) > 18
+
+
+@pytest.mark.parametrize("strength", [np.where(TIMES > 1.2, 3, 0.3), (TIMES - 0.8) ** 2 + 0.05])
+def test_unsteady_hum_is_lessened_and_never_added_to(strength):
+    clean = np.random.default_rng(2).normal(0, 0.1, CLEAN.shape)
+    noisy = clean + strength * hum_at(TIMES)
+    assert snr(clean, sr.denoise(noisy, DT)) > snr(clean, noisy) + 6
+
+
+def test_the_frequency_is_found_where_the_quiet_time_is_short():
+    hum = 0.1 * hum_at(TIMES)
+    noisy = DECAYING + hum
+    assert snr(hum, noisy - sr.denoise(noisy, DT)) > 50
