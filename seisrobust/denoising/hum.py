@@ -53,21 +53,23 @@ def _steady(traces: Array, recorded: Mask, times: Array, dt: float) -> tuple[Arr
     if not lead:
         return None
     gain = _gain(traces, weights, times, lead * fundamental, dt)
-    times = times - times.mean()
     orders = sorted(_orders(fundamental, dt), key=lambda order: order != lead)
-    frequencies, parts = np.full(len(traces), fundamental), dict[int, Array]()
+    frequencies = np.full(len(traces), fundamental)
+    parts: dict[int, Array] = {}
     residual = traces.copy()
     for turn in range(1, _ROUNDS + 1):
         # The gain goes on the waves. To divide the traces by a wrong one would upset the weights.
         matched = _weights(residual, recorded, dt) * gain
         weights = matched * gain
         hertz, lines = _spectra(residual * matched, dt)
+        proof = _PROOF / 2 * (turn == _ROUNDS)
         for order in orders:
             residual += parts.pop(order, 0)
-            weighted, scatter = residual * matched, _flanks(hertz, lines, order * fundamental)
+            weighted = residual * matched
+            scatter = _flanks(hertz, lines, order * fundamental)
             if order == lead:
                 frequencies = _tuned(weighted, weights, times, frequencies * order, scatter) / order
-            waves, proof = _waves(frequencies * order, times), _PROOF / 2 * (turn == _ROUNDS)
+            waves = _waves(frequencies * order, times)
             if (line := _line(weighted, weights, waves, scatter, proof)) is not None:
                 parts[order] = line * gain * recorded
                 residual -= parts[order]
@@ -127,11 +129,11 @@ def _tuned(weighted: Array, weights: Array, times: Array, hertz: Array, scatter:
     """A Newton step to one frequency for all traces but those that clearly have their own."""
     shares = weights / (weights.sum(axis=1, keepdims=True) + 1e-30)
     centred = (times - (shares @ times)[:, None]).astype(np.float32)
-    back = _waves(hertz, times).conj()
-    turned = weighted * back
+    turns = _waves(hertz, times).conj()
+    turned = weighted * turns
     sums = turned.sum(axis=1)
     # Under uneven weights the line's image at minus its frequency would pass for a drift.
-    image = sums.conj()[:, None] * shares * back**2
+    image = sums.conj()[:, None] * shares * turns**2
     slopes = np.einsum("xt,xt->x", turned - image, centred)
     spread = (shares * centred**2).sum(axis=1) * (2 * np.pi) ** 2
     curvature = power(sums) * spread + 1e-30
