@@ -241,7 +241,7 @@ def start_up():
     yield "seisrobust --help (s)", run("seisrobust --help", rounds=5)[0], "<=", 0.6
     yield (
         "denoise of one gather, start to end (s)",
-        run("seisrobust denoise one.sgy out.sgy -q", rounds=5)[0],
+        run("seisrobust denoise one.sgy out.sgy -q --overwrite", rounds=5)[0],
         "<=",
         4,
     )
