@@ -28,8 +28,8 @@ class Colour:
     def of(cls, gather: Gather, ambient: Array, length: int) -> "Colour":
         """For windows of `length` samples. `ambient` has each live trace's power when quiet."""
         some = spread_over(len(ambient), _VOTERS)
-        rows = np.flatnonzero(gather.live)[some]
-        power = _first_power(gather, rows, length)
+        trios = np.clip(some + np.array([[-1], [0], [1]]), 0, len(ambient) - 1)
+        power = _first_power(gather, np.flatnonzero(gather.live)[trios], length)
         # Where the shot has arrived already, its peaks are cut off.
         power = within_ambient(power[..., None], ambient[some])[..., 0] + _TINY
         shares = power / power.sum(axis=0)
@@ -43,12 +43,16 @@ class Colour:
         return np.multiply.outer(self.leeway * self.shares, level)
 
 
-def _first_power(gather: Gather, rows: Array, length: int) -> Array:
-    """By frequency and row, of the first samples that were recorded."""
+def _first_power(gather: Gather, trios: Array, length: int) -> Array:
+    """By frequency, of the first samples that each middle trace recorded.
+
+    A stack or a cut record begins with reflections. So noise is at most the scatter between traces.
+    """
     taper = sine_taper(length // 2)  # short, to end before most first breaks
-    firsts = gather.recorded[rows].argmax(axis=1, keepdims=True)
+    firsts = gather.recorded[trios[1]].argmax(axis=1, keepdims=True)
     times = firsts + np.arange(len(taper))
     times = np.minimum(times, gather.samples.shape[1] - 1)
-    starts = gather.samples[rows[:, None], times]
-    spectra = np.fft.rfft(starts * taper, length) / np.linalg.norm(taper)
-    return np.asarray(np.abs(spectra.T) ** 2)
+    starts = gather.samples[trios[..., None], times]
+    before, middle, after = np.fft.rfft(starts * taper, length) / np.linalg.norm(taper)
+    scatter = (2 * middle - before - after) / math.sqrt(6)  # as strong as the noise of one trace
+    return np.asarray(np.minimum(np.abs(middle), np.abs(scatter)).T ** 2)

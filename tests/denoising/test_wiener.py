@@ -4,6 +4,7 @@ from support import DT, snr, wavelets
 from support.field_noise import decaying_shot, dense_shot
 
 import seisrobust as sr
+from seisrobust.arrays import ricker
 
 
 def test_reflections_at_uneven_offsets_stay():
@@ -66,3 +67,19 @@ def test_das_takes_common_mode_faded_channels_bursts_and_random_noise_at_once(se
     result = sr.denoise(clean + noise, DT, config="das")
     assert snr(clean, result) > 12 and snr(clean[120:126], result[120:126]) > 4
     assert snr(clean, sr.denoise(clean + noise, DT, config="random")) < 5
+
+
+@pytest.mark.parametrize("stages", [1, 2])
+def test_a_section_that_begins_with_a_reflection_is_cleaned_as_well_as_any(stages):
+    rng = np.random.default_rng(0)
+    layers = np.convolve(rng.normal(size=512), ricker(25, np.arange(-25, 26) * DT), "same")
+    noise = rng.normal(0, layers.std(), (128, 512))
+    layers[:60] = 0
+    first = 3 * noise.std() * ricker(25, (np.arange(512) - 10) * DT)
+
+    def score(trace):
+        clean = np.tile(trace, (128, 1))
+        overrides = [f"solver.stages={stages}"]
+        return snr(clean, sr.denoise(clean + noise, DT, config="random", overrides=overrides))
+
+    assert score(layers + first) > score(layers) - 0.5
