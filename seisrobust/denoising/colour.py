@@ -28,8 +28,8 @@ class Colour:
     def of(cls, gather: Gather, ambient: Array, length: int) -> "Colour":
         """For windows of `length` samples. `ambient` has each live trace's power when quiet."""
         some = spread_over(len(ambient), _VOTERS)
-        trios = np.clip(some + np.array([[-1], [0], [1]]), 0, len(ambient) - 1)
-        power = _first_power(gather, np.flatnonzero(gather.live)[trios], length)
+        trios = np.flatnonzero(gather.live).take([some - 1, some, some + 1], mode="clip")
+        power = _first_power(gather, trios, length)
         # Where the shot has arrived already, its peaks are cut off.
         power = within_ambient(power[..., None], ambient[some])[..., 0] + _TINY
         shares = power / power.sum(axis=0)
@@ -49,10 +49,11 @@ def _first_power(gather: Gather, trios: Array, length: int) -> Array:
     A stack or a cut record begins with reflections. So noise is at most the scatter between traces.
     """
     taper = sine_taper(length // 2)  # short, to end before most first breaks
-    firsts = gather.recorded[trios[1]].argmax(axis=1, keepdims=True)
-    times = firsts + np.arange(len(taper))
+    firsts, _ = gather.mute_bounds
+    times = firsts[trios[1], None] + np.arange(len(taper))
     times = np.minimum(times, gather.samples.shape[1] - 1)
     starts = gather.samples[trios[..., None], times]
     before, middle, after = np.fft.rfft(starts * taper, length) / np.linalg.norm(taper)
     scatter = (2 * middle - before - after) / math.sqrt(6)  # as strong as the noise of one trace
-    return np.asarray(np.minimum(np.abs(middle), np.abs(scatter)).T ** 2)
+    amplitudes = np.minimum(np.abs(middle), np.abs(scatter))
+    return np.asarray(amplitudes.T**2)

@@ -40,26 +40,30 @@ def hum(gather: Gather) -> tuple[Array, float] | None:
     total, hertz = None, 0.0
     for span, taper in tapered(traces.shape[1], round(_LONGEST / dt)):
         if found := _steady(traces[:, span], gather.recorded[:, span], gather.times[span], dt):
-            total, hertz = np.zeros_like(traces) if total is None else total, found[1]
-            total[:, span] += taper * found[0]
+            part, hertz = found
+            if total is None:
+                total = np.zeros_like(traces)
+            total[:, span] += taper * part
     return None if total is None else (total, hertz)
 
 
 def _steady(traces: Array, recorded: Mask, times: Array, dt: float) -> tuple[Array, float] | None:
     """Find the clearest line; then in turn tune it, and fit each harmonic to what is left."""
-    weights = _weights(traces, recorded, dt)
-    hertz, lines = _spectra(traces * weights**_SEARCH, dt)
+    quiet = _weights(traces, recorded, dt)
+    hertz, lines = _spectra(traces * quiet**_SEARCH, dt)
     fundamental, lead = _clearest_line(hertz, lines, dt)
     if not lead:
         return None
-    gain = _gain(traces, weights, times, lead * fundamental, dt)
+    gain = _gain(traces, quiet, times, lead * fundamental, dt)
     orders = sorted(_orders(fundamental, dt), key=lambda order: order != lead)
     frequencies = np.full(len(traces), fundamental)
     parts: dict[int, Array] = {}
     residual = traces.copy()
     for turn in range(1, _ROUNDS + 1):
+        if turn > 1:
+            quiet = _weights(residual, recorded, dt)
         # The gain goes on the waves. To divide the traces by a wrong one would upset the weights.
-        matched = _weights(residual, recorded, dt) * gain
+        matched = quiet * gain
         weights = matched * gain
         hertz, lines = _spectra(residual * matched, dt)
         proof = _PROOF / 2 * (turn == _ROUNDS)
